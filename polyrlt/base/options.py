@@ -1,0 +1,69 @@
+"""Settings that hold for all computations."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from numbers import Real
+from typing import Any
+
+from polyrlt.base.errors import InputError, excerpt, unknown, whole_number
+
+ENGINES = ("auto", "cdd", "native")
+
+
+@dataclass
+class Settings:
+    engine: str = "auto"
+    threads: int = 1
+    max_rows: int = 500_000
+    max_points: int = 2_000_000
+    time_limit: float | None = None
+    memory_limit: float | None = None
+    progress: bool | None = None
+
+
+settings = Settings()
+
+
+def checked(name: str, value: Any) -> Any:
+    """The value, if the option `name` can take it."""
+    names = [field.name for field in fields(Settings)]
+    if name not in names:
+        raise unknown("option", name, names)
+    if name == "engine" and value not in ENGINES:
+        raise unknown("engine", value, ENGINES)
+    if name in ("threads", "max_rows", "max_points"):
+        return whole_number(value, name, least=1)
+    if name.endswith("_limit") and value is not None and not (isinstance(value, Real) and float(value) > 0):
+        raise InputError(f"{name} must be a positive number or None, not {excerpt(value)}")
+    return value
+
+
+class options:
+    """Change settings: for good as a statement, or for one block in a `with`.
+
+    engine: "auto", "cdd" or "native". threads: how many the native engine may use.
+    max_rows: the most products in a relaxation. max_points: the most feasible points to list.
+    time_limit: seconds for each call. memory_limit: gigabytes for an enumeration.
+    progress: True, False, or None for terminals and notebooks only.
+
+    >>> with options(threads=2):
+    ...     settings.threads
+    2
+    >>> settings.threads
+    1
+    """
+
+    def __init__(self, **changes: Any) -> None:
+        changes = {name: checked(name, value) for name, value in changes.items()}
+        self._before = {name: getattr(settings, name) for name in changes}
+        vars(settings).update(changes)
+
+    def __enter__(self) -> options:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        vars(settings).update(self._before)
+
+    def __repr__(self) -> str:
+        return "options(" + ", ".join(f"{name}={value!r}" for name, value in vars(settings).items()) + ")"

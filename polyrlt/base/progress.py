@@ -1,0 +1,101 @@
+"""Long work reports here, which shows progress and enforces the time and memory limits."""
+
+from __future__ import annotations
+
+import os
+import sys
+import threading
+from time import monotonic
+from typing import Any
+
+from polyrlt.base.errors import Incomplete
+from polyrlt.base.options import settings
+
+QUIET_SECONDS = 1.0
+
+
+class _Running(threading.local):
+    def __init__(self) -> None:
+        self.tasks: list[Task] = []
+
+
+_running = _Running()
+
+
+def _watched() -> bool:
+    if settings.progress is not None:
+        return settings.progress
+    return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+
+
+def announce(message: str) -> None:
+    """Tell a person who is watching why there is a wait."""
+    if _watched():
+        print(f"polyrlt: {message}", file=sys.stderr, flush=True)
+
+
+class Task:
+    """A stretch of work, as a context manager. Tasks nest; the outermost owns the clock and the bar."""
+
+    def __init__(self, name: str, total: int | None = None) -> None:
+        self.name, self.total, self.done = name, total, 0
+        self._bar: Any = None
+
+    def __enter__(self) -> Task:
+        self._started = monotonic()
+        self._next_display = self._started + QUIET_SECONDS
+        _running.tasks.append(self)
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        del _running.tasks[_running.tasks.index(self) :]
+        if self._bar is not None:
+            self._bar.close()
+
+    def __str__(self) -> str:
+        if self.total is not None:
+            return f"{self.name} {self.done:,}/{self.total:,}"
+        return f"{self.name} {self.done:,}" if self.done else self.name
+
+    def step(self, count: int = 1) -> None:
+        self.done += count
+        pulse()
+
+    def _display(self, now: float) -> None:
+        self._next_display = now + 0.25
+        if not _watched():
+            return
+        if self._bar is None:
+            from tqdm import tqdm
+
+            self._bar = tqdm(bar_format="{desc}", leave=False, file=sys.stderr, dynamic_ncols=True)
+        trail = " > ".join(str(task) for task in _running.tasks[:4])
+        self._bar.set_description_str(f"[{now - self._started:.0f} s] {trail}")
+
+
+def pulse() -> None:
+    """Refresh the display, and stop if the time is up."""
+    if not _running.tasks:
+        return
+    outermost, now = _running.tasks[0], monotonic()
+    if settings.time_limit is not None and now - outermost._started > settings.time_limit:
+        raise Incomplete(f"the time limit of {settings.time_limit:g} s ended the work ({_running.tasks[-1]})")
+    if now >= outermost._next_display:
+        outermost._display(now)
+
+
+def _default_memory_limit() -> float:
+    try:
+        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2e9
+    except (AttributeError, ValueError, OSError):
+        return 8.0
+
+
+def reserve(size: int, purpose: str) -> None:
+    """Stop before `purpose` grows to `size` bytes, if that is past the limit (by default half the machine's)."""
+    limit = settings.memory_limit or _default_memory_limit()
+    if size > limit * 1e9:
+        raise Incomplete(
+            f"{purpose} needs more than the memory limit of {limit:.3g} GB; "
+            "raise it with options(memory_limit=...) or --memory-limit"
+        )
