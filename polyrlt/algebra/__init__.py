@@ -1,0 +1,1 @@
+"""Variables, sparse rational polynomials and constraints, with their text and LaTeX."""

@@ -1,0 +1,144 @@
+"""Variables indexed as on paper: x[1], x[i, j]."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import product
+from math import prod
+from typing import Any
+
+import numpy as np
+
+from polyrlt.algebra.notation import Typeset, latex_name, name_list, shortened
+from polyrlt.algebra.polynomial import CHAINED, Constraint, Polynomial, Variable
+from polyrlt.base.errors import InputError, LimitError, excerpt, whole_number
+
+MAX_VARIABLES = 1_000_000
+
+
+def _parts(index: Any) -> tuple[Any, ...]:
+    return tuple(part for item in index for part in _parts(item)) if isinstance(index, tuple) else (index,)
+
+
+def indexed_name(stem: str, index: Any) -> str:
+    """
+    >>> indexed_name("x", 3), indexed_name("x", (1, 2)), indexed_name("y", "depot")
+    ('x3', 'x1_2', 'y_depot')
+    """
+    suffix = "_".join(map(str, _parts(index)))
+    return stem + suffix if suffix[:1].isdigit() and not stem[-1:].isdigit() else f"{stem}_{suffix}"
+
+
+def index_set(axes: Sequence[Any]) -> list[Any]:
+    """All indices over the axes. An axis is a count n, meaning 1..n, or the indices themselves."""
+    ranges: list[Sequence[Any]] = []
+    for axis in axes:
+        if isinstance(axis, Iterable) and not isinstance(axis, str):
+            ranges.append(axis if isinstance(axis, range) else [_hashable(index) for index in axis])
+        else:
+            ranges.append(range(1, min(whole_number(axis, "a number of variables"), MAX_VARIABLES + 1) + 1))
+    if prod(map(len, ranges)) > MAX_VARIABLES:
+        raise LimitError(f"a family has more than the limit of {MAX_VARIABLES:,} variables")
+    return list(ranges[0]) if len(ranges) == 1 else [_parts(index) for index in product(*ranges)]
+
+
+def _hashable(index: Any) -> Any:
+    return tuple(index) if isinstance(index, list | np.ndarray) else index
+
+
+class Comparisons(list[Constraint]):
+    """The constraints from comparing a vector; like one constraint, they refuse to be chained."""
+
+    def __bool__(self) -> bool:
+        raise InputError(CHAINED)
+
+
+class Vector:
+    """Expressions side by side. `a @ x` combines them, and comparisons hold entry by entry."""
+
+    __array_ufunc__ = None
+
+    def __init__(self, entries: Iterable[Polynomial]) -> None:
+        self._entries = list(entries)
+
+    def __iter__(self) -> Iterator[Polynomial]:
+        return iter(self._entries)
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def _matched(self, other: Any) -> list[Any]:
+        values = list(other) if isinstance(other, Iterable) else [other] * len(self)
+        if len(values) != len(self):
+            raise InputError(f"{len(values)} entries do not match the {len(self)} of {excerpt(self)}")
+        return values
+
+    def __rmatmul__(self, other: Any) -> Any:
+        rows = list(other.toarray() if hasattr(other, "toarray") else other)
+        if rows and isinstance(rows[0], Iterable):
+            return Vector(self.__rmatmul__(row) for row in rows)
+        return Polynomial.sum(entry * weight for entry, weight in zip(self, self._matched(rows)))
+
+    def __matmul__(self, other: Any) -> Any:
+        entries = list(other.toarray() if hasattr(other, "toarray") else other)
+        return self.__rmatmul__(zip(*entries) if entries and isinstance(entries[0], Iterable) else entries)
+
+    def _entrywise(self, operation: Callable[[Any, Any], Any], other: Any) -> Iterator[Any]:
+        return (operation(a, Polynomial.of(b)) for a, b in zip(self, self._matched(other)))
+
+    def __add__(self, other: Any) -> Vector:
+        return Vector(self._entrywise(operator.add, other))
+
+    def __sub__(self, other: Any) -> Vector:
+        return Vector(self._entrywise(operator.sub, other))
+
+    def __le__(self, other: Any) -> Comparisons:
+        return Comparisons(self._entrywise(operator.le, other))
+
+    def __ge__(self, other: Any) -> Comparisons:
+        return Comparisons(self._entrywise(operator.ge, other))
+
+    def __eq__(self, other: Any) -> Comparisons:  # type: ignore[override]
+        return Comparisons(self._entrywise(operator.eq, other))
+
+    def __repr__(self) -> str:
+        return name_list([str(entry) for entry in self])
+
+
+class Family(Vector, Typeset):
+    """Variables under one name. Iterating gives the variables, so `sum(x)` is their sum.
+
+    >>> x = Family("x", index_set([2, ["ab"]]))
+    >>> x[2, "ab"], sum(x)
+    (x2_ab, x1_ab + x2_ab)
+    """
+
+    def __init__(self, stem: str, indices: Iterable[Any], owner: int | None = None) -> None:
+        self.stem = stem
+        pairs = [(index, Variable(indexed_name(stem, index), owner)) for index in indices]
+        super().__init__(variable for _, variable in pairs)
+        self._members = dict(pairs)
+
+    def __getitem__(self, index: Any) -> Variable:
+        try:
+            return self._members[index]
+        except (KeyError, TypeError):
+            known = name_list([str(key) for key in self._members])
+            raise InputError(f"{self.stem} has no index {excerpt(index)}; its indices are {known}") from None
+
+    def __contains__(self, index: object) -> bool:
+        if isinstance(index, Variable):
+            return any(index.name == member.name for member in self._members.values())
+        return index in self._members
+
+    @property
+    def indices(self) -> list[Any]:
+        return list(self._members)
+
+    def items(self) -> list[tuple[Any, Variable]]:
+        return list(self._members.items())
+
+    def latex(self) -> str:
+        names = [member.name for member in self._members.values()]
+        return "(" + ", ".join(shortened(names, latex_name, r"\dots", most=8)) + ")"

@@ -1,0 +1,143 @@
+"""How names, numbers and sums are written, as text and as LaTeX."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
+from itertools import groupby
+from typing import TypeVar
+
+from polyrlt.algebra.numbers import Rational, absolute
+
+T = TypeVar("T")
+Terms = Iterable[tuple[tuple[str, ...], Rational]]
+
+_GREEK = re.compile(
+    "alpha|beta|gamma|delta|epsilon|zeta|eta|theta|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau|phi|chi|psi|omega"
+)
+_INDEXED = re.compile(r"([A-Za-z]+)(?:([0-9]+(?:_[A-Za-z0-9]+)*)|_([A-Za-z0-9]+(?:_[A-Za-z0-9]+)*))?")
+_APPLIED = re.compile(r"([A-Za-z])\(([A-Za-z0-9_,]*)\)")
+_MATH_ESCAPES = {c: "\\" + c for c in "_%$#&{} "} | {
+    "\\": r"\backslash{}",
+    "^": r"{\wedge}",
+    "~": r"{\sim}",
+    "<": "{<}",
+    ">": "{>}",
+    "'": r"{\prime}",
+}
+_TEXT_ESCAPES = {c: "\\" + c for c in "_%$#&{}"} | {
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+}
+
+
+def natural(name: str) -> list[tuple[int, str]]:
+    """A sort key under which x2 comes before x10."""
+    return [(len(part), part) if part.isdigit() else (0, part) for part in re.split("([0-9]+)", name)]
+
+
+def latex_words(words: str) -> str:
+    """Arbitrary words, made harmless for LaTeX's text mode."""
+    return "".join(_TEXT_ESCAPES.get(c, c) for c in words)
+
+
+@lru_cache(maxsize=4096)
+def latex_name(name: str) -> str:
+    r"""A variable's name in math mode. Odd names stay text.
+
+    >>> print(*map(latex_name, ["x1", "w1_2", "x3_10", "lambda2", "v(x,y1)", "a%b"]))
+    x_{1} w_{1,2} x_{3,10} \lambda_{2} v_{x,y_{1}} \mathrm{a\%b}
+    """
+    if match := _INDEXED.fullmatch(name):
+        stem, index = match[1], match[2] or match[3]
+        if len(stem) > 1:
+            stem = "\\" + stem if _GREEK.fullmatch(stem) else rf"\mathrm{{{stem}}}"
+        return f"{stem}_{{{index.replace('_', ',')}}}" if index else stem
+    if match := _APPLIED.fullmatch(name):
+        inner = ",".join(map(latex_name, match[2].split(","))) if match[2] else r"\emptyset"
+        return f"{match[1]}_{{{inner}}}"
+    return r"\mathrm{" + "".join(_MATH_ESCAPES.get(c, c) for c in name) + "}"
+
+
+def latex_number(value: Rational) -> str:
+    if value.denominator == 1:
+        return str(value)
+    return ("-" if value < 0 else "") + rf"\frac{{{abs(value.numerator)}}}{{{value.denominator}}}"
+
+
+def powers(monomial: Sequence[str]) -> list[tuple[str, int]]:
+    """The variables of a monomial in natural order, each with its exponent."""
+    ordered = sorted(monomial, key=natural) if len(monomial) > 1 else monomial
+    return [(name, len(list(copies))) for name, copies in groupby(ordered)]
+
+
+def write_sum(terms: Terms, number: Callable[[Rational], str], power: Callable[[str, int], str]) -> str:
+    """Terms joined by their signs, with unit coefficients left out."""
+    parts = []
+    for monomial, coefficient in terms:
+        words = [power(name, exponent) for name, exponent in powers(monomial)]
+        if absolute(coefficient) != 1 or not words:
+            words.insert(0, number(absolute(coefficient)))
+        parts.append(("- " if coefficient < 0 else "+ ") + " ".join(words))
+    if not parts:
+        return "0"
+    parts[0] = parts[0][2:] if parts[0][0] == "+" else "-" + parts[0][2:]
+    return " ".join(parts)
+
+
+def text_sum(terms: Terms) -> str:
+    return write_sum(terms, str, lambda name, k: name if k == 1 else f"{name}^{k}")
+
+
+def latex_sum(terms: Terms) -> str:
+    return write_sum(
+        terms, latex_number, lambda name, k: latex_name(name) if k == 1 else f"{{{latex_name(name)}}}^{{{k}}}"
+    )
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    """
+    >>> counted(1, "ray"), counted(1200, "vertex", "vertices")
+    ('1 ray', '1,200 vertices')
+    """
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def shortened(items: Sequence[T], write: Callable[[T], str], gap: str, most: int = 24) -> list[str]:
+    """The items written out; of a long list only the ends, around `gap` with the number left out.
+
+    >>> shortened(range(100), str, "({} more)", most=4)
+    ['0', '1', '2', '(96 more)', '99']
+    """
+    if len(items) <= most:
+        return [write(item) for item in items]
+    tail = max(1, most // 6)
+    ends = [write(items[i]) for i in (*range(most - tail), *range(len(items) - tail, len(items)))]
+    ends.insert(most - tail, gap.replace("{}", f"{len(items) - most:,}"))
+    return ends
+
+
+def name_list(names: Sequence[str]) -> str:
+    return "(" + ", ".join(shortened(names, str, "...", most=8)) + ")"
+
+
+def latex_lines(lines: Iterable[str]) -> str:
+    """Lines of mathematics, one under another."""
+    return r"\begin{array}{l}" + r" \\ ".join(f"{{{line}}}" for line in lines) + r"\end{array}"
+
+
+class Typeset:
+    """Gives an object with `latex()` its display in a notebook."""
+
+    __slots__ = ()
+
+    def latex(self) -> str:
+        raise NotImplementedError
+
+    def _repr_latex_(self) -> str:
+        return rf"$\displaystyle {self.latex()}$"

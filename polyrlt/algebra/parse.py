@@ -1,0 +1,255 @@
+"""Constraints and expressions from text. The text is only ever parsed, never evaluated."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterable, Iterator
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from polyrlt.algebra.family import indexed_name
+from polyrlt.algebra.numbers import DECIMAL, MAX_DIGITS, rational
+from polyrlt.algebra.polynomial import CHAINED, Constraint, Polynomial, Variable, name_of
+from polyrlt.base.errors import InputError, LimitError, excerpt, unknown
+
+MAX_NESTING = 100
+
+_PASTED = str.maketrans(
+    {"≤": "<=", "⩽": "<=", "≦": "<=", "≥": ">=", "⩾": ">=", "≧": ">=", "²": "^2", "³": "^3"}
+    | dict.fromkeys("−–—‐‑", "-")
+    | dict.fromkeys("×·⋅∙∗", "*")
+    | dict.fromkeys("\u00a0\u2009\u202f", " ")
+    | dict.fromkeys("\u200b\ufeff", "")
+    | dict(zip("₀₁₂₃₄₅₆₇₈₉", "0123456789"))
+)
+_RELATIONS = {"<=": "<=", "=<": "<=", ">=": ">=", "=>": ">=", "==": "=", "=": "="}
+_OPERATOR = re.compile(r"<=|=<|>=|=>|==|!=|\*\*|[-+*/^()=<>]")
+_NUMBER = re.compile(DECIMAL)
+_WORD = re.compile(r"[^\W\d]\w*")
+_SUBSCRIPTED = re.compile(r"([^\W\d]\w*?)(?:\[([\w\s,]+)\]|_\{([\w\s,]+)\})")
+
+
+def plain(text: str) -> str:
+    """Replace the signs that come with text pasted from a paper."""
+    return text if text.isascii() else text.translate(_PASTED)
+
+
+class _Lexer:
+    """Splits text into operators (strings) and numbers and variables (polynomials)."""
+
+    def __init__(self, names: Collection[str] | None) -> None:
+        self.names = names
+        self.odd = sorted((n for n in names or () if not (n.isascii() and n.isidentifier())), key=len)[::-1]
+
+    def tokens(self, text: str) -> Iterator[tuple[str, Polynomial | None]]:
+        text, at = plain(text), 0
+        while at < len(text):
+            if text[at].isspace():
+                at += 1
+            elif name := self._odd_name(text, at):
+                yield "name", Variable(name)
+                at += len(plain(name))
+            elif match := _OPERATOR.match(text, at):
+                yield match[0].replace("**", "^"), None
+                at = match.end()
+            elif match := _NUMBER.match(text, at):
+                digits = self._without_variable(text, match)
+                yield "number", Polynomial.of(rational(digits))
+                at += len(digits)
+            elif match := _SUBSCRIPTED.match(text, at) or _WORD.match(text, at):
+                yield from (("name", Variable(name)) for name in self._resolve(match))
+                at = match.end()
+            else:
+                raise InputError(f"unexpected {text[at]!r} at character {at + 1} of {excerpt(text)}")
+
+    def _odd_name(self, text: str, at: int) -> str | None:
+        for name in self.odd:
+            end = at + len(plain(name))
+            if text.startswith(plain(name), at) and not (name[-1].isalnum() and text[end : end + 1].isalnum()):
+                if _NUMBER.fullmatch(name):
+                    raise InputError(f"{name} is ambiguous in text: it is a number and a variable's name")
+                return name
+        return None
+
+    def _without_variable(self, text: str, number: re.Match[str]) -> str:
+        """2e1 is twice e1 where that is a variable, and 20 elsewhere."""
+        mantissa = re.split("[eE]", number[0])[0]
+        word = _WORD.match(text, number.start() + len(mantissa))
+        return mantissa if word and self.names and word[0] in self.names else number[0]
+
+    def _resolve(self, match: re.Match[str]) -> list[str]:
+        word = match[0]
+        if match.re is _SUBSCRIPTED:
+            word = indexed_name(match[1], tuple(part.strip() for part in (match[2] or match[3]).split(",")))
+        if self.names is None or word in self.names:
+            return [word]
+        # x_1 for x1, and x1x2 for a product.
+        for reading in ([word.replace("_", "", 1)], re.findall(r"[^\W\d_]+[\d_]*", word)):
+            if all(name in self.names for name in reading) and "".join(reading) in (
+                word,
+                word.replace("_", "", 1),
+            ):
+                return reading
+        raise unknown("variable", word, self.names)
+
+
+class _Parser:
+    """Recursive descent: chain > sum > product > power > atom."""
+
+    def __init__(self, text: str, names: Collection[str] | None) -> None:
+        self.text = text
+        self.tokens = [*_Lexer(names).tokens(text), ("end", None)]
+        self.at = self.depth = 0
+
+    @property
+    def kind(self) -> str:
+        return self.tokens[self.at][0]
+
+    def take(self, *kinds: str) -> str | None:
+        if self.kind not in kinds:
+            return None
+        self.at += 1
+        return self.tokens[self.at - 1][0]
+
+    def expected(self, what: str) -> InputError:
+        if self.kind in ("<", ">", "!="):
+            return InputError(f"the strict {self.kind} in {excerpt(self.text)} describes no polyhedron")
+        kind, value = self.tokens[self.at]
+        found = "the end" if kind == "end" else repr(kind if value is None else str(value))
+        return InputError(f"expected {what} but found {found} in {excerpt(self.text)}")
+
+    def finish(self) -> None:
+        if self.kind != "end":
+            raise self.expected("+, - or the end")
+
+    def chain(self) -> list[Constraint]:
+        sides, senses = [self.sum()], []
+        while relation := self.take(*_RELATIONS):
+            senses.append(_RELATIONS[relation])
+            sides.append(self.sum())
+        if not senses:
+            raise self.expected("<=, >= or =")
+        self.finish()
+        return [
+            Constraint(a - b, sense) if a.degree else Constraint(b - a, {"<=": ">=", ">=": "<="}.get(sense, "="))
+            for (a, b), sense in zip(pairwise(sides), senses)
+        ]
+
+    def sum(self) -> Polynomial:
+        terms = [self.product()]
+        while self.kind in ("+", "-"):
+            terms.append(self.product())
+        return Polynomial.sum(terms)
+
+    def product(self) -> Polynomial:
+        value = self.signed()
+        while True:
+            if self.take("/"):
+                value = value / self.signed()
+            elif self.take("*") or self.kind in ("name", "("):
+                value = value * self.signed()
+            else:
+                return value
+
+    def signed(self) -> Polynomial:
+        negative = False
+        while sign := self.take("+", "-"):
+            negative ^= sign == "-"
+        value = self.atom()
+        if self.take("^"):
+            exponent = self.atom()
+            if exponent.degree:
+                raise InputError(f"an exponent must be a number in {excerpt(self.text)}")
+            bits = max((abs(c.numerator * c.denominator).bit_length() for c in value.terms.values()), default=0)
+            if (bits - 1) * exponent.constant > 4 * MAX_DIGITS:
+                raise LimitError(f"a power in {excerpt(self.text)} has more than {MAX_DIGITS} digits")
+            value = value**exponent.constant
+        return -value if negative else value
+
+    def atom(self) -> Polynomial:
+        if (value := self.tokens[self.at][1]) is not None:
+            self.at += 1
+            return value
+        if not self.take("("):
+            raise self.expected("a number or a variable")
+        self.depth += 1
+        if self.depth > MAX_NESTING:
+            raise LimitError(f"brackets nest deeper than the limit of {MAX_NESTING}")
+        inner = self.sum()
+        self.depth -= 1
+        if not self.take(")"):
+            raise self.expected("')'")
+        return inner
+
+
+def _known(polynomial: Polynomial, names: Collection[str] | None) -> Polynomial:
+    for name in polynomial.variables if names is not None else ():
+        if names is not None and name not in names:
+            raise unknown("variable", name, names)
+    return polynomial
+
+
+def as_polynomial(value: Any, names: Collection[str] | None = None) -> Polynomial:
+    """An expression, a number or text as a polynomial, in the variables `names` if those are given.
+
+    >>> as_polynomial("2x1x2 - (1 - x[3])/4", {"x1", "x2", "x3"})
+    2 x1 x2 - 1/4 + 1/4 x3
+    """
+    if not isinstance(value, str):
+        return _known(Polynomial.of(value), names)
+    parser = _Parser(value, names)
+    polynomial = parser.sum()
+    parser.finish()
+    return polynomial
+
+
+def as_constraints(value: Any, names: Collection[str] | None = None) -> list[Constraint]:
+    """Constraints, text, or any nesting of them, as a flat list. Text may chain, and `;` separates.
+
+    >>> as_constraints(["0 ≤ x ≤ 1", "2 x + 0.5 y = 3; y >= x"])
+    [x >= 0, x <= 1, 2 x + 1/2 y = 3, y - x >= 0]
+    """
+    if isinstance(value, Constraint):
+        if value._chained:
+            raise InputError(f"{value} was used as a truth value: {CHAINED}")
+        _known(value.body, names)
+        return [value]
+    if isinstance(value, str):
+        pieces = [value] if any(";" in name for name in names or ()) else value.split(";")
+        return [c for piece in [p for p in pieces if p.strip()] or [value] for c in _Parser(piece, names).chain()]
+    if isinstance(value, bool | np.bool_):
+        raise InputError(
+            f"expected a constraint but Python had already reduced it to {value}: "
+            "it holds no variable (an empty sum?) or uses !="
+        )
+    if isinstance(value, Iterable):
+        return [constraint for item in value for constraint in as_constraints(item, names)]
+    raise InputError(f"expected a constraint such as x + y <= 1, not {excerpt(value)}")
+
+
+def as_constraint(value: Any, names: Collection[str] | None = None) -> Constraint:
+    constraints = as_constraints(value, names)
+    if len(constraints) != 1:
+        raise InputError(f"expected one constraint, but {excerpt(value)} holds {len(constraints)}")
+    return constraints[0]
+
+
+def as_names(value: Any, known: Collection[str] | None = None) -> tuple[str, ...]:
+    """Variables, families, names, or text such as "x1, x2", as distinct names."""
+    names = tuple(_names(value, known))
+    for name in names:
+        if known is not None and name not in known:
+            raise unknown("variable", name, known)
+    if len(set(names)) < len(names):
+        raise InputError(f"the variable {next(n for n in names if names.count(n) > 1)} is named twice")
+    return names
+
+
+def _names(value: Any, known: Collection[str] | None) -> list[str]:
+    if isinstance(value, str) and value not in (known or ()):
+        return re.findall(r"(?:[^\s,(]|\([^)]*\)?)+", value)
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return [name for item in value for name in ([item] if isinstance(item, str) else _names(item, known))]
+    return [name_of(value)]

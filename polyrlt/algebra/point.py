@@ -1,0 +1,75 @@
+"""Points and directions with named, exact coordinates."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+from polyrlt.algebra.notation import Typeset, latex_number, name_list
+from polyrlt.algebra.numbers import Rational, rational
+from polyrlt.algebra.polynomial import Polynomial, name_of
+from polyrlt.base.errors import InputError, excerpt, unknown
+
+
+class Point(tuple[Fraction, ...], Typeset):
+    """A tuple of fractions that can also be indexed by variable or name.
+
+    >>> p = Point([1, Fraction(1, 2)], ("x", "y"))
+    >>> p, p["y"], p == (1, 0.5)
+    ((1, 1/2), Fraction(1, 2), True)
+    """
+
+    variables: tuple[str, ...]
+
+    def __new__(cls, values: Iterable[Rational], variables: tuple[str, ...]) -> Point:
+        point = super().__new__(cls, map(Fraction, values))
+        point.variables = variables
+        return point
+
+    def __getnewargs__(self) -> tuple[Any, ...]:
+        return tuple(self), self.variables
+
+    @staticmethod
+    def from_homogeneous(row: Sequence[int], variables: tuple[str, ...]) -> Point:
+        """The point x/t for the row (t, x), or the direction x if t is 0."""
+        scale = int(row[0]) or 1
+        return Point((Fraction(int(entry), scale) for entry in row[1:]), variables)
+
+    def __getitem__(self, key: Any) -> Any:
+        if not isinstance(key, str | Polynomial):
+            return super().__getitem__(key)
+        if (name := name_of(key)) not in self.variables:
+            raise unknown("variable", name, self.variables)
+        return super().__getitem__(self.variables.index(name))
+
+    def items(self) -> list[tuple[str, Fraction]]:
+        return list(zip(self.variables, self))
+
+    def assignment(self) -> str:
+        """Such as "x = 1, y = 1/2"; in many dimensions, only the nonzero coordinates."""
+        shown = [f"{name} = {value}" for name, value in self.items() if value or len(self) <= 12]
+        return ", ".join(shown + (["the rest 0" if shown else "all 0"] if len(shown) < len(self) else []))
+
+    def __repr__(self) -> str:
+        return "(" + ", ".join(map(str, self)) + ")"
+
+    def latex(self) -> str:
+        return r"\left(" + ", ".join(map(latex_number, self)) + r"\right)"
+
+
+def coordinates(point: Any, variables: Sequence[str]) -> list[Rational]:
+    """The exact coordinates of a sequence, or of a mapping or `Point` that names them."""
+    if isinstance(point, Mapping) or (isinstance(point, Point) and set(point.variables) == set(variables)):
+        values = {name_of(key): value for key, value in point.items()}
+        for name in values.keys() - set(variables):
+            raise unknown("variable", name, variables)
+        for name in (name for name in variables if name not in values):
+            raise InputError(f"the point gives no value for {name}")
+        point = [values[name] for name in variables]
+    if isinstance(point, str) or not isinstance(point, Iterable):
+        raise InputError(f"expected a point in {name_list(variables)}, not {excerpt(point)}")
+    entries = [rational(entry) for entry in point]
+    if len(entries) != len(variables):
+        raise InputError(f"a point in {name_list(variables)} has {len(variables)} coordinates, not {len(entries)}")
+    return entries

@@ -1,0 +1,291 @@
+"""Sparse polynomials with rational coefficients, and the constraints that comparing them makes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from math import prod
+from typing import Any
+
+from polyrlt.algebra.notation import Typeset, latex_number, latex_sum, text_sum
+from polyrlt.algebra.numbers import Rational, coprime, is_number, rational, simplest
+from polyrlt.base.errors import InputError, LimitError, excerpt, whole_number
+
+Monomial = tuple[str, ...]  # sorted names, repeated for powers
+Terms = dict[Monomial, Rational]
+
+MAX_DEGREE = 200
+MAX_EXPANSION = 2_000_000  # pairs of terms in one product
+CHAINED = (
+    "a constraint has no truth value, so Python cannot chain comparisons such as 0 <= x <= 1; "
+    'give the two sides separately, or as the text "0 <= x <= 1"'
+)
+
+
+def collect(pairs: Iterable[tuple[Monomial, Rational]]) -> Terms:
+    """Add up like terms and drop those that cancel."""
+    terms: Terms = {}
+    for monomial, coefficient in pairs:
+        terms[monomial] = terms.get(monomial, 0) + coefficient
+    return {monomial: simplest(c) for monomial, c in terms.items() if c}
+
+
+def _common_owner(first: int | None, second: int | None) -> int | None:
+    if first is not None and second is not None and first != second:
+        raise InputError("this expression mixes the variables of two different models")
+    return second if first is None else first
+
+
+class Polynomial(Typeset):
+    """A polynomial in named variables. `owner` tells which model they came from, if any.
+
+    >>> x, y = Variable("x"), Variable("y")
+    >>> (x + 0.5) * (x - y)
+    x^2 - x y + 1/2 x - 1/2 y
+    >>> 2 * x <= 3 - y
+    2 x + y <= 3
+    """
+
+    __slots__ = ("owner", "terms")
+    __array_ufunc__ = None  # NumPy numbers leave the arithmetic to us
+
+    def __init__(self, terms: Terms | None = None, owner: int | None = None) -> None:
+        self.terms: Terms = {} if terms is None else terms
+        self.owner = owner
+
+    @staticmethod
+    def of(value: Any) -> Polynomial:
+        """A polynomial as it is, or a number as a constant."""
+        if isinstance(value, Polynomial):
+            return value
+        if not is_number(value):
+            raise InputError(f"expected an expression or a number, not {excerpt(value)}")
+        number = rational(value)
+        return Polynomial({(): number} if number else {})
+
+    @staticmethod
+    def sum(parts: Iterable[Any]) -> Polynomial:
+        """Like the built-in `sum`, in time linear in the number of terms."""
+        summands = [Polynomial.of(part) for part in parts]
+        owner = None
+        for summand in summands:
+            owner = _common_owner(owner, summand.owner)
+        return Polynomial(collect(term for summand in summands for term in summand.terms.items()), owner)
+
+    @property
+    def degree(self) -> int:
+        return max(map(len, self.terms), default=0)
+
+    @property
+    def constant(self) -> Rational:
+        return self.terms.get((), 0)
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """The names that occur, in order of first appearance."""
+        return tuple(dict.fromkeys(name for monomial in self.terms for name in monomial))
+
+    def coefficient(self, monomial: Any) -> Rational:
+        """The coefficient of a variable, a name or a product of variables."""
+        if isinstance(monomial, Polynomial) and list(monomial.terms.values()) == [1]:
+            return self.terms.get(next(iter(monomial.terms)), 0)
+        return self.terms.get((name_of(monomial),), 0)
+
+    def substitute(self, values: Mapping[Any, Any]) -> Polynomial:
+        """Put numbers or polynomials in the place of some variables."""
+        images = {name_of(key): Polynomial.of(value) for key, value in values.items()}
+        return Polynomial.sum(
+            prod(
+                (images[name] for name in monomial if name in images),
+                start=Polynomial({tuple(name for name in monomial if name not in images): c}, self.owner),
+            )
+            for monomial, c in self.terms.items()
+        )
+
+    def at(self, point: Any) -> Fraction:
+        """The value at a point, given as anything with `items()` of variables or names and numbers."""
+        values = {name_of(key): rational(value) for key, value in point.items()}
+        if missing := [name for name in self.variables if name not in values]:
+            raise InputError(f"the point gives no value for {missing[0]}")
+        return Fraction(sum(c * prod(values[name] for name in m) for m, c in self.terms.items()))
+
+    def __add__(self, other: Any) -> Polynomial:
+        if not _is_operand(other):
+            return NotImplemented
+        other = Polynomial.of(other)
+        terms = self.terms.copy()
+        for monomial, coefficient in other.terms.items():
+            if total := terms.get(monomial, 0) + coefficient:
+                terms[monomial] = simplest(total)
+            else:
+                del terms[monomial]
+        return Polynomial(terms, _common_owner(self.owner, other.owner))
+
+    def __radd__(self, other: Any) -> Polynomial:
+        return Polynomial.of(other) + self if is_number(other) else NotImplemented
+
+    def __neg__(self) -> Polynomial:
+        return Polynomial({monomial: -c for monomial, c in self.terms.items()}, self.owner)
+
+    def __pos__(self) -> Polynomial:
+        return self
+
+    def __sub__(self, other: Any) -> Polynomial:
+        return self + -Polynomial.of(other) if _is_operand(other) else NotImplemented
+
+    def __rsub__(self, other: Any) -> Polynomial:
+        return Polynomial.of(other) - self if is_number(other) else NotImplemented
+
+    def __mul__(self, other: Any) -> Polynomial:
+        if not _is_operand(other):
+            return NotImplemented
+        other = Polynomial.of(other)
+        if self.degree + other.degree > MAX_DEGREE:
+            raise LimitError(f"a product has a degree beyond the limit of {MAX_DEGREE}")
+        if len(self.terms) * len(other.terms) > MAX_EXPANSION:
+            raise LimitError(f"a product expands to more than {MAX_EXPANSION:,} terms")
+        pairs = ((tuple(sorted(m + n)), a * b) for m, a in self.terms.items() for n, b in other.terms.items())
+        return Polynomial(collect(pairs), _common_owner(self.owner, other.owner))
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: Any) -> Polynomial:
+        divisor = Polynomial.of(other)
+        if divisor.degree or not divisor.constant:
+            raise InputError(f"cannot divide by {divisor}: only by a nonzero number")
+        return self * (1 / Fraction(divisor.constant))
+
+    def __pow__(self, exponent: Any) -> Polynomial:
+        count = whole_number(exponent, "an exponent")
+        if count > MAX_DEGREE:
+            raise LimitError(f"the exponent {excerpt(count)} is beyond the limit of {MAX_DEGREE}")
+        return prod([self] * count, start=Polynomial({(): 1}, self.owner))
+
+    def __le__(self, other: Any) -> Constraint:
+        return Constraint(self - other, "<=") if _is_operand(other) else NotImplemented
+
+    def __ge__(self, other: Any) -> Constraint:
+        return Constraint(self - other, ">=") if _is_operand(other) else NotImplemented
+
+    def __eq__(self, other: Any) -> Constraint:  # type: ignore[override]
+        return Constraint(self - other, "=") if _is_operand(other) else NotImplemented
+
+    def __ne__(self, other: Any) -> bool:
+        return not _is_operand(other) or self.terms != Polynomial.of(other).terms
+
+    def __lt__(self, other: Any) -> Constraint:
+        raise InputError("a strict inequality describes no polyhedron; use <= or >=")
+
+    __gt__ = __lt__
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self.terms.items()))
+
+    def __repr__(self) -> str:
+        return text_sum(self.terms.items())
+
+    def latex(self) -> str:
+        return latex_sum(self.terms.items())
+
+
+def _is_operand(value: object) -> bool:
+    return isinstance(value, Polynomial) or is_number(value)
+
+
+class Variable(Polynomial):
+    """A single variable. Models make these; on its own it names a coordinate of a polyhedron."""
+
+    __slots__ = ("name",)
+
+    def __init__(self, name: str, owner: int | None = None) -> None:
+        if not isinstance(name, str) or not name.strip() or not name.isprintable():
+            raise InputError(f"a variable's name must be printable text, not {excerpt(name)}")
+        super().__init__({(name,): 1}, owner)
+        self.name = name
+
+
+def name_of(variable: Any) -> str:
+    """The name of a variable that is given as itself or by name."""
+    if isinstance(variable, str):
+        return str(variable)
+    if isinstance(variable, Polynomial) and variable.degree == 1 and list(variable.terms.values()) == [1]:
+        return variable.variables[0]
+    raise InputError(f"expected a variable or its name, not {excerpt(variable)}")
+
+
+class Constraint(Typeset):
+    """`body <= 0`, `body >= 0` or `body = 0`. Two are equal if they differ only by scaling.
+
+    >>> x, y = Variable("x"), Variable("y")
+    >>> (2 * x <= 2 * y) == (y - x >= 0)
+    True
+    >>> (x + y <= 1).slack
+    1 - x - y
+    """
+
+    __slots__ = ("_chained", "body", "sense")
+
+    def __init__(self, body: Polynomial, sense: str) -> None:
+        self.body, self.sense = body, sense
+        self._chained = False
+
+    @staticmethod
+    def from_slack(slack: Polynomial, is_equation: bool = False) -> Constraint:
+        """`slack >= 0` (or `= 0`), turned so that most coefficients print as positive."""
+        signs = [1 if c > 0 else -1 for monomial, c in slack.terms.items() if monomial]
+        if signs and (sum(signs) or signs[0]) < 0:
+            return Constraint(-slack, "=" if is_equation else "<=")
+        return Constraint(slack, "=" if is_equation else ">=")
+
+    @property
+    def is_equation(self) -> bool:
+        return self.sense == "="
+
+    @property
+    def slack(self) -> Polynomial:
+        """The polynomial that is nonnegative (or zero) where the constraint holds."""
+        slack = -self.body if self.sense == "<=" else self.body
+        return Polynomial({(): slack.constant} | slack.terms, slack.owner) if slack.constant else slack
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        return self.body.variables
+
+    def holds_at(self, point: Any) -> bool:
+        value = self.slack.at(point)
+        return value == 0 if self.is_equation else value >= 0
+
+    def substitute(self, values: Mapping[Any, Any]) -> Constraint:
+        return Constraint(self.body.substitute(values), self.sense)
+
+    def _key(self) -> tuple[bool, tuple[tuple[Monomial, int], ...]]:
+        terms = self.slack.terms
+        monomials = sorted(terms)
+        row = coprime(terms[monomial] for monomial in monomials)
+        if self.is_equation and row and row[0] < 0:
+            row = [-c for c in row]
+        return self.is_equation, tuple(zip(monomials, row))
+
+    def __eq__(self, other: object) -> bool:
+        return self._key() == other._key() if isinstance(other, Constraint) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def __bool__(self) -> bool:
+        # `p == q` has to answer for lists and dicts. A chain a == b == c would then yield its
+        # first link alone, so that link is marked and refused wherever constraints are taken.
+        if not self.is_equation:
+            raise InputError(CHAINED)
+        self._chained = bool(self.body.terms)
+        return not self.body.terms
+
+    def _left(self) -> list[tuple[Monomial, Rational]]:
+        return [(monomial, c) for monomial, c in self.body.terms.items() if monomial]
+
+    def __repr__(self) -> str:
+        return f"{text_sum(self._left())} {self.sense} {-self.body.constant}"
+
+    def latex(self) -> str:
+        relation = {"<=": r"\le", ">=": r"\ge", "=": "="}[self.sense]
+        return f"{latex_sum(self._left())} {relation} {latex_number(-self.body.constant)}"

@@ -1,0 +1,134 @@
+"""Tables that show as text, in a notebook, and as LaTeX for a paper."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from html import escape
+from typing import Any
+
+from polyrlt.algebra.notation import Typeset, latex_number, latex_words, shortened
+from polyrlt.base.errors import unknown
+
+SHOWN_ROWS = 60
+
+
+def _text(cell: Any) -> str:
+    if isinstance(cell, bool):
+        return "yes" if cell else "no"
+    return "" if cell is None else f"{cell:,}" if isinstance(cell, int) else str(cell)
+
+
+def _latex(cell: Any) -> str:
+    if isinstance(cell, Typeset):
+        return f"${cell.latex()}$"
+    return f"${latex_number(cell)}$" if isinstance(cell, Fraction) else latex_words(_text(cell))
+
+
+def _html(cell: Any) -> str:
+    if isinstance(cell, Typeset):
+        return f"${escape(cell.latex())}$"
+    # A span of its own keeps MathJax from pairing the dollar signs of plain text.
+    return escape(_text(cell)).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
+
+
+class Table:
+    r"""Named columns and rows of numbers, words and formulas.
+
+    >>> table = Table(["level", "bound"], [[0, Fraction(1, 3)], [1, Fraction(5, 7)]])
+    >>> table
+    level  bound
+        0    1/3
+        1    5/7
+    >>> print(table.latex())
+    \begin{tabular}{rr}
+    \hline
+    level & bound \\
+    \hline
+    0 & $\frac{1}{3}$ \\
+    1 & $\frac{5}{7}$ \\
+    \hline
+    \end{tabular}
+    """
+
+    def __init__(
+        self,
+        columns: Sequence[str],
+        rows: Sequence[Sequence[Any]],
+        title: str = "",
+        notes: Sequence[str] = (),
+    ) -> None:
+        self.columns, self.rows, self.title, self.notes = list(columns), list(rows), title, list(notes)
+
+    def __getitem__(self, column: str) -> list[Any]:
+        if column not in self.columns:
+            raise unknown("column", column, self.columns)
+        return [row[self.columns.index(column)] for row in self.rows]
+
+    def _numeric(self) -> list[bool]:
+        numbers = (int, float, Fraction, type(None))
+        return [all(type(row[k]) in numbers for row in self.rows) for k in range(len(self.columns))]
+
+    def text(self, most: int | None = None) -> str:
+        cells = [self.columns, *([_text(cell) for cell in row] for row in self.rows)]
+        widths, numeric = [max(map(len, column)) for column in zip(*cells)], self._numeric()
+
+        def line(row: Sequence[str]) -> str:
+            return "  ".join(c.rjust(w) if n else c.ljust(w) for c, w, n in zip(row, widths, numeric)).rstrip()
+
+        lines = shortened(cells, line, "... ({} more)", most or len(cells))
+        return "\n".join(filter(None, [self.title, *lines, *self.notes]))
+
+    def __repr__(self) -> str:
+        return self.text(SHOWN_ROWS)
+
+    def __str__(self) -> str:
+        return self.text()
+
+    def latex(self) -> str:
+        """A `tabular` that needs no package."""
+        alignment = "".join("r" if numeric else "l" for numeric in self._numeric())
+        head, *body = (" & ".join(map(_latex, row)) + r" \\" for row in (self.columns, *self.rows))
+        body = ["{}" + line if line[:1] in "[*" else line for line in body]  # \\ would read these as its own
+        return "\n".join(
+            [
+                rf"\begin{{tabular}}{{{alignment}}}",
+                r"\hline",
+                head,
+                r"\hline",
+                *body,
+                r"\hline",
+                r"\end{tabular}",
+            ]
+        )
+
+    def _repr_html_(self) -> str:
+        sides = ["right" if numeric else "left" for numeric in self._numeric()]
+
+        def line(row: Sequence[Any], tag: str = "td") -> str:
+            cells = (f'<{tag} style="text-align:{side}">{_html(cell)}</{tag}>' for cell, side in zip(row, sides))
+            return f"<tr>{''.join(cells)}</tr>"
+
+        body = shortened(self.rows, line, f'<tr><td colspan="{len(sides)}">({{}} more)</td></tr>', SHOWN_ROWS)
+        table = f"<table><thead>{line(self.columns, 'th')}</thead><tbody>{''.join(body)}</tbody></table>"
+        title = f"<p><b>{_html(self.title)}</b></p>" if self.title else ""
+        return title + table + "".join(f"<p>{_html(note)}</p>" for note in self.notes)
+
+
+class Tabular:
+    """Gives an object with `table()` its display, and `latex()` for a paper."""
+
+    def table(self) -> Table:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return repr(self.table())
+
+    def __str__(self) -> str:
+        return str(self.table())
+
+    def _repr_html_(self) -> str:
+        return self.table()._repr_html_()
+
+    def latex(self) -> str:
+        return self.table().latex()

@@ -1,0 +1,79 @@
+"""Models that several tests share, and Hypothesis strategies for random ones."""
+
+from fractions import Fraction
+from itertools import combinations
+
+import pytest
+from hypothesis import strategies as st
+
+import polyrlt as pr
+from polyrlt.engines import cddlib
+
+needs_cdd = pytest.mark.skipif(not cddlib.available(), reason="pycddlib is not installed")
+ENGINES = ["native", *(["cdd"] if cddlib.available() else [])]
+small = st.integers(-4, 4)
+# Near multiples of 10^30, so that floats cannot tell the rows apart.
+huge = st.builds(lambda a, b: a * 10**30 + b, st.integers(-3, 3), st.integers(-2, 2))
+
+
+def points(text):
+    """Points written as "0,1/2 1,1"."""
+    return [tuple(map(Fraction, word.split(","))) for word in text.split()]
+
+
+def binary_model(n, *rows):
+    model = pr.Model()
+    model.binary("x", n)
+    model.add(*rows)
+    return model
+
+
+def example_2_1():
+    model = pr.Model()
+    x, y = model.binary("x"), model.continuous("y", lower=0)
+    model.add(x + y <= 2, -x + y <= 1, 2 * x - 2 * y <= 1)
+    return model
+
+
+def covering():
+    return binary_model(3, "2 x1 + 3 x2 + 3 x3 >= 4")
+
+
+def knapsack(weights, capacity):
+    model = binary_model(len(weights))
+    model.add(weights @ model["x"] <= capacity)
+    return model
+
+
+def matrices(width, most, entries=small, least=0):
+    return st.lists(st.lists(entries, min_size=width, max_size=width), min_size=least, max_size=most)
+
+
+@st.composite
+def systems(draw, most_variables=3, most_rows=6):
+    """(inequalities, equations, names) of any kind of polyhedron."""
+    n, entries = draw(st.integers(1, most_variables)), draw(st.sampled_from([small, small, huge]))
+    rows = draw(matrices(n + 1, most_rows, entries))
+    return rows, draw(matrices(n + 1, draw(st.sampled_from([0, 0, 1, 2])), entries)), [f"x{j + 1}" for j in range(n)]
+
+
+@st.composite
+def models(draw, most=3, continuous=0, products=False, entries=None, values=None):
+    """Discrete variables x, perhaps continuous y, a few rows and an objective."""
+    entries = draw(st.sampled_from([small, small, huge])) if entries is None else entries
+    model, n = pr.Model(), draw(st.integers(1, most))
+    x = list(model.binary("x", n) if values is None else model.discrete("x", n, values=draw(values)))
+    ends = st.sampled_from([(0, 1), (0, None), (None, None), (-1, Fraction(5, 2))])
+    bounds = draw(st.lists(ends, max_size=continuous))
+    y = [model.continuous(f"y{k}", lower=lower, upper=upper) for k, (lower, upper) in enumerate(bounds, 1)]
+    terms = x + y
+    if products:
+        terms += [a * b for a, b in combinations(x, 2)] + [x[0] * b for b in y]
+
+    def expression():
+        return sum(draw(entries) * term for term in terms) + draw(entries)
+
+    for _ in range(draw(st.integers(0, 3))):
+        model.add(expression() == 0 if draw(st.integers(0, 6)) == 6 else expression() >= 0)
+    (model.maximize if draw(st.booleans()) else model.minimize)(expression())
+    return model
