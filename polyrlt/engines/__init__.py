@@ -1,0 +1,1 @@
+"""Exact work on integer matrices. Nothing here knows a variable's name."""

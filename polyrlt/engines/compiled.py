@@ -1,0 +1,60 @@
+"""The kernels as machine code. Importing this module loads Numba."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+from numba import njit, types
+from numba.core import event
+from numba.extending import intrinsic, overload, register_jitable
+
+from polyrlt.base.progress import announce
+from polyrlt.engines import kernels
+
+
+@intrinsic
+def _ctpop(context: Any, word: Any) -> Any:
+    return types.int64(types.int64), lambda context, builder, signature, args: builder.ctpop(args[0])
+
+
+@overload(kernels.popcount)
+def _popcount(word):  # type: ignore[no-untyped-def]  # Numba wants the two signatures to be identical
+    return lambda word: _ctpop(word)  # type: ignore[call-arg]
+
+
+register_jitable(kernels.by_size)
+
+
+@cache
+def _announce_once() -> None:
+    announce("compiling the native engine; this takes some seconds, once")
+
+
+class _Announcer(event.Listener):
+    def on_start(self, happening: Any) -> None:
+        if happening.data["dispatcher"].py_func.__module__.startswith("polyrlt."):
+            _announce_once()
+
+    def on_end(self, happening: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())
+
+
+def jit(function: Callable[..., Any]) -> Any:
+    try:
+        return njit(cache=True, nogil=True, error_model="numpy")(function)
+    except RuntimeError:  # neither the package nor the user's cache folder is writable
+        return njit(nogil=True, error_model="numpy")(function)
+
+
+evaluate = jit(kernels.evaluate)
+combine = jit(kernels.combine)
+split_edges = jit(kernels.split_edges)
+mark = jit(kernels.mark)
+propose = jit(kernels.propose)
+witnesses = jit(kernels.witnesses)
+confirm = jit(kernels.confirm)

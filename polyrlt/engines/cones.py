@@ -1,0 +1,68 @@
+"""The one door to the engines: from a cone's rows to its generators, which by duality is also the way back.
+
+An engine supplies `extreme_rays(rows)` for a pointed cone; equations and lines are settled here.
+"""
+
+from __future__ import annotations
+
+from math import comb
+from typing import NamedTuple
+
+import numpy as np
+
+from polyrlt.base.options import checked, settings
+from polyrlt.engines import cddlib, native
+from polyrlt.engines.linear import kernel, pivot_columns
+from polyrlt.engines.matrices import Matrix, distinct, no_rows, primitive, product, stack
+
+
+class Cone(NamedTuple):
+    """One description of a cone: inequalities and equations, or rays and lines."""
+
+    rows: Matrix
+    linear: Matrix
+
+    @property
+    def width(self) -> int:
+        return int(self.rows.shape[1])
+
+    def both_ways(self) -> Matrix:
+        """All rows, with each equation or line as an opposite pair."""
+        return stack(self.rows, self.linear, -self.linear)
+
+
+def most_rays(count: int, width: int) -> int:
+    """McMullen's upper bound on the extreme rays of a pointed cone with `count` rows."""
+    d = width - 1
+    if count <= width or d < 1:
+        return count
+    return comb(count - (d + 1) // 2, d // 2) + comb(count - d // 2 - 1, (d + 1) // 2 - 1)
+
+
+def _extreme_rays(rows: Matrix, engine: str | None) -> Matrix:
+    engine = checked("engine", engine or settings.engine)
+    # cddlib cannot be interrupted, so it is chosen only where even the worst case is quick.
+    small = len(rows) * most_rays(*rows.shape) <= 5000
+    if engine == "cdd" or (engine == "auto" and small and cddlib.available()):
+        return cddlib.extreme_rays(rows)
+    return native.extreme_rays(rows, compiled=engine == "native")
+
+
+def dual(cone: Cone, engine: str | None = None) -> Cone:
+    """The extreme rays and a basis of the lines of {x : rows x >= 0, linear x = 0}.
+
+    >>> rays, lines = dual(Cone(np.array([[1, 0, 0], [1, 1, 0]]), no_rows(3)))
+    >>> sorted(rays.tolist()), lines.tolist()
+    ([[0, 1, 0], [1, -1, 0]], [[0, 0, 1]])
+    """
+    space = kernel(cone.linear) if len(cone.linear) else None
+    rows = cone.rows if space is None else product(cone.rows, space.T)
+    columns = pivot_columns(rows)
+    lines, rays = kernel(rows), no_rows(rows.shape[1])
+    if columns:
+        found = _extreme_rays(distinct(rows[:, columns]), engine)
+        rays = np.zeros((len(found), rows.shape[1]), dtype=found.dtype)
+        rays[:, columns] = found
+    if space is None:
+        return Cone(rays, lines)
+    return Cone(primitive(product(rays, space)), primitive(product(lines, space)))

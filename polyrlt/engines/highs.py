@@ -1,0 +1,124 @@
+"""HiGHS, in floating point. What it finds is only ever a proposal for exact arithmetic to check."""
+
+from __future__ import annotations
+
+from threading import Event, Thread
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from polyrlt.base.progress import pulse
+from polyrlt.engines.matrices import Matrix, approximate
+from polyrlt.engines.sparse import System
+
+BACKGROUND_ENTRIES = 20_000  # larger programs are solved on a thread, so that Ctrl-C is seen
+
+
+def _quotient(entry: int, divisor: int) -> float:
+    limit = divisor * 10**18
+    return max(-limit, min(limit, entry)) / divisor
+
+
+class FloatProgram:
+    """min c.x over a system with free variables. Each solve starts from the last basis."""
+
+    seconds = 0.0  # spent inside HiGHS by all programs, for the benchmarks
+
+    def __init__(self, system: System) -> None:
+        import highspy
+
+        self.system = system
+        count, n = len(system), system.width - 1
+        linear = system.columns > 0
+        rows, entries = system.row_of_entry[linear], system.entries[linear]
+        self.scales = np.ones(count, dtype=system.entries.dtype)  # each row is divided by its largest entry
+        np.maximum.at(self.scales, rows, np.abs(entries))
+        lower = np.zeros(count)
+        with_constant = system.row_of_entry[~linear]
+        lower[with_constant] = [
+            -_quotient(b, s) for b, s in zip(system.entries[~linear].tolist(), self.scales[with_constant].tolist())
+        ]
+
+        lp = highspy.HighsLp()
+        lp.num_col_, lp.num_row_ = n, count
+        lp.col_cost_, lp.col_lower_, lp.col_upper_ = np.zeros(n), np.full(n, -np.inf), np.full(n, np.inf)
+        lp.row_lower_, lp.row_upper_ = lower, np.where(system.is_equation, lower, np.inf)
+        lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
+        lp.a_matrix_.start_ = np.searchsorted(rows, np.arange(count + 1)).astype(np.int32)
+        lp.a_matrix_.index_ = (system.columns[linear] - 1).astype(np.int32)
+        lp.a_matrix_.value_ = (entries / self.scales[rows]).astype(float)
+        self.solver: Any = highspy.Highs()
+        self.solver.silent()
+        self.large = len(entries) > BACKGROUND_ENTRIES
+        self.solver.setOptionValue("presolve", "off")
+        self.solver.setOptionValue("simplex_strategy", 0)  # primal or dual, as the basis suggests
+        self._usable = self.solver.passModel(lp) != highspy.HighsStatus.kError and count > 0 and n > 0
+        self._statuses = {
+            highspy.HighsModelStatus.kOptimal: "optimal",
+            highspy.HighsModelStatus.kInfeasible: "infeasible",
+            highspy.HighsModelStatus.kUnbounded: "unbounded",
+        }
+        self._columns = np.arange(n, dtype=np.int32)
+
+    def set_row(self, row: int, constant: int | None, is_equation: bool) -> None:
+        """Give a row another constant; None switches it off."""
+        lower = -np.inf if constant is None else -_quotient(constant, int(self.scales[row]))
+        self.solver.changeRowBounds(row, lower, lower if is_equation else np.inf)
+
+    def solve(self, cost: Matrix) -> str:
+        """Minimise `cost` scaled to a largest entry of 1: "optimal", "infeasible", "unbounded" or "unknown"."""
+        if not self._usable:
+            return "unknown"
+        floats = approximate(cost[None])[0]
+        self.solver.changeColsCost(len(floats), self._columns, floats / (np.abs(floats).max() or 1))
+        started = perf_counter()
+        if self.large:
+            # From cold, an interior-point method is many times faster on these degenerate programs.
+            cold = not self.solver.getInfoValue("basis_validity")[1]
+            self.solver.setOptionValue("presolve", "on" if cold else "off")
+            self.solver.setOptionValue("solver", "ipm" if cold else "simplex")
+            run_interruptibly(self.solver)
+        else:
+            self.solver.run()
+        FloatProgram.seconds += perf_counter() - started
+        return self._statuses.get(self.solver.getModelStatus(), "unknown")
+
+    def active(self) -> Matrix | None:
+        """The nonbasic rows, then the nonbasic columns numbered after all rows; None without a basis."""
+        if not self._usable or not self.solver.getInfoValue("basis_validity")[1]:
+            return None
+        count = len(self.system)
+        if self.solver.getNumNz() == 0:  # HiGHS solves this case without a factorisation
+            return None
+        basic = self.solver.getBasicVariables()[1]
+        nonbasic = np.ones(count + len(self._columns), dtype=bool)
+        nonbasic[np.where(basic < 0, -1 - basic, count + basic)] = False
+        return np.flatnonzero(nonbasic)
+
+
+def run_interruptibly(solver: Any) -> None:
+    """Run HiGHS on a thread while this one attends to interrupts, limits and progress."""
+    stop, finished = Event(), Event()
+
+    def poll(event: Any) -> None:
+        event.interrupt(stop.is_set())
+
+    def work() -> None:
+        try:
+            solver.run()
+        finally:
+            finished.set()
+
+    hooks = (solver.cbSimplexInterrupt, solver.cbIpmInterrupt, solver.cbMipInterrupt)
+    for hook in hooks:
+        hook.subscribe(poll)
+    Thread(target=work, daemon=True).start()
+    try:
+        while not finished.wait(0.1):
+            pulse()
+    finally:
+        stop.set()
+        finished.wait()
+        for hook in hooks:
+            hook.unsubscribe(poll)

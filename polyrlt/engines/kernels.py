@@ -1,0 +1,236 @@
+"""The inner loops of the double description method.
+
+They are plain Python in the subset that Numba compiles (see `compiled`), so small inputs run them as they
+are. A ray lives in a slot; `zeros[slot]` is the bit set of the rows that are tight on it.
+"""
+
+from __future__ import annotations
+
+from math import gcd
+
+import numpy as np
+
+from polyrlt.engines.matrices import Matrix
+
+BLOCK = 128
+
+
+def popcount(word: int) -> int:
+    return (int(word) & 0xFFFF_FFFF_FFFF_FFFF).bit_count()
+
+
+def evaluate(rays: Matrix, row: Matrix, values: Matrix, side: Matrix) -> tuple[int, int]:
+    """Fill in each ray's value and side of `row`; return the number cut off and the largest |value|."""
+    support = np.nonzero(row)[0]
+    negative = largest = 0
+    for i in range(len(side)):
+        value = 0
+        for j in support:
+            value += rays[i, j] * row[j]
+        values[i] = value
+        side[i] = int(value > 0) - int(value < 0)
+        negative += int(value < 0)
+        largest = max(largest, abs(value))
+    return negative, largest
+
+
+def combine(rays: Matrix, values: Matrix, crossing: Matrix, slots: Matrix) -> int:
+    """Put into `slots` the rays where the crossing edges meet the hyperplane; return the largest |entry|."""
+    largest = 0
+    for k in range(len(slots)):
+        p, n, new = crossing[k, 0], crossing[k, 1], slots[k]
+        divisor = 0
+        for j in range(rays.shape[1]):
+            rays[new, j] = values[p] * rays[n, j] - values[n] * rays[p, j]
+            if divisor != 1:
+                divisor = gcd(divisor, rays[new, j])
+        for j in range(rays.shape[1]):
+            if divisor != 1:
+                rays[new, j] //= divisor
+            largest = max(largest, abs(rays[new, j]))
+    return largest
+
+
+def split_edges(edges: Matrix, side: Matrix) -> tuple[int, Matrix, Matrix, Matrix]:
+    """Move the surviving edges to the front.
+
+    Returns their number, the crossing edges as (kept, cut off), the edges within the hyperplane,
+    and a mark on each ray in the hyperplane that loses a neighbour.
+    """
+    crossing = np.empty((len(edges), 2), dtype=np.int32)
+    level = np.empty((len(edges) + 1, 2), dtype=np.int32)
+    touched = np.zeros(len(side), dtype=np.bool_)
+    kept = crossings = levels = 0
+    for e in range(len(edges)):
+        a, b = edges[e, 0], edges[e, 1]
+        both = side[a] | side[b]
+        if both >= 0:
+            edges[kept, 0], edges[kept, 1] = a, b
+            kept += 1
+            level[levels, 0], level[levels, 1] = a, b
+            levels += int(both == 0)
+            continue
+        if side[a] < 0:
+            a, b = b, a
+        if side[a] > 0:
+            crossing[crossings, 0], crossing[crossings, 1] = a, b
+            crossings += 1
+        elif side[a] == 0:
+            touched[a] = True
+    return kept, crossing[:crossings], level[:levels], touched
+
+
+def by_size(sizes: Matrix) -> Matrix:
+    """A stable counting sort of small nonnegative numbers."""
+    start = np.zeros(sizes.max() + 2, dtype=np.int64)
+    for size in sizes:
+        start[size + 1] += 1
+    for size in range(1, len(start)):
+        start[size] += start[size - 1]
+    order = np.empty(len(sizes), dtype=np.int64)
+    for i in range(len(sizes)):
+        order[start[sizes[i]]] = i
+        start[sizes[i]] += 1
+    return order
+
+
+def mark(
+    zeros: Matrix, side: Matrix, crossing: Matrix, slots: Matrix, touched: Matrix, word: int, bit: int
+) -> tuple[Matrix, Matrix]:
+    """Record the new row in the zero sets.
+
+    Returns the horizon (the new and the touched rays, fewest zeros first) and its zero sets, word by word.
+    """
+    for k in range(len(slots)):
+        for w in range(zeros.shape[1]):
+            zeros[slots[k], w] = zeros[crossing[k, 0], w] & zeros[crossing[k, 1], w]
+        zeros[slots[k], word] |= bit
+        touched[slots[k]] = True
+    for i in range(len(side)):
+        if side[i] == 0:
+            zeros[i, word] |= bit
+    members = np.nonzero(touched)[0]
+    sizes = np.zeros(len(members), dtype=np.int64)
+    for i in range(len(members)):
+        for w in range(word + 1):
+            sizes[i] += popcount(zeros[members[i], w])
+    order = by_size(sizes)
+    horizon = np.empty(len(members), dtype=np.int32)
+    words = np.empty((word + 1, len(members)), dtype=np.int64)
+    for i in range(len(members)):
+        horizon[i] = members[order[i]]
+        for w in range(word + 1):
+            words[w, i] = zeros[horizon[i], w]
+    return horizon, words
+
+
+def propose(words: Matrix, horizon: Matrix, need: int, first: int, step: int) -> Matrix:
+    """Possible edges (a, b) from the rays first, first + step, ... of the horizon to later ones.
+
+    b must share `need` zeros with a, and no other later ray may share all of those.
+    """
+    size = len(horizon)
+    pairs = np.empty((2 * size + 16, 2), dtype=np.int32)
+    used = np.empty(len(words), dtype=np.int64)
+    shared = np.empty(BLOCK, dtype=np.int64)
+    candidates = np.empty(size, dtype=np.int64)
+    missing = np.empty(size, dtype=np.int64)
+    common = np.empty((size, len(words)), dtype=np.int64)
+    total = 0
+    for a in range(first, size, step):
+        width = own = 0
+        for w in range(len(words)):
+            if words[w, a]:
+                used[width] = w
+                width += 1
+                own += popcount(words[w, a])
+
+        found = 0
+        for start in range(a + 1, size, BLOCK):
+            length = min(BLOCK, size - start)
+            shared[:length] = 0
+            most = 0
+            for u in range(width):
+                mine, theirs = words[used[u], a], words[used[u], start : start + length]
+                for j in range(length):
+                    shared[j] += popcount(mine & theirs[j])
+            for j in range(length):
+                most = max(most, shared[j])
+            if most >= need:
+                for j in range(length):
+                    candidates[found], missing[found] = start + j, own - shared[j]
+                    found += int(shared[j] >= need)
+        if found == 0:
+            continue
+
+        if total + found > len(pairs):
+            grown = np.empty((2 * (total + found), 2), dtype=np.int32)
+            for e in range(total):
+                grown[e, 0], grown[e, 1] = pairs[e, 0], pairs[e, 1]
+            pairs = grown
+        accepted = 0
+        for i in by_size(missing[:found]):
+            b = candidates[i]
+            for u in range(width):
+                common[accepted, u] = words[used[u], a] & words[used[u], b]
+            covered = False
+            for c in range(accepted):
+                outside = 0
+                for u in range(width):
+                    outside |= common[accepted, u] & ~common[c, u]
+                if outside == 0:
+                    covered = True
+                    break
+            if not covered:
+                accepted += 1
+                pairs[total, 0], pairs[total, 1] = horizon[a], horizon[b]
+                total += 1
+    return pairs[:total]
+
+
+def witnesses(pairs: Matrix, level: Matrix, count: int) -> tuple[Matrix, Matrix]:
+    """For each slot, the rays that `propose` did not weigh: earlier proposers and old neighbours."""
+    start = np.zeros(count + 2, dtype=np.int64)
+    for e in range(len(pairs)):
+        start[pairs[e, 1] + 2] += 1
+    for e in range(len(level)):
+        start[level[e, 0] + 2] += 1
+        start[level[e, 1] + 2] += 1
+    for i in range(2, count + 2):
+        start[i] += start[i - 1]
+    others = np.empty(start[-1], dtype=np.int32)
+    for e in range(len(level)):
+        for end in range(2):
+            others[start[level[e, end] + 1]] = level[e, 1 - end]
+            start[level[e, end] + 1] += 1
+    for e in range(len(pairs)):
+        others[start[pairs[e, 1] + 1]] = pairs[e, 0]
+        start[pairs[e, 1] + 1] += 1
+    return start, others
+
+
+def confirm(pairs: Matrix, zeros: Matrix, start: Matrix, others: Matrix) -> Matrix:
+    """The pairs (a, b) whose common zeros no witness of a shares: the new edges."""
+    edges = np.empty((len(pairs), 2), dtype=np.int32)
+    used = np.empty(zeros.shape[1], dtype=np.int64)
+    common = np.empty(zeros.shape[1], dtype=np.int64)
+    total = 0
+    for e in range(len(pairs)):
+        a, b = pairs[e, 0], pairs[e, 1]
+        width = 0
+        for w in range(zeros.shape[1]):
+            used[width], common[width] = w, zeros[a, w] & zeros[b, w]
+            width += int(common[width] != 0)
+        covered = False
+        for k in range(start[a], start[a + 1]):
+            covered = True
+            for u in range(width):
+                if common[u] & ~zeros[others[k], used[u]]:
+                    covered = False
+                    break
+            if covered:
+                break
+        if not covered:
+            edges[total, 0], edges[total, 1] = a, b
+            total += 1
+    return edges[:total]

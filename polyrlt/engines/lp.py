@@ -1,0 +1,201 @@
+"""Exact linear programming: HiGHS proposes a basis, and exact simplex pivots confirm or repair it.
+
+A basis is a choice of n independent rows, held tight. Besides the system's own rows there is a pin x_j = 0
+for each variable, which stands in where no row is available and must end with multiplier zero.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from flint import fmpz_mat
+
+from polyrlt.base.progress import pulse
+from polyrlt.engines.highs import FloatProgram
+from polyrlt.engines.linear import independent_rows
+from polyrlt.engines.matrices import Matrix, magnitude, product, roomy, to_flint, vector
+from polyrlt.engines.sparse import System
+
+INEQUALITY, EQUATION, OFF, PIN = range(4)
+GREEDY_PIVOTS = 30  # after these, Bland's rule takes over and rules out cycling
+
+
+@dataclass
+class Solution:
+    """The outcome of minimising c0 + c.x.
+
+    optimal: `point` (t, t x) is best, and c is the sum of the rows' a weighted by `multipliers`.
+    unbounded: `point` is feasible and the objective falls along `ray` (0, r).
+    infeasible: the rows weighted by `multipliers` add up to a negative constant.
+    """
+
+    status: str
+    point: Matrix | None = None
+    ray: Matrix | None = None
+    rows: list[int] = field(default_factory=list)
+    weights: list[int] = field(default_factory=list)
+    denominator: int = 1
+
+    @cached_property
+    def multipliers(self) -> dict[int, Fraction]:
+        return {row: Fraction(w, self.denominator) for row, w in zip(self.rows, self.weights) if w}
+
+
+def value_at(row: Matrix, point: Matrix) -> Fraction:
+    """b + a.x at a homogeneous point, or a.r along a ray."""
+    return Fraction(sum(a * x for a, x in zip(row.tolist(), point.tolist())), int(point[0]) or 1)
+
+
+def _solve(a: Any, right: list[int]) -> tuple[list[int], int]:
+    if not right:
+        return [], 1
+    numerators, denominator = a.solve(fmpz_mat(len(right), 1, right)).numer_denom()
+    return [int(entry) for entry in numerators.entries()], int(denominator)
+
+
+class LinearProgram:
+    """A system to be minimised over again and again.
+
+    >>> triangle = System.from_rows([([1], [1]), ([2], [1]), ([0, 1, 2], [1, -2, -3])], [False] * 3, 3)
+    >>> best = LinearProgram(triangle).minimize(np.array([0, -1, -1]))
+    >>> best.point.tolist(), best.multipliers
+    ([2, 1, 0], {1: Fraction(1, 2), 2: Fraction(1, 2)})
+    """
+
+    def __init__(self, system: System) -> None:
+        self.system, self.n = system, system.width - 1
+        self.proposer = FloatProgram(system)
+        pins = [([j], [1]) for j in range(1, system.width)]
+        self._all = system + System.from_rows(pins, [False] * self.n, system.width)
+        self._kinds = np.array([*system.is_equation.astype(int), *[PIN] * self.n], dtype=int)
+        self._dense = self._all.dense() if len(self._all) * system.width < 2_000_000 else None
+        self._shifts: dict[int, int] = {}
+        self._basis = np.arange(len(system), len(self._all))
+
+    def change(self, row: int, kind: int = INEQUALITY, shift: int = 0) -> None:
+        """Make a row an inequality or an equation with `shift` added to its constant, or switch it off."""
+        self._kinds[row] = kind
+        self._shifts.pop(row, None)
+        if shift:
+            self._shifts[row] = shift
+        constant = None if kind == OFF else int(self._rows(np.array([row]))[0, 0])
+        self.proposer.set_row(row, constant, kind == EQUATION)
+
+    def minimize(self, objective: Matrix, vertex: bool = False) -> Solution:
+        """With `vertex`, an optimal point lies on a minimal face: it is a vertex if there are any."""
+        cost = objective[1:].tolist()
+        self.proposer.solve(objective[1:])
+        self._start(self.proposer.active())
+        return self._reach_feasibility(cost) or self._descend(cost, vertex)
+
+    def _rows(self, indices: Matrix) -> Matrix:
+        rows = self._all.dense(indices) if self._dense is None else self._dense[indices]
+        if self._shifts:
+            shifts = vector([self._shifts.get(i, 0) for i in indices.tolist()])
+            rows = roomy(rows, magnitude(rows) + magnitude(shifts))
+            rows[:, 0] += shifts.astype(rows.dtype)
+        return rows
+
+    def _values(self, point: Matrix) -> Matrix:
+        values = self._all.values(point)
+        if self._shifts:
+            values = values.astype(object)
+            for row, shift in self._shifts.items():
+                values[row] += shift * int(point[0])
+        return values
+
+    def _start(self, proposal: Matrix | None) -> None:
+        basis = self._basis if proposal is None else proposal
+        basis = basis[self._kinds[basis] != OFF]
+        try:
+            if len(basis) == self.n:
+                return self._adopt(basis)
+        except ZeroDivisionError:  # singular in exact arithmetic
+            pass
+        pool = np.concatenate([basis, np.setdiff1d(np.flatnonzero(self._kinds == PIN), basis)])
+        self._adopt(pool[independent_rows(self._rows(pool)[:, 1:])])
+
+    def _adopt(self, basis: Matrix) -> None:
+        rows = self._rows(basis)
+        square = to_flint(rows[:, 1:])
+        x, t = _solve(square, (-rows[:, 0]).tolist())
+        self._basis, self._square, self._point = basis, square, vector([t, *x])
+        self._slacks = self._values(self._point)
+
+    def _pivot(self, position: int, row: int) -> None:
+        pulse()
+        basis = self._basis.copy()
+        basis[position] = row
+        self._adopt(basis)
+
+    def _in_basis(self, row: list[int]) -> tuple[list[int], int]:
+        return _solve(self._square.transpose(), row)
+
+    def _reach_feasibility(self, cost: list[int]) -> Solution | None:
+        """Dual simplex pivots, under a cost changed just enough for the basis to be dual feasible."""
+        kinds, guide, pivots = self._kinds, None, 0
+        while True:
+            slacks = self._slacks
+            wrong = np.flatnonzero(((slacks < 0) & (kinds <= EQUATION)) | ((slacks > 0) & (kinds == EQUATION)))
+            if not len(wrong):
+                return None
+            roles, basis = kinds[self._basis].tolist(), self._basis.tolist()
+            if guide is None:
+                duals = self._in_basis(cost)[0]
+                kept = vector([max(y, 0) if role == INEQUALITY else 0 for y, role in zip(duals, roles)])
+                guide = product(self._rows(self._basis)[:, 1:].T, kept).tolist()
+            row = int(wrong[np.abs(slacks[wrong]).argmax() if pivots < GREEDY_PIVOTS else 0])
+            sign = 1 if slacks[row] < 0 else -1
+            parts, scale = self._in_basis((sign * self._rows(np.array([row]))[0, 1:]).tolist())
+            duals = self._in_basis(guide)[0]
+            ratios = [
+                (Fraction(y, part) if role == INEQUALITY else Fraction(-1), basis[i], i)
+                for i, (y, part, role) in enumerate(zip(duals, parts, roles))
+                if (role == PIN and part) or (role == INEQUALITY and part > 0)
+            ]
+            if not ratios:
+                return Solution("infeasible", rows=[row, *basis], weights=[sign * scale, *(-p for p in parts)])
+            self._pivot(min(ratios)[2], row)
+            pivots += 1
+
+    def _descend(self, cost: list[int], vertex: bool) -> Solution:
+        """Primal simplex pivots from a feasible basis."""
+        pivots = 0
+        while True:
+            duals, scale = self._in_basis(cost)
+            roles, basis = self._kinds[self._basis].tolist(), self._basis.tolist()
+            improving = [
+                (role != PIN, -abs(y) if pivots < GREEDY_PIVOTS else basis[i], i)
+                for i, (y, role) in enumerate(zip(duals, roles))
+                if (role == PIN and y) or (role == INEQUALITY and y < 0)
+            ]
+            if improving:
+                position = min(improving)[2]
+                ray = self._release(position, -1 if duals[position] > 0 else 1)
+                if ray is not None:
+                    return Solution("unbounded", self._point, ray)
+                pivots += 1
+            elif not (vertex and any(self._unpin(i) for i, role in enumerate(roles) if role == PIN)):
+                return Solution("optimal", self._point, None, basis, duals, scale)
+
+    def _unpin(self, position: int) -> bool:
+        return self._release(position, 1) is None or self._release(position, -1) is None
+
+    def _release(self, position: int, sign: int) -> Matrix | None:
+        """Move off one row of the basis to the first row in the way. If there is none, return the ray."""
+        ray = vector([0, *_solve(self._square, [sign * (i == position) for i in range(self.n)])[0]])
+        rates, kinds = self._all.values(ray), self._kinds
+        blocking = np.flatnonzero(((rates < 0) & (kinds <= EQUATION)) | ((rates > 0) & (kinds == EQUATION)))
+        if not len(blocking):
+            return ray
+        slacks = self._slacks[blocking]
+        if (slacks == 0).any():
+            row = blocking[(slacks == 0).argmax()]
+        else:
+            row = min(zip(map(Fraction, slacks.tolist(), (-rates[blocking]).tolist()), blocking.tolist()))[1]
+        self._pivot(position, int(row))
+        return None

@@ -1,0 +1,132 @@
+"""Exact integer matrices: NumPy int64 while every entry is below 2^62, Python integers beyond."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from math import gcd
+from typing import Any
+
+import numpy as np
+from flint import fmpz_mat
+from numpy.typing import NDArray
+
+Matrix = NDArray[Any]
+
+SAFE = 1 << 62
+EXACT_IN_FLOAT = 1 << 53
+
+
+def magnitude(a: Matrix) -> int:
+    """The largest absolute entry."""
+    return max(int(a.max()), -int(a.min())) if a.size else 0
+
+
+def narrow(a: Matrix) -> Matrix:
+    """The same integers in the cheapest safe type."""
+    return a.astype(np.int64 if magnitude(a) < SAFE else object, copy=False)
+
+
+def vector(entries: Sequence[Any]) -> Matrix:
+    try:
+        return narrow(np.array(entries, dtype=np.int64))
+    except OverflowError:
+        return np.array(entries, dtype=object)
+
+
+def matrix(rows: Sequence[Any], width: int) -> Matrix:
+    """A matrix from rows of Python integers."""
+    return vector(rows).reshape(len(rows), width)
+
+
+def no_rows(width: int) -> Matrix:
+    return np.zeros((0, width), dtype=np.int64)
+
+
+def stack(*parts: Matrix) -> Matrix:
+    return np.vstack(parts)
+
+
+def roomy(a: Matrix, bound: int) -> Matrix:
+    """`a` in a type that can hold results as large as `bound`."""
+    return a if bound < SAFE else a.astype(object)
+
+
+def to_flint(a: Matrix) -> fmpz_mat:
+    return fmpz_mat(a.shape[0], a.shape[1], a.ravel().tolist())
+
+
+def from_flint(a: fmpz_mat) -> Matrix:
+    return vector([int(entry) for entry in a.entries()]).reshape(a.nrows(), a.ncols())
+
+
+def product(a: Matrix, b: Matrix) -> Matrix:
+    """The exact `a @ b`, for a matrix `a` and a matrix or vector `b`."""
+    if b.ndim == 1:
+        return product(a, b[:, None])[:, 0]
+    bound = (magnitude(a) or 1) * (magnitude(b) or 1) * max(a.shape[1], 1)
+    if bound < EXACT_IN_FLOAT and a.size * b.shape[1] > 100_000:
+        # Every partial sum is an integer that a double holds exactly, so BLAS makes no error.
+        return (a.astype(float) @ b.astype(float)).astype(np.int64)
+    if bound < SAFE:
+        return a.astype(np.int64, copy=False) @ b.astype(np.int64, copy=False)
+    if min(len(a), b.shape[1]) < 8:
+        return narrow(a.astype(object) @ b.astype(object))
+    return from_flint(to_flint(a) * to_flint(b))
+
+
+def approximate(a: Matrix) -> Matrix:
+    """Each row in floats, correctly rounded after a scaling that keeps it below 2^400."""
+    if magnitude(a) >> 400:
+        a = np.array([row / (1 << max(0, magnitude(row).bit_length() - 400)) for row in a]).reshape(a.shape)
+    return a.astype(float)
+
+
+def certain_signs(a: Matrix, b: Matrix) -> Matrix:
+    """Signs of `a @ b.T` from `approximate` rows; 0 wherever the rounding error could hide the sign.
+
+    A float dot product of length n errs by at most (n + 2) 2^-53 |a|.|b|, the rounding of its inputs
+    included. We allow twice that, and a term for underflow.
+    """
+    values = a @ b.T
+    error = (np.abs(a) @ np.abs(b).T) * ((a.shape[1] + 2) * 2.0**-52) + 1e-150
+    return (values > error).astype(np.int8) - (values < -error)
+
+
+def signs(a: Matrix, b: Matrix) -> Matrix:
+    """The exact signs of `a @ b.T`."""
+    if magnitude(a) * magnitude(b) * a.shape[1] < SAFE:
+        return np.sign(product(a, b.T)).astype(np.int8)
+    result = certain_signs(approximate(a), approximate(b))
+    i, j = np.nonzero(result == 0)
+    result[i, j] = np.sign((a[i].astype(object) * b[j].astype(object)).sum(axis=1))
+    return result
+
+
+def blocks(count: int, cost: int, budget: int = 2_000_000) -> Iterator[slice]:
+    """Slices of `count` items that cost `cost` each, with about `budget` in each slice."""
+    size = max(1, budget // max(cost, 1))
+    return (slice(start, min(start + size, count)) for start in range(0, count, size))
+
+
+def primitive(a: Matrix) -> Matrix:
+    """Each row divided by the gcd of its entries."""
+    if a.dtype == object:
+        divisors = np.array([gcd(*row) or 1 for row in a.tolist()], dtype=object)
+        return narrow(a // divisors[:, None])
+    return a // np.maximum(np.gcd.reduce(a, axis=1), 1)[:, None]
+
+
+def lexicographic(a: Matrix) -> Matrix:
+    """The order of the rows, first column first."""
+    if a.dtype == object or not a.size:
+        return np.array(sorted(range(len(a)), key=a.tolist().__getitem__), dtype=np.int64)
+    return np.lexsort(a.T[::-1])
+
+
+def distinct(a: Matrix) -> Matrix:
+    """The distinct nonzero rows up to positive scaling, in lexicographic order."""
+    a = primitive(a[(a != 0).any(axis=1)])
+    a = a[lexicographic(a)]
+    fresh = np.ones(len(a), dtype=bool)
+    fresh[1:] = (a[1:] != a[:-1]).any(axis=1)
+    return a[fresh]

@@ -1,0 +1,240 @@
+"""The tuned double description method; docs/engines.md gives the reasoning.
+
+It keeps the graph of the cone. A new row then finds its new rays on the edges that it crosses, and only the
+rays on the horizon, where the row cuts, have to be searched for new edges.
+"""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from importlib import import_module
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from polyrlt.base.options import settings
+from polyrlt.base.progress import Task, pulse, reserve
+from polyrlt.engines import kernels
+from polyrlt.engines.linear import independent_rows, scaled_inverse
+from polyrlt.engines.matrices import (
+    SAFE,
+    Matrix,
+    approximate,
+    blocks,
+    certain_signs,
+    magnitude,
+    narrow,
+    primitive,
+    signs,
+)
+
+INTERPRETED_WORK = 400_000  # loop turns that cost about as much as loading the compiled kernels
+CALL_WORK = 200_000_000  # word comparisons in one kernel call; Ctrl-C is seen between calls
+THREAD_WORK = 400_000  # below this, handing work to a thread costs more than it saves
+_BITS = (np.uint64(1) << np.arange(64, dtype=np.uint64)).view(np.int64)
+_COMPILED = "polyrlt.engines.compiled"
+_interpreted = 0
+
+
+def _kernels(work: int) -> Any:
+    """The kernels to do `work` with: interpreted until that has cost this process more than compiling."""
+    global _interpreted
+    if _COMPILED in sys.modules:
+        return sys.modules[_COMPILED]
+    _interpreted += work
+    return kernels if _interpreted < INTERPRETED_WORK else import_module(_COMPILED)
+
+
+@cache
+def _pool(threads: int) -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(threads, thread_name_prefix="polyrlt")
+
+
+def _in_parts(part: Callable[[int, int], Matrix], work: int) -> Matrix:
+    """Join part(i, count) over all i, with enough parts for the threads and for prompt interrupts."""
+    threads = settings.threads if work > THREAD_WORK else 1
+    count = threads * (1 + work // (CALL_WORK * threads))
+    if count == 1:
+        return part(0, 1)
+    results = []
+    for first in range(0, count, threads):
+        others = [_pool(threads - 1).submit(part, i, count) for i in range(first + 1, first + threads)]
+        results += [part(first, count), *(other.result() for other in others)]
+        pulse()
+    return np.concatenate(results)
+
+
+def _grown(a: Matrix, rows: int, columns: int | None = None) -> Matrix:
+    larger = np.zeros((rows, *(a.shape[1:] if columns is None else (columns,))), dtype=a.dtype)
+    larger[tuple(map(slice, a.shape))] = a
+    return larger
+
+
+class DoubleDescription:
+    """The extreme rays of the pointed cone {x : rows x >= 0}, kept up to date as rows are added.
+
+    >>> cone = DoubleDescription(np.eye(3, dtype=np.int64))
+    >>> _ = cone.add(np.array([1, 1, -1]))
+    >>> sorted(cone.rays().tolist())
+    [[0, 1, 0], [0, 1, 1], [1, 0, 0], [1, 0, 1]]
+    """
+
+    def __init__(self, basis: Matrix) -> None:
+        """Start from the simplicial cone of a nonsingular matrix."""
+        d = self.dimension = len(basis)
+        self.vectors = np.ascontiguousarray(primitive(scaled_inverse(basis).T))  # dead slots hold zeros
+        self.alive = np.ones(d, dtype=bool)
+        self._floats: Matrix | None = None  # approximations, once the vectors are big integers
+        self._largest = magnitude(self.vectors)
+        self._rows = self._slots = d
+        self._zeros = np.zeros((d, d // 64 + 1), dtype=np.int64)
+        for i in range(d):
+            self._zeros[np.arange(d) != i, i // 64] |= _BITS[i % 64]
+        self._edges = np.array(list(combinations(range(d), 2)), dtype=np.int32).reshape(-1, 2)
+        self._edge_count = len(self._edges)
+
+    def rays(self) -> Matrix:
+        return narrow(self.vectors[self.alive])
+
+    def add(self, row: Matrix) -> Matrix:
+        """Intersect with {row x >= 0}. Returns the slots of the new rays in `vectors`."""
+        run = _kernels(self._slots * self.dimension // 2)
+        side, values = self._sides(row, run)
+        if values is None:
+            return np.zeros(0, dtype=np.int64)  # a redundant row needs no place in the zero sets
+        run = _kernels(self._edge_count * 2)
+        self._edge_count, crossing, level, touched = run.split_edges(self._edges[: self._edge_count], side)
+        slots = self._free_slots(len(crossing))
+        self._intersect(row, values, crossing, slots, run)
+        if len(touched) < self._slots:
+            touched = _grown(touched, self._slots)
+        word, bit = divmod(self._rows, 64)
+        self._rows += 1
+        if word == self._zeros.shape[1]:
+            self._zeros = _grown(self._zeros, len(self._zeros), word + 1 + word // 16)
+        if len(slots) or touched.any():
+            horizon, words = run.mark(self._zeros, side, crossing, slots, touched, word, _BITS[bit])
+            crossing[:, 1] = slots
+            self._append_edges(crossing)
+            self._append_edges(self._horizon_edges(horizon, words, level))
+        else:
+            self._zeros[: len(side)][side == 0, word] |= _BITS[bit]
+        dead = np.flatnonzero(side < 0)
+        self.alive[dead], self.alive[slots] = False, True
+        self.vectors[dead] = 0
+        return slots
+
+    def _sides(self, row: Matrix, run: Any) -> tuple[Matrix, Matrix | None]:
+        """The side of the row that each slot is on, and the values; None for those if nothing is cut off."""
+        count = self._slots
+        if self._floats is None and self._largest * sum(map(abs, row.tolist())) < SAFE:
+            side, values = np.empty(count, dtype=np.int8), np.empty(count, dtype=np.int64)
+            cut, largest = run.evaluate(self.vectors, np.ascontiguousarray(row, dtype=np.int64), values, side)
+            if cut and 2 * int(largest) * self._largest >= SAFE:
+                self._widen()
+            return side, values if cut else None
+        approximations = self._widen()
+        side = certain_signs(approximations[:count], approximate(row[None]))[:, 0] * self.alive[:count]
+        unsure = np.flatnonzero((side == 0) & self.alive[:count])
+        side[unsure] = np.sign(self.vectors[unsure] @ row.astype(object))
+        return side, side if (side < 0).any() else None
+
+    def _widen(self) -> Matrix:
+        """Move to big integers for good."""
+        if self._floats is None:
+            self._floats = approximate(self.vectors)
+            self.vectors = self.vectors.astype(object)
+        return self._floats
+
+    def _intersect(self, row: Matrix, values: Matrix, crossing: Matrix, slots: Matrix, run: Any) -> None:
+        if self._floats is None:
+            self._largest = max(self._largest, int(run.combine(self.vectors, values, crossing, slots)))
+            return
+        for part in blocks(len(slots), self.dimension, budget=200_000):
+            ends, where = np.unique(crossing[part], return_inverse=True)
+            p, n = where.reshape(-1, 2).T
+            rays = self.vectors[ends]
+            exact = (rays @ row.astype(object))[:, None]
+            new = primitive(exact[p] * rays[n] - exact[n] * rays[p])
+            self.vectors[slots[part]], self._floats[slots[part]] = new, approximate(new)
+            pulse()
+
+    def _free_slots(self, count: int) -> Matrix:
+        slots = np.flatnonzero(~self.alive)[:count]
+        if len(slots) < count:
+            size = (len(self.alive) + count) * 5 // 4
+            self._reserve(size, len(self._edges))
+            self.alive, self.vectors = _grown(self.alive, size), _grown(self.vectors, size)
+            self._zeros = _grown(self._zeros, size)
+            if self._floats is not None:
+                self._floats = _grown(self._floats, size)
+            return self._free_slots(count)
+        if count:
+            self._slots = max(self._slots, int(slots[-1]) + 1)
+        return slots
+
+    def _reserve(self, slots: int, edges: int) -> None:
+        entry = 8 if self._floats is None else 64
+        size = slots * (entry * self.dimension + 24 * self._zeros.shape[1]) + 16 * edges
+        reserve(2 * size, "the double description")  # growing holds the old and the new arrays
+
+    def _append_edges(self, edges: Matrix) -> None:
+        end = self._edge_count + len(edges)
+        if end > len(self._edges):
+            self._reserve(len(self.alive), end * 3 // 2)
+            self._edges = _grown(self._edges, end * 3 // 2)
+        self._edges[self._edge_count : end] = edges
+        self._edge_count = end
+
+    def _horizon_edges(self, horizon: Matrix, words: Matrix, level: Matrix) -> Matrix:
+        work = len(horizon) * words.size // 2
+        run = _kernels(3 * work)
+        pairs = _in_parts(lambda i, count: run.propose(words, horizon, self.dimension - 2, i, count), work)
+        start, others = run.witnesses(pairs, level, self._slots)
+
+        def confirmed(i: int, count: int) -> Matrix:
+            part = pairs[len(pairs) * i // count : len(pairs) * (i + 1) // count]
+            return run.confirm(part, self._zeros, start, others)
+
+        return _in_parts(confirmed, 50 * len(pairs))
+
+
+def _add_all(cone: DoubleDescription, rows: Sequence[Matrix] | Matrix, task: Task) -> None:
+    for row in rows:
+        cone.add(row)
+        task.step()
+
+
+def _sift(cone: DoubleDescription, rows: Matrix, task: Task) -> Matrix:
+    """Add the deepest cuts first, and drop the rows that they make redundant; return what is left.
+
+    Floats only choose the order here. It pays while most rows are redundant, as inner points are.
+    """
+    directions = approximate(rows)
+    lead = directions[:, :1]
+    directions /= lead if (lead > 1e-100).all() else np.abs(directions).max(axis=1, keepdims=True)
+    while len(rows) > 20 * len(rays := cone.rays()) > 0:
+        deepest = {int((directions @ ray).argmin()) for ray in approximate(rays)}
+        _add_all(cone, rows[sorted(deepest)], task)
+        rays = cone.rays()
+        cutting = np.concatenate([(signs(rows[part], rays) < 0).any(axis=1) for part in blocks(len(rows), len(rays))])
+        task.step(int((~cutting).sum()) - len(deepest))
+        rows, directions = rows[cutting], directions[cutting]
+    return rows
+
+
+def extreme_rays(rows: Matrix, compiled: bool = False) -> Matrix:
+    """The extreme rays of a pointed cone, from its distinct rows in lexicographic order."""
+    _kernels(INTERPRETED_WORK if compiled or rows.size > 2000 else 0)
+    basis = independent_rows(rows)
+    cone = DoubleDescription(rows[basis])
+    rest = np.delete(rows, basis, axis=0)
+    with Task("double description, row", len(rest)) as task:
+        if len(rest) > 100 * rows.shape[1] and magnitude(rest) > 1:
+            rest = _sift(cone, rest, task)
+        _add_all(cone, rest, task)
+    return cone.rays()

@@ -1,0 +1,82 @@
+"""Proven bounds for linear programs too large for exact pivots (after Neumaier and Shcherbina).
+
+Any multipliers of the right sign bound the optimum, once what they leave of the objective is bounded on a box.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from math import inf, lcm
+from typing import NamedTuple
+
+import numpy as np
+
+from polyrlt.engines.highs import FloatProgram
+from polyrlt.engines.lp import Solution, value_at
+from polyrlt.engines.matrices import Matrix, magnitude, vector
+from polyrlt.engines.sparse import System
+
+Box = Sequence[tuple[Fraction | int | float, Fraction | int | float]]  # by column from 1; floats are infinities
+PRECISION = 2**50
+
+
+class Duals(NamedTuple):
+    """Row multipliers weights / denominator."""
+
+    weights: Matrix
+    denominator: int
+
+
+def _signed(system: System, values: Matrix) -> Matrix:
+    values = np.nan_to_num(values, posinf=0, neginf=0)
+    return np.where(system.is_equation, values, np.maximum(values, 0))
+
+
+def rounded_duals(program: FloatProgram, values: Matrix, size: int) -> Duals:
+    """HiGHS's multipliers for its scaled rows, as exact ones for an objective whose largest entry is `size`."""
+    scaled = _signed(program.system, values).tolist()
+    precision = PRECISION * magnitude(program.scales)
+    weights = [
+        (y.as_integer_ratio()[0] * size * precision) // (y.as_integer_ratio()[1] * s) if y else 0
+        for y, s in zip(scaled, program.scales.tolist())
+    ]
+    return Duals(vector(weights), precision)
+
+
+def lower_bound(system: System, objective: Matrix, duals: Duals, box: Box) -> Fraction | float:
+    """A value that the objective cannot go below on the solutions within the box; -inf if none is proved."""
+    rest = objective.astype(object) * duals.denominator - system.combination(duals.weights).astype(object)
+    total = Fraction(rest[0])
+    for j in np.flatnonzero(rest[1:]).tolist():
+        end = box[j][0 if rest[j + 1] > 0 else 1]
+        if isinstance(end, float):
+            return -inf
+        total += rest[j + 1] * end
+    return total / duals.denominator
+
+
+def _nearby(values: Matrix, scales: Sequence[Fraction]) -> Duals | None:
+    """Simple fractions near the values, times the scales; None once they are clearly not simple."""
+    guesses = {v: Fraction(v).limit_denominator(20_000) for v in np.unique(values.round(11)).tolist()}
+    if any(abs(guess - v) > 1e-8 for v, guess in guesses.items()):
+        return None
+    exact = [guesses[v] * scale if v else 0 for v, scale in zip(values.round(11).tolist(), scales)]
+    denominator = lcm(*{entry.denominator for entry in exact})
+    return Duals(vector([int(entry * denominator) for entry in exact]), denominator) if denominator < 10**30 else None
+
+
+def guessed_optimum(program: FloatProgram, objective: Matrix) -> Solution | None:
+    """The exact optimum, if HiGHS's solution rounds to simple fractions that prove each other optimal."""
+    system, solution, size = program.system, program.solver.getSolution(), magnitude(objective[1:]) or 1
+    primal = _nearby(np.array([1.0, *solution.col_value]), [Fraction(1)] * system.width)
+    if primal is None or len(system.violated(primal.weights)):
+        return None
+    dual = _nearby(
+        _signed(system, np.array(solution.row_dual)) * min(size, 10**6),
+        [Fraction(size, s * min(size, 10**6)) for s in program.scales.tolist()],
+    )
+    free = [(-inf, inf)] * system.width
+    if dual is None or lower_bound(system, objective, dual, free) != value_at(objective, primal.weights):
+        return None
+    return Solution("optimal", primal.weights, None, list(range(len(system))), dual.weights.tolist(), dual.denominator)

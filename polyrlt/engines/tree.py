@@ -1,0 +1,68 @@
+"""The search tree of branch and bound. What a region is, and how to bound and split it, is the caller's."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from math import inf
+from typing import Any
+
+from polyrlt.base.progress import Task
+
+Value = Fraction | float  # a float is only ever an infinity
+
+
+@dataclass
+class Node:
+    """A region with a lower `bound` on it: inf if it is empty. `parts` cover what may still be better in it."""
+
+    region: Any
+    bound: Value
+    parts: Sequence[Any] = ()
+    point: Any = None  # where the relaxation has its optimum
+    number: int = 0
+    parent: Node | None = None
+    depth: int = 0
+
+
+@dataclass
+class Tree:
+    """A least-bound-first search for a minimum. Whenever it stops, `bound` is valid."""
+
+    value: Value = inf
+    solution: Any = None
+    nodes: list[Node] = field(default_factory=list)
+    _open: list[tuple[Value, int, int, Node]] = field(default_factory=list)
+    _settled: Value = inf  # the least bound among the leaves that cannot be split
+
+    def offer(self, value: Value, solution: Any) -> None:
+        if value < self.value:
+            self.value, self.solution = value, solution
+
+    @property
+    def bound(self) -> Value:
+        return min(self.value, self._settled, self._open[0][0] if self._open else inf) if self.nodes else -inf
+
+    def _enter(self, node: Node, parent: Node | None) -> None:
+        self.nodes.append(node)
+        node.number, node.parent = len(self.nodes), parent
+        if parent is not None:
+            node.depth, node.bound = parent.depth + 1, max(node.bound, parent.bound)
+        if node.parts:
+            heapq.heappush(self._open, (node.bound, -node.depth, node.number, node))
+        else:
+            self._settled = min(self._settled, node.bound)
+
+    def search(self, root: Any, relax: Callable[[Any], Node], enough: Callable[[Tree], bool]) -> None:
+        """Split the open node of least bound until none can improve on `value`, or until `enough`."""
+        with Task("branch and bound, nodes") as task:
+            self._enter(relax(root), None)
+            while self._open and self._open[0][0] < self.value and not enough(self):
+                parent = self._open[0][3]
+                children = [relax(part) for part in parent.parts]
+                heapq.heappop(self._open)  # only now, so that an interrupt loses no region
+                for child in children:
+                    self._enter(child, parent)
+                task.step(len(children))

@@ -1,0 +1,77 @@
+"""One suite for both engines."""
+
+from itertools import combinations, product
+from math import comb
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import polyrlt as pr
+from polyrlt.engines import kernels, native
+from polyrlt.engines.cones import Cone, dual, most_rays
+from polyrlt.engines.matrices import matrix, no_rows, signs
+from polyrlt.engines.matrices import product as times
+from tests import brute
+from tests.examples import ENGINES, huge, matrices, needs_cdd, small
+
+engines = pytest.mark.parametrize("engine", ENGINES)
+near_overflow = st.sampled_from([2**15, 2**20 + 1, -(2**31), 2**31 - 1, 2**61, -(2**63), 10**400, 1, -1, 0])
+
+
+def rays_of(rows, engine):
+    return sorted(map(tuple, dual(Cone(matrix(rows, len(rows[0])), no_rows(len(rows[0]))), engine).rows.tolist()))
+
+
+@engines
+@given(st.data(), st.integers(1, 4), st.sampled_from([small, st.integers(-1, 1), huge, near_overflow]))
+def test_pointed_cones_agree_with_brute_force(engine, data, width, entries):
+    rows = [*np.eye(width, dtype=int).tolist(), *data.draw(matrices(width, 5, entries))]
+    assert rays_of(rows, engine) == sorted(brute.extreme_rays(rows, width))
+
+
+@engines
+@given(matrices(4, 4), matrices(4, 2))
+def test_lines_and_equations(engine, rows, equations):
+    rays, lines = (part.tolist() for part in dual(Cone(matrix(rows, 4), matrix(equations, 4)), engine))
+    assert len(lines) == brute.rank(lines) == 4 - brute.rank(rows + equations)
+    assert all(brute.dot(row, line) == 0 for row in rows + equations for line in lines)
+    flat = [[sign * c for c in row] for row in equations + lines for sign in (1, -1)]
+    pattern = sorted([brute.dot(row, ray) > 0 for row in rows] for ray in brute.extreme_rays(rows + flat, 4))
+    assert sorted([brute.dot(row, ray) > 0 for row in rows] for ray in rays) == pattern
+
+
+@needs_cdd
+@given(st.integers(0, 10**6), st.integers(4, 7), st.sampled_from([2, 2, 3]))
+def test_degenerate_polytopes_agree_with_cddlib(seed, d, values):
+    rows = [[1, *point] for point in np.random.default_rng(seed).integers(values, size=(3 * d + 4, d)).tolist()]
+    assert rays_of(rows, "native") == rays_of(rows, "cdd")
+
+
+def quadric(n):
+    return [[1, *x, *(a * b for a, b in combinations(x, 2))] for x in product((0, 1), repeat=n)]
+
+
+def test_interpreted_kernels_threads_and_parts_agree(monkeypatch):
+    expected = rays_of(quadric(5), "native")
+    assert len(expected) == 368
+    monkeypatch.setattr(native, "THREAD_WORK", 0)
+    monkeypatch.setattr(native, "CALL_WORK", 500)
+    with pr.options(threads=3):
+        assert rays_of(quadric(5), "native") == expected
+    monkeypatch.setattr(native, "_kernels", lambda work: kernels)
+    assert rays_of(quadric(5), "native") == expected
+
+
+@pytest.mark.parametrize(("n", "d"), [(12, 4), (16, 7), (20, 10), (150, 3)])
+def test_cyclic_polytopes_pass_int64_and_meet_the_upper_bound(n, d):
+    gale = comb(n - d // 2, d // 2) * n // (n - d // 2) if d % 2 == 0 else 2 * comb(n - (d + 1) // 2, d // 2)
+    assert len(rays_of([[t**k for k in range(d + 1)] for t in range(n)], "native")) == gale == most_rays(n, d + 1)
+
+
+@given(matrices(3, 9, near_overflow, least=1), matrices(3, 9, near_overflow | huge, least=1))
+def test_products_and_signs_are_exact(a, b):
+    exact = [[brute.dot(row, column) for column in b] for row in a]
+    assert times(matrix(a, 3), matrix(b, 3).T).tolist() == exact
+    assert signs(matrix(a, 3), matrix(b, 3)).tolist() == [[(v > 0) - (v < 0) for v in row] for row in exact]
