@@ -1,0 +1,1 @@
+"""Polyhedra with named coordinates: conversion, projection, faces, containment and volume."""

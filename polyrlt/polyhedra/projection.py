@@ -1,0 +1,105 @@
+"""Projection on some of the coordinates."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from polyrlt.base.errors import Incomplete, unknown
+from polyrlt.base.options import settings
+from polyrlt.base.progress import Task
+from polyrlt.engines import cddlib
+from polyrlt.engines.cones import Cone, most_rays
+from polyrlt.engines.linear import kernel, modulo, pivot_columns
+from polyrlt.engines.matrices import Matrix, distinct, narrow, no_rows, stack
+from polyrlt.engines.native import DoubleDescription
+from polyrlt.engines.sparse import System
+from polyrlt.polyhedra.descriptions import Descriptions, unit_row
+from polyrlt.polyhedra.lists import Facets
+from polyrlt.polyhedra.oracle import Oracle, Shadow
+from polyrlt.polyhedra.space import Space
+
+METHODS = ("auto", "lp", "block", "fourier", "vertices")
+
+
+def _automatic(source: Descriptions, dropped: int, engine: str | None) -> str:
+    if source.known_generators():
+        return "vertices"
+    system = source.some_system()
+    count = len(system) + int(system.is_equation.sum())
+    if cddlib.available() and (engine or settings.engine) != "native" and count <= 24:
+        if dropped == 1:
+            return "fourier"
+        if most_rays(count, count - dropped) <= 100:
+            return "block"
+    return "lp"
+
+
+def project(
+    source: Descriptions, columns: Sequence[int], space: Space, method: str, engine: str | None
+) -> Descriptions:
+    """The shadow on `columns`, the first of which is 0; `space` names them."""
+    if method not in METHODS:
+        raise unknown("projection method", method, METHODS)
+    if method == "auto":
+        if len(columns) == source.width and source.system is not None:
+            return Descriptions(source.system.relabelled(np.argsort(columns).tolist(), source.width), None, engine)
+        method = _automatic(source, source.width - len(columns), engine)
+    if method == "vertices":
+        rows, lines = source.some_generators()
+        return Descriptions(None, Cone(rows[:, columns], lines[:, columns]), engine)
+    if method == "lp":
+        return hull_by_oracle(Shadow(source.some_system(), columns), space, engine)
+    cddlib.require()
+    order = [*columns, *sorted(set(range(source.width)) - set(columns))]
+    rows = distinct(stack(source.some_system().cone().both_ways(), unit_row(source.width)))[:, order]
+    if method == "block" and len(columns) < source.width:
+        rows = cddlib.block_elimination(rows, len(columns))
+    with Task("Fourier-Motzkin elimination", rows.shape[1] - len(columns)) as task:
+        while rows.shape[1] > len(columns):
+            rows = _from_rows(cddlib.fourier_elimination(rows), engine).outer.both_ways()
+            task.step()
+    return _from_rows(rows, engine)
+
+
+def _from_rows(rows: Matrix, engine: str | None) -> Descriptions:
+    return Descriptions(System.from_cone(Cone(rows, no_rows(rows.shape[1]))), None, engine)
+
+
+def hull_by_oracle(oracle: Oracle, space: Space, engine: str | None = None) -> Descriptions:
+    """The convex hull method of Lassez and Lassez.
+
+    It grows a hull of known points from inside. Each of its facets is either confirmed by the oracle,
+    or cut off by the point or ray that the oracle returns.
+    """
+    with Task("projecting, facets confirmed") as task:
+        frame = oracle.frame
+        if not len(frame):
+            return Descriptions(None, Cone(frame, frame), engine)
+        columns, equations = pivot_columns(frame), kernel(frame)
+        hull = DoubleDescription(frame[:, columns])
+        generators, facets = list(frame), []
+        doubtful = dict.fromkeys(range(len(frame)))
+        try:
+            while doubtful:
+                slot = next(iter(doubtful))
+                del doubtful[slot]
+                if not hull.alive[slot]:
+                    continue
+                row = np.zeros(oracle.width, dtype=hull.vectors.dtype)
+                row[columns] = hull.vectors[slot]
+                answer = oracle.below(row := narrow(row))
+                if answer is None:
+                    facets.append(row)
+                    task.step()
+                else:
+                    generators.append(answer.generator)
+                    doubtful.update(dict.fromkeys(hull.add(answer.generator[columns]).tolist()))
+                    task.step(0)
+        except Incomplete as stop:
+            found = modulo(stack(no_rows(oracle.width), *facets), equations)
+            stop.partial["facets found"] = Facets(space, found[found[:, 1:].any(axis=1)], equations)
+            raise
+    system = System.from_cone(Cone(stack(no_rows(oracle.width), *facets), equations))
+    return Descriptions(system, Cone(stack(*generators), no_rows(oracle.width)), engine)

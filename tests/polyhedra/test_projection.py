@@ -1,0 +1,55 @@
+from itertools import combinations
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from polyrlt import Polyhedron
+from tests.examples import ENGINES, binary_model, knapsack, systems
+
+METHODS = ["lp", "auto", *(["block", "fourier"] if "cdd" in ENGINES else [])]
+
+
+@given(systems(4, 7), st.data())
+def test_all_methods_give_the_shadow_of_the_generators(system, data):
+    P = Polyhedron.from_rows(*system)
+    keep = data.draw(st.lists(st.sampled_from(P.variables), unique=True))
+    shadows = ([[g[name] for name in keep] for g in part] for part in (P.vertices, P.rays, P.lines))
+    expected = Polyhedron.from_points(*shadows, keep)
+    for method in [*METHODS, "vertices"]:
+        found = Polyhedron.from_rows(*system).project(keep, method=method)
+        for part in ("facets", "equations", "vertices", "rays", "lines"):
+            assert getattr(found, part).matrix.tolist() == getattr(expected, part).matrix.tolist(), (method, part)
+
+
+def stable_sets(n, edges):
+    return binary_model(n, [f"x{i + 1} + x{j + 1} <= 1" for i, j in edges])
+
+
+K4, K5, K6 = knapsack([3, 5, 7, 8], 11), knapsack([3, 5, 7, 8, 11], 17), knapsack([3, 5, 7, 8, 11, 13], 23)
+COMPLETE = stable_sets(6, combinations(range(6), 2))
+WHEEL = stable_sets(8, [(i, j) for i in range(7) for j in (7, (i + 1) % 7)])
+PETERSEN = stable_sets(10, [e for i in range(5) for e in ((i, (i + 1) % 5), (i, i + 5), (i + 5, (i + 2) % 5 + 5))])
+
+
+@pytest.mark.parametrize(
+    ("model", "level", "counts"),  # lifted rows and columns; vertices and facets of the shadow
+    [
+        (K4, 1, (32, 10, 46, 33)),
+        (K4, 2, (56, 14, 8, 6)),
+        (K5, 1, (50, 15, 760, 244)),
+        (K5, 2, (120, 25, 944, 1407)),
+        (K5, 3, (160, 30, 16, 13)),
+        (K6, 1, (72, 21, 3705, 964)),
+        (COMPLETE, 1, (195, 21, 29, 26)),
+        (COMPLETE, 2, (630, 41, 14, 21)),
+        (WHEEL, 1, (294, 36, 31, 16)),
+        (WHEEL, 2, (1449, 92, 30, 16)),
+        (PETERSEN, 1, (435, 55, 76, 37)),
+        (PETERSEN, 2, (2880, 175, 76, 37)),
+    ],
+)
+def test_known_projections(model, level, counts):
+    relaxation = model.rlt(level)
+    shadow = relaxation.project()
+    assert (len(relaxation.rows), len(relaxation.variables), len(shadow.vertices), len(shadow.facets)) == counts
