@@ -1,0 +1,1 @@
+"""Verdicts on inequalities, facet cones, lifting, conjectures and certificates."""

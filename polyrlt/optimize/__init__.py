@@ -1,0 +1,1 @@
+"""Bounds, conic strengthening, persistency, and branch and bound."""

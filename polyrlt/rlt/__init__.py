@@ -1,0 +1,1 @@
+"""Models, factors, products, linearization and hierarchies."""

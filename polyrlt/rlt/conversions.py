@@ -1,0 +1,40 @@
+"""Models, relaxations and polyhedra, each seen as one of the others."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from polyrlt.algebra.polynomial import Polynomial
+from polyrlt.base.errors import InputError, excerpt
+from polyrlt.polyhedra.polyhedron import Directives, Polyhedron
+from polyrlt.rlt.domain import Domain
+from polyrlt.rlt.formulation import Formulation, Row
+from polyrlt.rlt.model import Model
+from polyrlt.rlt.relaxation import Relaxation
+
+
+def as_polyhedron(subject: Any) -> Polyhedron:
+    """A model's hull, or a relaxation in all its variables; a linear objective comes along."""
+    if isinstance(subject, Polyhedron):
+        return subject
+    if isinstance(subject, Relaxation):
+        polyhedron, objective = subject.lifted, subject.linearize(subject._formulation.objective)
+    elif isinstance(subject, Model):
+        polyhedron, objective = subject.hull(), subject.objective
+    else:
+        raise InputError(f"expected a model, a relaxation or a polyhedron, not {excerpt(subject)}")
+    if objective.degree == 1:
+        polyhedron._directives = Directives(objective=objective, sense=subject._formulation.sense)
+    return polyhedron
+
+
+def as_formulation(subject: Any) -> Formulation:
+    """A model as it is; a relaxation or a polyhedron as a linear program in free variables."""
+    if isinstance(subject, Model):
+        return subject._formulation
+    polyhedron = as_polyhedron(subject)
+    rows = tuple(Row(f"c{k}", constraint) for k, constraint in enumerate(polyhedron._constraints(), 1))
+    objective, sense = polyhedron._directives.objective or Polynomial(), polyhedron._directives.sense
+    if isinstance(subject, Relaxation):
+        objective = subject.linearize(subject._formulation.objective)
+    return Formulation(dict.fromkeys(polyhedron.variables, Domain()), rows, objective, sense)

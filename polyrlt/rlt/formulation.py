@@ -1,0 +1,134 @@
+"""A model frozen at one moment: what relaxations, hulls and certificates are made from."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from math import inf
+from typing import Any
+
+from polyrlt.algebra.notation import Typeset
+from polyrlt.algebra.parse import as_constraints, as_polynomial
+from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
+from polyrlt.base.errors import InputError
+from polyrlt.polyhedra.oracle import Shadow
+from polyrlt.polyhedra.space import Space
+from polyrlt.rlt.domain import Domain
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Row(Typeset):
+    """A polynomial that is nonnegative, or zero, on the feasible set: a constraint, a bound or a factor."""
+
+    name: str
+    constraint: Constraint
+
+    @staticmethod
+    def factor(slack: Polynomial, name: str = "bound") -> Row:
+        return Row(name, Constraint.from_slack(slack))
+
+    @cached_property
+    def slack(self) -> Polynomial:
+        return self.constraint.slack
+
+    @property
+    def is_equation(self) -> bool:
+        return self.constraint.is_equation
+
+    def __repr__(self) -> str:
+        return f"{self.name}: {self.constraint}"
+
+    def latex(self) -> str:
+        return self.constraint.latex()
+
+
+def bound_rows(name: str, domain: Domain) -> list[Row]:
+    """x - l >= 0 and u - x >= 0, as far as there are bounds."""
+    x = Variable(name)
+    lower = [] if domain.lower is None else [Row.factor(x - domain.lower)]
+    return lower + ([] if domain.upper is None else [Row.factor(domain.upper - x)])
+
+
+@dataclass(frozen=True, eq=False)
+class Formulation:
+    domains: Mapping[str, Domain]
+    rows: tuple[Row, ...]
+    objective: Polynomial = field(default_factory=Polynomial)
+    sense: str = "minimize"
+    owner: int | None = None
+
+    @cached_property
+    def space(self) -> Space:
+        return Space(list(self.domains))
+
+    @property
+    def sign(self) -> int:
+        """sign * objective is to be minimised."""
+        return 1 if self.sense == "minimize" else -1
+
+    @cached_property
+    def discrete(self) -> list[str]:
+        return [name for name, domain in self.domains.items() if domain.is_discrete]
+
+    @cached_property
+    def continuous(self) -> list[str]:
+        return [name for name, domain in self.domains.items() if not domain.is_discrete]
+
+    @cached_property
+    def is_linear(self) -> bool:
+        """Whether the rows are; the objective does not count."""
+        return all(row.slack.degree <= 1 for row in self.rows)
+
+    def continuous_degree(self, polynomials: Iterable[Polynomial]) -> int:
+        """The highest degree in the continuous variables."""
+        names = set(self.continuous)
+        return max((sum(v in names for v in m) for p in polynomials for m in p.terms), default=0) if names else 0
+
+    def own(self, polynomial: Polynomial) -> None:
+        if polynomial.owner is not None and self.owner is not None and polynomial.owner != self.owner:
+            raise InputError(f"{polynomial} is made of the variables of another model")
+
+    def read_constraints(self, value: Any) -> list[Constraint]:
+        if isinstance(value, Constraint):
+            self.own(value.body)  # before the names, whose message would mislead
+        constraints = as_constraints(value, self.domains)
+        for constraint in constraints:
+            self.own(constraint.body)
+        return constraints
+
+    def read_polynomial(self, value: Any) -> Polynomial:
+        if isinstance(value, Polynomial):
+            self.own(value)
+        return as_polynomial(value, self.domains)
+
+    def bounds(self) -> list[Row]:
+        return [row for name, domain in self.domains.items() for row in bound_rows(name, domain)]
+
+    def linear_part(self) -> Shadow:
+        """The linear rows and the bounds."""
+        rows = [row.constraint for row in (*self.rows, *self.bounds()) if row.slack.degree <= 1]
+        return Shadow(self.space.system(rows))
+
+    def tightened(self, names: Iterable[str]) -> Formulation:
+        """With the bounds that the linear rows imply for these variables."""
+        domains, relaxed = dict(self.domains), None
+        for name in names:
+            relaxed = relaxed or self.linear_part()
+            lowest = [relaxed.lowest(self.space.row(sign * Variable(name))) for sign in (1, -1)]
+            if None in lowest:
+                domains[name] = domains[name].within(1, 0)
+                continue
+            ends = [self.space.point(a.point)[name] if a and a.ray is None else None for a in lowest]
+            domains[name] = domains[name].within(*ends)
+        return self if relaxed is None else replace(self, domains=domains)
+
+    @cached_property
+    def with_finite_integers(self) -> Formulation:
+        """With derived bounds on the integer variables that lack their own, where the rows give any."""
+        return self.tightened(name for name in self.discrete if self.domains[name].count == inf)
+
+    def holds_at(self, point: Any) -> bool:
+        return all(value in self.domains[name] for name, value in point.items()) and all(
+            row.constraint.holds_at(point) for row in self.rows
+        )
