@@ -1,0 +1,41 @@
+"""polyrlt: exact RLT relaxations, projections and facets.
+
+>>> import polyrlt as pr
+>>> m = pr.Model()
+>>> x = m.binary("x", 3)
+>>> m.add(2 * x[1] + 3 * x[2] + 3 * x[3] >= 4)
+>>> len(m.rlt(1).project().facets), len(m.hull().facets)
+(16, 4)
+"""
+
+from polyrlt import facade as _facade  # noqa: F401
+from polyrlt.algebra.point import Point
+from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
+from polyrlt.base import VERSION as __version__
+from polyrlt.base.errors import Incomplete, InputError, LimitError, PolyrltError
+from polyrlt.base.options import options
+from polyrlt.formats import read, write
+from polyrlt.plot import draw, save_picture
+from polyrlt.polyhedra.polyhedron import Polyhedron
+from polyrlt.rlt.model import Model
+from polyrlt.rlt.relaxation import Relaxation
+
+__all__ = [
+    "Constraint",
+    "Incomplete",
+    "InputError",
+    "LimitError",
+    "Model",
+    "Point",
+    "Polyhedron",
+    "Polynomial",
+    "PolyrltError",
+    "Relaxation",
+    "Variable",
+    "__version__",
+    "draw",
+    "options",
+    "read",
+    "save_picture",
+    "write",
+]

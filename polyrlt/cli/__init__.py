@@ -1,0 +1,44 @@
+"""The command line."""
+
+from __future__ import annotations
+
+import json
+import os
+import sys
+from collections.abc import Sequence
+
+from polyrlt.base.errors import Incomplete, PolyrltError
+from polyrlt.base.options import options
+from polyrlt.base.progress import Task
+from polyrlt.cli.arguments import SETTINGS, parser
+from polyrlt.cli.output import Output, incomplete
+
+UNUSABLE, INTERRUPTED = 2, 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    given = parser().parse_args(arguments)
+    sys.set_int_max_str_digits(0)  # the readers have their own limit, and results may be long
+    changes = {name: value for name in SETTINGS if (value := getattr(given, name, None)) is not None}
+    try:
+        try:
+            with options(**changes), Task(given.command):
+                output: Output = given.run(given)
+        except Incomplete as stop:
+            output = incomplete(stop)
+        print(json.dumps(output.data()) if given.json else output.text())
+        sys.stdout.flush()
+        return output.status
+    except PolyrltError as error:
+        names = [str(name) for key in ("file", "output") if (name := getattr(given, key, None))]
+        where = f"{names[0]}: " if names and not str(error).startswith(tuple(names)) else ""
+        print(f"polyrlt: {where}{error}", file=sys.stderr)
+    except MemoryError:
+        print("polyrlt: out of memory", file=sys.stderr)
+    except KeyboardInterrupt:
+        print("polyrlt: interrupted", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    return UNUSABLE

@@ -1,0 +1,83 @@
+"""The commands and their options."""
+
+from __future__ import annotations
+
+import re
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from difflib import get_close_matches
+from typing import Any, NoReturn
+
+from polyrlt.base import VERSION
+from polyrlt.base.options import ENGINES
+from polyrlt.cli import commands
+from polyrlt.cli.demo import demo
+from polyrlt.cli.output import Output
+from polyrlt.polyhedra.projection import METHODS
+
+SETTINGS = ("engine", "threads", "max_rows", "max_points", "time_limit", "memory_limit")
+OPTIONS: dict[str, dict[str, Any]] = {
+    "--level": {"type": int, "metavar": "D", "help": "the RLT level; 0 is the LP relaxation"},
+    "--factors": {"choices": ["bounds", "all"], "default": "bounds", "help": "`all` adds the linear rows"},
+    "--over": {"metavar": "x1,x2", "help": "the variables that make factors"},
+    "--keep": {"metavar": "x1,x2", "help": "the variables to project on"},
+    "--at": {"metavar": "x4=0,x5=1", "help": "fix variables first"},
+    "--method": {"choices": [*METHODS, "slices"], "default": "auto", "help": "how to project"},
+    "--guarantee": {"choices": ["auto", "exact", "safe"], "default": "auto", "help": "what to prove"},
+    "--format": {"metavar": "KIND", "help": "the input's format, if its suffix does not tell"},
+    "--json": {"action": "store_true", "help": "print one JSON object"},
+    "--engine": {"choices": ENGINES, "help": "what enumerates vertices and facets"},
+    "--threads": {"type": int, "metavar": "N", "help": "how many cores to use"},
+    "--time-limit": {"type": float, "metavar": "SECONDS", "help": "stop then, with what is known"},
+    "--memory-limit": {"type": float, "metavar": "GB", "help": "by default half the machine's memory"},
+    "--max-rows": {"type": int, "metavar": "N", "help": "the most products in a relaxation"},
+    "--max-points": {"type": int, "metavar": "N", "help": "the most feasible points to list"},
+}
+LEVEL = ("--level", "--factors", "--over")
+COMMON = ("--json", *(f"--{name.replace('_', '-')}" for name in SETTINGS))
+
+
+class Parser(ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(allow_abbrev=False, **settings)
+        self._negative_number_matcher = re.compile(r"-[0-9.]|-[^-].*[<>=≤≥]")  # "-x<=0" is no option
+
+    def error(self, message: str) -> NoReturn:
+        hints = [close for word in re.findall(r"--[\w-]+", message) for close in get_close_matches(word, OPTIONS, 1)]
+        hint = (
+            f"; did you mean {hints[0]}?"
+            if "unrecognized" in message and hints and hints[0] not in message.split()
+            else ""
+        )
+        self.exit(2, f"{self.prog}: {message}{hint} (see --help)\n")
+
+
+def parser() -> Parser:
+    main = Parser(prog="polyrlt", description="Exact RLT relaxations, projections and facets.")
+    main.add_argument("--version", action="version", version=f"polyrlt {VERSION}")
+    subparsers = main.add_subparsers(dest="command", metavar="COMMAND", required=True)
+
+    def command(run: Callable[[Namespace], Output], *options: str, file: bool = True) -> ArgumentParser:
+        sub = subparsers.add_parser(run.__name__, help=run.__doc__, description=run.__doc__)
+        sub.set_defaults(run=run)
+        if file:
+            sub.add_argument(
+                "file",
+                metavar="FILE",
+                help="a model (.lp .pip .mps) or a polyhedron (.ine .ext .ieq .poi .csv)",
+            )
+        for option in (*options, *(["--format"] if file else []), *COMMON):
+            sub.add_argument(option, **OPTIONS[option])
+        return sub
+
+    command(demo, file=False).add_argument("-o", "--output", default="polyrlt-demo.png", metavar="PICTURE")
+    command(commands.hull)
+    command(commands.project, *LEVEL, "--keep", "--method")
+    command(commands.check, *LEVEL).add_argument("inequality", help='such as "x1 + x2 <= 1"')
+    command(commands.bound, *LEVEL, "--guarantee")
+    plot = command(commands.plot, *LEVEL, "--keep", "--at")
+    plot.add_argument("-o", "--output", required=True, metavar="PICTURE", help=".png, .svg or .pdf")
+    convert = command(commands.convert, *LEVEL)
+    convert.add_argument("target", nargs="?", metavar="OUTPUT", help="its suffix gives the format")
+    convert.add_argument("-o", "--output", help="the same as OUTPUT")
+    return main

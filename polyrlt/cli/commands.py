@@ -1,0 +1,102 @@
+"""What each command does. A docstring here is the command's help."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from typing import Any
+
+from polyrlt.algebra.parse import as_constraints
+from polyrlt.base.errors import InputError
+from polyrlt.cli.output import Output, described, message
+from polyrlt.facets import verdict
+from polyrlt.formats import read, write
+from polyrlt.optimize import bound as bounds
+from polyrlt.plot import save_picture
+from polyrlt.polyhedra.polyhedron import Polyhedron
+from polyrlt.rlt.conversions import as_formulation, as_polyhedron
+from polyrlt.rlt.model import Model
+from polyrlt.rlt.relaxation import Relaxation
+
+
+def _subject(given: Namespace, default_level: int | None = None) -> Any:
+    """The file's content; a model is relaxed if there is a level. A polyhedron is its own relaxation."""
+    subject = read(given.file, given.format)
+    level = getattr(given, "level", None)
+    if level is None and (getattr(given, "over", None) or getattr(given, "factors", "bounds") != "bounds"):
+        default_level = 1
+    level = default_level if level is None else level
+    if isinstance(subject, Model) and level is not None:
+        return subject.rlt(level, factors=given.factors, over=given.over)
+    return subject
+
+
+def _notes(polyhedron: Polyhedron) -> list[str]:
+    keep, box = polyhedron._directives.keep, polyhedron._directives.box
+    notes = [] if keep is None else [f"The file asks for the projection on {', '.join(keep)}: see `polyrlt project`."]
+    return notes + (["As in PORTA's traf, LOWER_BOUNDS and UPPER_BOUNDS are not constraints."] if any(box) else [])
+
+
+def hull(given: Namespace) -> Output:
+    """Facets and vertices of a polyhedron, or of the convex hull of a model's feasible set."""
+    polyhedron = as_polyhedron(_subject(given))
+    return described(polyhedron, _notes(polyhedron))
+
+
+def project(given: Namespace) -> Output:
+    """Project a model's RLT relaxation (level 1 by default), or a polyhedron, on some variables."""
+    subject = _subject(given, default_level=1)
+    if not isinstance(subject, Relaxation):
+        subject = as_polyhedron(subject)
+        keep = given.keep or subject._directives.keep
+        return described(subject.project(subject.variables if keep is None else keep, method=given.method), [])
+    return described(subject.project(given.keep, method=given.method), [], level=subject.level)
+
+
+def check(given: Namespace) -> Output:
+    """Tell whether an inequality is a facet, a lower face, an equation, never tight, or invalid."""
+    subject = _subject(given)
+    found = verdict.check(subject, given.inequality)
+    variables = (subject._formulation.space if isinstance(subject, Relaxation) else subject).variables
+    keys = ("verdict", "dimension", "face_dimension", "counterexample")
+    output = message(str(found), variables=variables, **{key: getattr(found, key) for key in keys})
+    return output._replace(status=0 if found.is_valid else 1)
+
+
+def bound(given: Namespace) -> Output:
+    """Optimise the objective over an RLT relaxation (level 1 by default)."""
+    subject = _subject(given, default_level=1)
+    if isinstance(subject, Polyhedron):
+        if subject._directives.objective is None:
+            raise InputError("the file has no objective (`minimize` or `maximize` after `end`)")
+        subject = Model._of(as_formulation(subject)).rlt(0)
+    found = bounds.bound(subject, guarantee=given.guarantee)
+    keys = ("status", "value", "guarantee", "sense")
+    return message(str(found), level=subject.level, **{key: getattr(found, key) for key in keys})
+
+
+def _fixings(text: str | None) -> dict[str, Any]:
+    fixed = {}
+    for constraint in as_constraints(text.replace(",", ";")) if text else ():
+        body = constraint.body
+        if not constraint.is_equation or body.degree != 1 or len(body.variables) != 1:
+            raise InputError(f"--at takes values such as x4=0, not {constraint}")
+        fixed[body.variables[0]] = (-body / body.coefficient(body.variables[0])).constant
+    return fixed
+
+
+def plot(given: Namespace) -> Output:
+    """Draw a polyhedron, or a model's nested levels (up to --level) with its feasible points."""
+    subject = read(given.file, given.format)
+    if isinstance(subject, Model) and (given.level is not None or given.over or given.factors != "bounds"):
+        subject = subject.hierarchy(given.level, factors=given.factors, over=given.over)
+    save_picture(subject, given.output, keep=given.keep, at=_fixings(given.at))
+    return message(f"Wrote {given.output}", picture=given.output)
+
+
+def convert(given: Namespace) -> Output:
+    """Write a file in another format; with --level, write that relaxation."""
+    if bool(given.target) == bool(given.output):
+        raise InputError("name one output file")
+    subject, given.output = _subject(given), given.target or given.output
+    write(subject, given.output)
+    return message(f"Wrote {given.output}", output=given.output)

@@ -1,0 +1,85 @@
+"""A command's result, as JSON and as text for people."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from polyrlt.algebra.listing import Listing
+from polyrlt.algebra.notation import name_list
+from polyrlt.algebra.point import Point
+from polyrlt.base.errors import Incomplete
+from polyrlt.polyhedra.lists import Equations, Facets, Generators
+from polyrlt.polyhedra.polyhedron import Polyhedron
+
+STOPPED = 3
+
+
+class Output(NamedTuple):
+    """Only the form that is asked for gets built."""
+
+    data: Callable[[], dict[str, Any]]
+    text: Callable[[], str]
+    status: int = 0
+
+
+def plain_data(value: Any) -> Any:
+    """Rows as lists of integers, and other exact numbers as strings."""
+    if isinstance(value, Facets | Equations):
+        return value.matrix.tolist()
+    if isinstance(value, Generators):
+        return [[str(Fraction(c, t) if t > 1 else c) for c in row] for t, *row in value.matrix.tolist()]
+    if isinstance(value, Point | Listing | list | tuple):
+        return [plain_data(item) for item in value]
+    if isinstance(value, dict):
+        return {key: plain_data(item) for key, item in value.items()}
+    return value if value is None or isinstance(value, int | float) else str(value)
+
+
+def message(text: str, **data: Any) -> Output:
+    return Output(lambda: plain_data(data), lambda: text)
+
+
+def _section(title: str, items: Any) -> list[str]:
+    return [f"\n{title} ({len(items):,})", *(f"  {item}" for item in items)] if len(items) else []
+
+
+def described(polyhedron: Polyhedron, notes: list[str], **more: Any) -> Output:
+    P = polyhedron
+    if P._data.system is not None:  # converting first spares the linear programs that find redundant rows
+        _ = P.vertices
+    lists = {
+        "facets": P.facets,
+        "equations": P.equations,
+        "vertices": P.vertices,
+        "rays": P.rays,
+        "lines": P.lines,
+    }
+
+    def text() -> str:
+        kind = (
+            "The empty set"
+            if P.is_empty
+            else f"{'Polytope' if P.is_bounded else 'Polyhedron'} of dimension {P.dimension}"
+        )
+        names = f"({', '.join(P.variables)})" if len(P.variables) < 200 else name_list(P.variables)
+        lines = [f"{kind} in {names}", *(f"{key}: {value}" for key, value in more.items()), *notes]
+        for title in () if P.is_empty else ("equations", "facets", "vertices", "rays", "lines"):
+            lines += _section(title.capitalize(), lists[title])
+        return "\n".join(lines)
+
+    head = {"variables": P.variables, "dimension": P.dimension}
+    return Output(lambda: plain_data(head | lists | more | ({"notes": notes} if notes else {})), text)
+
+
+def incomplete(stop: Incomplete) -> Output:
+    def text() -> str:
+        lines = [f"INCOMPLETE: {stop}"]
+        for title, found in stop.partial.items():
+            lines += _section(title.capitalize(), found) if isinstance(found, Listing) else [f"{title}: {found}"]
+        return "\n".join(lines)
+
+    partial = {title.replace(" ", "_"): found for title, found in stop.partial.items()}
+    data = {"status": "incomplete", "complete": False, "reason": str(stop), "partial": partial}
+    return Output(lambda: plain_data(data), text, STOPPED)

@@ -1,0 +1,15 @@
+"""Gives the core classes the methods that belong to higher layers, so that imports point one way."""
+
+from __future__ import annotations
+
+from polyrlt.facets.verdict import check
+from polyrlt.optimize.bound import bound
+from polyrlt.plot import draw
+from polyrlt.polyhedra.polyhedron import Polyhedron
+from polyrlt.rlt.hierarchy import Hierarchy
+from polyrlt.rlt.model import Model
+from polyrlt.rlt.relaxation import Relaxation
+
+Model.check = Relaxation.check = Polyhedron.check = check
+Model.plot = Relaxation.plot = Polyhedron.plot = Hierarchy.plot = draw
+Model.bound = Relaxation.bound = bound

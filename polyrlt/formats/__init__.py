@@ -1,0 +1,70 @@
+"""Reading and writing files. The format goes by the file's suffix, or is named."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from polyrlt.base.errors import InputError, excerpt, unknown
+from polyrlt.base.files import FilePath, in_file, read_text, write_text
+from polyrlt.base.progress import Task
+from polyrlt.formats import cdd, lp_reader, lp_writer, mps, points, porta
+from polyrlt.rlt.conversions import as_formulation, as_polyhedron
+from polyrlt.rlt.formulation import Formulation
+from polyrlt.rlt.model import Model
+
+READERS: dict[str, Callable[[str], Any]] = {
+    "lp": partial(lp_reader.read, polynomial=False),
+    "pip": partial(lp_reader.read, polynomial=True),
+    "mps": mps.read,
+    "ine": partial(cdd.read, default_kind="h"),
+    "ext": partial(cdd.read, default_kind="v"),
+    "ieq": porta.read,
+    "poi": porta.read,
+    "csv": points.read,
+    "tsv": points.read,
+    "txt": points.read,
+}
+WRITERS: dict[str, Callable[[Any], str]] = {
+    "lp": lambda subject: lp_writer.write(as_formulation(subject), polynomial=False),
+    "pip": lambda subject: lp_writer.write(as_formulation(subject), polynomial=True),
+    "mps": lambda subject: mps.write(as_formulation(subject)),
+    "ine": lambda subject: cdd.write(as_polyhedron(subject), "h"),
+    "ext": lambda subject: cdd.write(as_polyhedron(subject), "v"),
+    "ieq": lambda subject: porta.write_inequalities(as_polyhedron(subject)),
+    "poi": lambda subject: porta.write_points(as_polyhedron(subject)),
+    "csv": lambda subject: points.write(as_polyhedron(subject), ","),
+    "tsv": lambda subject: points.write(as_polyhedron(subject), "\t"),
+    "txt": lambda subject: points.write(as_polyhedron(subject), " "),
+}
+
+
+def format_of(path: FilePath, format: str | None, table: dict[str, Any]) -> str:
+    name = (format or Path(str(path).lower().removesuffix(".gz")).suffix).lower().lstrip(".")
+    if name not in table:
+        raise (unknown("format", name, table) if name else InputError(f"name the format: one of {', '.join(table)}"))
+    return name
+
+
+def _checked(path: Any) -> None:
+    if not isinstance(path, str) and not hasattr(path, "__fspath__"):
+        raise InputError(f"expected the name of a file, not {excerpt(path)}")
+
+
+def read(path: FilePath, format: str | None = None) -> Any:
+    """The model or polyhedron in a file, which may be gzipped. docs/formats.md lists the formats."""
+    _checked(path)
+    with in_file(path), Task("reading"):
+        text = read_text(path)
+        found = READERS[format_of(path, format, READERS)](text)
+    return Model._of(found) if isinstance(found, Formulation) else found
+
+
+def write(subject: Any, path: FilePath, format: str | None = None) -> None:
+    """Save a model, relaxation or polyhedron. The file is replaced in one step, or not at all."""
+    _checked(path)
+    with in_file(path), Task("writing"):
+        text = WRITERS[format_of(path, format, WRITERS)](subject)
+    write_text(path, text)

@@ -1,0 +1,217 @@
+"""What a picture shows, before any library draws it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from polyrlt.algebra.notation import name_list
+from polyrlt.algebra.numbers import rational
+from polyrlt.algebra.parse import as_names
+from polyrlt.algebra.point import Point
+from polyrlt.algebra.polynomial import Constraint, Variable
+from polyrlt.base.errors import InputError, LimitError, excerpt
+from polyrlt.engines.cones import Cone
+from polyrlt.plot.geometry import Piece, Shape, Window, shape_of, window_around
+from polyrlt.polyhedra.descriptions import Descriptions
+from polyrlt.polyhedra.polyhedron import Polyhedron
+from polyrlt.rlt.feasible import slices
+from polyrlt.rlt.formulation import Formulation
+from polyrlt.rlt.hierarchy import Hierarchy
+from polyrlt.rlt.model import Model
+from polyrlt.rlt.relaxation import Relaxation
+
+MOST_MARKS = 5000  # feasible points or slices
+MOST_LABELS = {1: 16, 2: 16, 3: 10}  # vertices labelled unless the user insists
+
+
+class Style(NamedTuple):
+    """Colours that colour-blind readers tell apart; fills darken and dashes close up toward the inside."""
+
+    line: str
+    fill: str
+    dashes: tuple[float, ...]
+
+
+STYLES = [
+    Style("#6b6b6b", "#f0f0f0", (1, 2)),
+    Style("#c77c00", "#fbe0a6", (5, 2)),
+    Style("#00805e", "#8fd3b6", (6, 2, 1, 2)),
+    Style("#a8457c", "#d99ac0", (9, 2)),
+    Style("#b04a00", "#e89a62", (3, 1, 1, 1, 1, 1)),
+]
+INNERMOST = Style("#004c85", "#86bbe3", ())
+
+
+class Layer(NamedTuple):
+    label: str
+    shape: Shape
+    style: Style
+
+
+@dataclass
+class Scene:
+    variables: tuple[str, ...]
+    window: Window
+    layers: list[Layer]
+    feasible: list[Shape] = field(default_factory=list)
+    lines: list[Piece] = field(default_factory=list)  # constraints drawn across a 2D window
+    labelled: list[Point] = field(default_factory=list)
+    shadow: Shape | None = None  # of the last layer along the third variable
+    title: str = ""
+
+
+def _named_sets(subject: Any, keep: Any) -> tuple[dict[str, Polyhedron | Relaxation], Formulation | None]:
+    if isinstance(subject, Model):
+        formulation = subject._formulation
+        if formulation.is_linear and not formulation.discrete:
+            return {"": subject.hull()}, None
+        subject = subject.hierarchy() if len(formulation.discrete) <= 4 else subject.hierarchy(1)
+    if isinstance(subject, Hierarchy):
+        whole = keep is not None and not set(as_names(keep)) <= set(subject.variables)
+        fresh = whole or len(subject.variables) > 3
+        sets = {f"level {d}": subject.relaxations[d] if fresh else subject[d] for d in subject.levels}
+        return sets, subject._formulation
+    if isinstance(subject, Polyhedron | Relaxation):
+        return {"": subject}, None
+    if isinstance(subject, Iterable) and not isinstance(subject, str):
+        named = subject if isinstance(subject, Mapping) else dict(enumerate(subject, 1))
+        sets = {}
+        for key, item in named.items():
+            if not isinstance(item, Model | Polyhedron | Relaxation):
+                raise InputError(f"cannot draw {excerpt(item)}")
+            default = item.name if isinstance(item, Relaxation) else "hull" if isinstance(item, Model) else f"P{key}"
+            label = (
+                str(key) if isinstance(subject, Mapping) else default if default not in sets else f"{default} ({key})"
+            )
+            sets[label] = item.hull() if isinstance(item, Model) else item
+        if sets:
+            return sets, next((item._formulation for item in named.values() if not isinstance(item, Polyhedron)), None)
+    raise InputError(f"cannot draw {excerpt(subject)}")
+
+
+def _viewed(item: Polyhedron | Relaxation, names: Sequence[str], at: Mapping[Any, Any]) -> Polyhedron:
+    """The slice `at`, projected on `names`."""
+    if isinstance(item, Relaxation):
+        if not at:
+            return item.project(names)
+        item = item.lifted
+    item = item.slice(at) if at else item
+    return item if item.variables == tuple(names) else item.project(names)
+
+
+def _feasible_sets(formulation: Formulation, names: Sequence[str], at: Mapping[Any, Any]) -> list[Polyhedron]:
+    formulation, space = formulation.with_finite_integers, formulation.space
+    if not formulation.discrete or not all(formulation.domains[v].is_bounded for v in formulation.discrete):
+        return []
+    try:
+        pieces = list(slices(formulation, MOST_MARKS))
+    except (InputError, LimitError):  # not polyhedral, or too many to see
+        return []
+    if not formulation.continuous:
+        pieces = [Cone(row[None], piece.linear) for piece in pieces for row in piece.rows]
+        points = [dict(space.point(piece.rows[0]).items()) for piece in pieces]
+        fixed = dict(zip(as_names(list(at)), map(rational, at.values())))
+        seen = {tuple(p[v] for v in names) for p in points if all(p.get(v) == c for v, c in fixed.items())}
+        return [Polyhedron.from_points([point], variables=names) for point in sorted(seen)]
+    return [_viewed(Polyhedron._of(space, Descriptions(None, piece)), names, at) for piece in pieces]
+
+
+def _merged(sets: dict[str, Polyhedron]) -> dict[str, Polyhedron]:
+    """Neighbours that are the same set share one entry."""
+    groups: list[tuple[list[str], Polyhedron]] = []
+    for label, polyhedron in sets.items():
+        if groups and groups[-1][1] == polyhedron:
+            groups[-1][0].append(label)
+        else:
+            groups.append(([label], polyhedron))
+    return {" = ".join(labels if len(labels) < 4 else [labels[0], "...", labels[-1]]): P for labels, P in groups}
+
+
+def _on_a_line(polyhedron: Polyhedron, height: int) -> Polyhedron:
+    """A set in one variable, lifted so that several can be drawn one above another."""
+    name = polyhedron.variables[0]
+    return Polyhedron([*polyhedron._constraints(), Variable(name + "'") == height], [name, name + "'"])
+
+
+def _window(given: Any, sets: list[Polyhedron], dimension: int) -> Window:
+    if given is None:
+        return window_around(sets, dimension)
+    try:
+        window = [(Fraction(rational(low)), Fraction(rational(high))) for low, high in given]
+    except (TypeError, ValueError):
+        window = []
+    if len(window) != dimension or any(low >= high for low, high in window):
+        raise InputError(f"the window must be {dimension} pairs (low, high), not {excerpt(given)}")
+    return window
+
+
+def _lines(constraints: list[Constraint], names: Sequence[str], window: Window) -> list[Piece]:
+    shapes = [(c, shape_of(Polyhedron(Constraint(c.body, "="), names), window)) for c in constraints]
+    return [Piece(shape.edges[0].corners, False, c) for c, shape in shapes if len(shape.edges) == 1]
+
+
+def scene_of(
+    subject: Any,
+    *,
+    keep: Any = None,
+    at: Mapping[Any, Any] | None = None,
+    labels: bool | None = None,
+    lines: Any = (),
+    points: bool = True,
+    shadow: bool | None = None,
+    window: Any = None,
+    title: str = "",
+) -> Scene:
+    """See `polyrlt.draw` for the arguments."""
+    at = at or {}
+    items, formulation = _named_sets(subject, keep)
+    first = next(iter(items.values()))
+    base = first._formulation.space.variables if isinstance(first, Relaxation) else first.variables
+    base = subject.variables if isinstance(subject, Hierarchy) else base
+    if subject is first and isinstance(first, Relaxation) and len(base) == 2 and len(first.variables) == 3:
+        base = first.variables
+    names = as_names(keep) if keep is not None else tuple(v for v in base if v not in as_names(list(at)))
+    if not 1 <= len(names) <= 3:
+        raise InputError(
+            f"a picture has 1 to 3 coordinates, not the {len(names)} of {name_list(names)}: choose a projection "
+            f'with keep="{",".join(base[:3])}" (--keep), or a slice with at={{"{base[-1] if base else "x"}": 0}} (--at)'
+        )
+    sets = _merged({label: _viewed(item, names, at) for label, item in items.items()})
+    lifted = formulation is not None and not {*names, *as_names(list(at))} <= set(formulation.domains)
+    marks = _feasible_sets(formulation, names, at) if formulation is not None and points and not lifted else []
+    frame = _window(window, [*sets.values()], len(names))
+    if len(names) == 1:
+        sets = {label: _on_a_line(P, len(sets) - k) for k, (label, P) in enumerate(sets.items())}
+        marks, frame = [_on_a_line(P, 0) for P in marks], [*frame, (Fraction(-1, 2), Fraction(len(sets) + 1))]
+    styles = [*(STYLES[k % len(STYLES)] for k in range(len(sets) - 1)), INNERMOST]
+    layers = [Layer(label, shape_of(P, frame), style) for (label, P), style in zip(sets.items(), styles)]
+    scene = Scene(names, frame, layers, [shape_of(P, frame) for P in marks], title=title)
+
+    if lines:
+        if len(names) != 2:
+            raise InputError("constraint lines are drawn in two dimensions only")
+        outer = layers[0].shape.polyhedron
+        given = [*outer.equations, *outer.facets] if lines is True else outer._space.read_constraints(lines)
+        scene.lines = _lines(given, names, frame)
+    if shadow is None:
+        shadow = isinstance(subject, Relaxation) and len(names) == 3 and names[2] not in subject._formulation.domains
+    if shadow:
+        if len(names) != 3:
+            raise InputError("a shadow is drawn under a set in three dimensions only")
+        scene.shadow = shape_of(layers[-1].shape.polyhedron.project(names[:2]), frame[:2])
+    for shown in (layers, layers[-1:]):
+        vertices = sorted({vertex for layer in shown for vertex in layer.shape.vertices})
+        if labels or (labels is None and len(vertices) <= MOST_LABELS[len(names)]):
+            scene.labelled = vertices
+            break
+    return scene
+
+
+def caption(layer: Layer) -> str:
+    """The legend's entry; it says so if the set is empty or goes on beyond the window."""
+    P = layer.shape.polyhedron
+    remark = "empty" if P.is_empty else "" if P.is_bounded else "unbounded"
+    return f"{layer.label} ({remark})" if layer.label and remark else layer.label or remark

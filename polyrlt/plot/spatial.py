@@ -1,0 +1,150 @@
+"""Pictures in three dimensions."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from matplotlib.patches import Patch
+from mpl_toolkits.mplot3d import proj3d
+from mpl_toolkits.mplot3d.art3d import Poly3DCollection
+
+from polyrlt.plot.frame import FEASIBLE, add_legend, floats, stroke
+from polyrlt.plot.geometry import Piece, Shape
+from polyrlt.plot.labels import Labeller, point_label, words
+from polyrlt.plot.scene import Layer, Scene
+
+VIEWS = [(elevation, azimuth) for elevation in (18, 26) for azimuth in range(-162, 180, 9) if 12 < azimuth % 90 < 78]
+
+
+def _screen(ax: Any, points: Any) -> Any:
+    """Columns x, y and depth; the nearer point has the smaller depth."""
+    return np.column_stack(proj3d.proj_transform(*np.asarray(points).T, ax.get_proj()))
+
+
+def _faces_viewer(ax: Any, shape: Shape, polygon: Piece) -> bool:
+    if len(shape.polygons) == 1:
+        return True
+    a, b, c = _screen(ax, floats(polygon.corners[:3]))
+    normal = np.cross(b - a, c - a)
+    inward = _screen(ax, floats(shape.corners)).mean(axis=0) - a
+    return bool(normal[2] * (normal @ inward) > 0)
+
+
+def _clarity(ax: Any, scene: Scene) -> float:
+    """How far this view keeps corners apart, inner faces from edge-on, and the sets' centres apart."""
+    inner = scene.layers[-1].shape
+    corners = sorted({corner for layer in scene.layers for corner in layer.shape.corners})[:60]
+    points = _screen(ax, floats(corners))[:, :2]
+    gaps = np.linalg.norm(points[:, None] - points, axis=2)[np.triu_indices(len(points), 1)]
+    areas = []
+    for polygon in inner.polygons[:30]:
+        x, y, _ = _screen(ax, floats(polygon.corners)).T
+        areas.append(abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)))
+    centres = [_screen(ax, floats(layer.shape.corners)).mean(axis=0) for layer in scene.layers if layer.shape.corners]
+    apart = np.linalg.norm((centres[0] - centres[-1])[:2]) + 1e-4
+    return float(
+        2 * np.log(apart) + np.log(np.sort(gaps)[:3] + 1e-9).mean() + np.log(np.array(areas or [1]) + 1e-9).mean()
+    )
+
+
+def _choose_view(ax: Any, scene: Scene) -> None:
+    def clarity(view: tuple[int, int]) -> float:
+        ax.view_init(*view)
+        return round(_clarity(ax, scene), 6) - abs(view[1] + 60) / 300
+
+    if len({corner for layer in scene.layers for corner in layer.shape.corners}) > 1:
+        ax.view_init(*max(VIEWS, key=clarity))
+
+
+def _draw_layer(ax: Any, layer: Layer, inner: list[Layer]) -> None:
+    """Nested sets are painted back faces first from outside in, then front faces from inside out."""
+    shape, style, depth, innermost = layer.shape, layer.style, len(inner) + 1, not inner
+    covered = [set(edge.corners) for other in inner for edge in other.shape.edges]
+    front = [polygon for polygon in shape.polygons if _faces_viewer(ax, shape, polygon)]
+    for polygon in (polygon for polygon in shape.polygons if not polygon.open):
+        near, corners = polygon in front, floats(polygon.corners)
+        normal = np.cross(corners[1] - corners[0], corners[2] - corners[0])
+        light = abs(normal @ (0.3, 0.5, 0.8)) / (np.linalg.norm(normal) or 1)
+        alpha = (0.62 - 0.35 * light if near else 0.3) if innermost else 0.07 if near else 0.3
+        patch = Poly3DCollection([corners], facecolor=style.fill, alpha=alpha, linewidth=0, gid=f"region {layer.label}")
+        ax.add_collection3d(patch, autolim=False).set_zorder(10 + (depth if near else -depth))
+    for edge in (edge for edge in shape.edges if set(edge.corners) not in covered):
+        near = not shape.polygons or any(set(edge.corners) <= set(p.corners) for p in front)
+        look = stroke(style) | {"linewidth": (1.6 if innermost else 1.1) if shape.polygons else 2.5}
+        if edge.open:
+            look |= {"linestyle": (0, (1, 3)), "linewidth": 0.7}
+        elif not near:
+            look |= {"alpha": 0.45, "linewidth": 0.7}
+        zorder = 10 + (depth if near else -depth) + 0.1
+        ax.plot(*floats(edge.corners).T, zorder=zorder, gid=f"edge {layer.label}".strip(), **look)
+    for vertex in shape.vertices:
+        near = not shape.polygons or any(vertex in polygon.corners for polygon in front)
+        look = {"markersize": 3 if shape.edges else 7, "zorder": 30 if near else 10.2 - depth, "gid": "vertices"}
+        ax.plot(*floats([vertex]).T, "o", color=style.line, **look)
+
+
+def _draw_shadow(ax: Any, scene: Scene, shadow: Shape) -> None:
+    low, high = floats(scene.window)[2]
+    floor = low - 0.35 * (high - low)
+    ax.set_zlim(floor, high)
+    ax.set_zticks([tick for tick in ax.get_zticks() if low <= tick <= high])
+
+    def grounded(points: Any) -> Any:
+        return floats([(point[0], point[1], floor) for point in points])
+
+    for polygon in shadow.polygons:
+        patch = Poly3DCollection([grounded(polygon.corners)], facecolor="0.82", zorder=1, gid="shadow")
+        ax.add_collection3d(patch, autolim=False)
+    for edge in (edge for edge in shadow.edges if not edge.open):
+        ax.plot(*grounded(edge.corners).T, color="0.35", linewidth=1.2, zorder=2, gid="shadow edge")
+    for vertex in scene.layers[-1].shape.vertices:
+        drop = np.vstack([floats([vertex]), grounded([vertex])])
+        ax.plot(*drop.T, color="0.4", linewidth=0.7, linestyle=":", marker="o", markersize=2.5, zorder=3)
+
+
+def draw(scene: Scene, ax: Any, view: tuple[float, float] | None) -> None:
+    ax.computed_zorder = False
+    ax.set_proj_type("ortho")
+    ax.set_box_aspect((1, 1, 1), zoom=1)
+    ax.grid(False)
+    for axis in (ax.xaxis, ax.yaxis, ax.zaxis):
+        axis.set_pane_color((1, 1, 1, 0))
+        axis.pane.set_edgecolor("0.88")
+        axis.line.set_color("0.45")
+    more = []
+    if scene.shadow is not None:
+        _draw_shadow(ax, scene, scene.shadow)
+        more.append(
+            Patch(
+                facecolor="0.82",
+                edgecolor="0.35",
+                label=words(f"shadow on ({', '.join(scene.variables[:2])})"),
+            )
+        )
+    if view is None:
+        _choose_view(ax, scene)
+    else:
+        ax.view_init(*view)
+    for k, layer in enumerate(scene.layers):
+        _draw_layer(ax, layer, scene.layers[k + 1 :])
+    for shape in scene.feasible:
+        for edge in (edge for edge in shape.edges if not edge.open):
+            ax.plot(*floats(edge.corners).T, zorder=35, gid="feasible", **FEASIBLE | {"linewidth": 2})
+        if shape.vertices:
+            ax.plot(*floats(shape.vertices).T, "o", zorder=40, gid="feasible", **FEASIBLE)
+    if all(layer.shape.polyhedron.is_empty for layer in scene.layers):
+        ax.text2D(0.5, 0.5, "the empty set", transform=ax.transAxes, ha="center")
+    add_legend(scene, ax, more)
+
+
+def label(scene: Scene, ax: Any) -> None:
+    labeller = Labeller(ax, lambda point: ax.transData.transform(_screen(ax, floats([point]))[0, :2]))
+    shapes = [layer.shape for layer in scene.layers]
+    labeller.avoid(
+        [edge.corners for shape in shapes for edge in shape.edges],
+        {vertex for shape in (*shapes, *scene.feasible) for vertex in shape.vertices},
+        [polygon.corners for shape in shapes for polygon in shape.polygons],
+    )
+    for vertex in scene.labelled:
+        labeller.point(vertex, point_label(vertex))

@@ -1,0 +1,1 @@
+"""Groups, orbits, enumeration by classes, and checkpoints."""

@@ -1,0 +1,91 @@
+from itertools import combinations
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+
+import polyrlt as pr
+from polyrlt import Polyhedron
+from polyrlt.plot.scene import scene_of
+from tests.examples import binary_model, covering, example_2_1, points
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    plt.close("all")
+
+
+def legend(ax):
+    return [text.get_text() for text in ax.get_legend().get_texts()]
+
+
+def test_a_hierarchy_in_the_plane():
+    given = plt.subplots()[1]
+    ax = example_2_1().hierarchy().plot(given)
+    assert ax is given and legend(ax) == ["level 0", "level 1", "feasible set"]
+    regions = {patch.get_gid(): patch.get_xy()[:-1].tolist() for patch in ax.patches}
+    assert regions["region level 1"] == [[0, 0], [0, 1], [1, 1], [1, 0.5]]
+    assert r"$(\frac{1}{2},\,\frac{3}{2})$" in [text.get_text() for text in ax.texts]
+
+
+def test_a_hierarchy_in_space():
+    ax = covering().plot()
+    assert ax.name == "3d" and legend(ax) == ["level 0", "level 1", "level 2 = level 3", "feasible points"]
+    assert sum(c.get_gid() == "region level 1" for c in ax.collections) == 16
+    ax.figure.canvas.draw()
+    boxes = [text.get_window_extent() for text in ax.texts if text.get_text()]
+    assert len(boxes) == 4 and not any(a.overlaps(b) for a, b in combinations(boxes, 2))
+
+
+def test_a_lifted_set_stands_above_its_shadow():
+    scene = scene_of(example_2_1().rlt(1))
+    assert scene.variables == ("x", "y", "v(x,y)") and len(scene.layers[0].shape.polygons) == 4
+    assert scene.shadow.vertices == points("0,0 0,1 1,1/2 1,1")
+    assert legend(example_2_1().rlt(1).plot()) == ["shadow on (x, y)"]
+
+
+@pytest.mark.parametrize(
+    ("rows", "names", "counts"),  # vertices, closed edges, open edges, polygons
+    [
+        ("x + y = 1; x >= 0; y >= 0", "x,y", (2, 1, 0, 0)),
+        ("x = 1; y = 2", "x,y", (1, 0, 0, 0)),
+        ("x >= 0; y >= 0; x + y >= 1", "x,y", (2, 3, 2, 1)),
+        ("x = y", "x,y", (0, 1, 0, 0)),
+        ([], "x,y", (0, 0, 4, 1)),
+        ("1 <= x <= 0", "x,y", (0, 0, 0, 0)),
+        ("0 <= x <= 1", "x", (2, 1, 0, 0)),
+        ("x + y + z = 1; x >= 0; y >= 0; z >= 0", "x,y,z", (3, 3, 0, 1)),
+        ("x >= 0; y >= 0; z >= 0", "x,y,z", (1, 3, 9, 6)),
+        ("x = 1; y = 2; z = 3", "x,y,z", (1, 0, 0, 0)),
+        ("1 <= x <= 0", "x,y,z", (0, 0, 0, 0)),
+    ],
+)
+def test_awkward_shapes(rows, names, counts):
+    P = Polyhedron(rows, names)
+    shape = scene_of(P).layers[0].shape
+    opened = sum(edge.open for edge in shape.edges)
+    assert (len(shape.vertices), len(shape.edges) - opened, opened, len(shape.polygons)) == counts
+    ax = P.plot()
+    assert P.is_bounded or legend(ax) == ["unbounded"]
+    assert P.is_empty == ("the empty set" in [text.get_text() for text in ax.texts])
+
+
+def test_higher_dimensions_need_a_choice():
+    model = binary_model(4, "x1 + x2 + x3 + 2 x4 <= 2")
+    with pytest.raises(pr.InputError, match='keep="x1,x2,x3".*at='):
+        model.hull().plot()
+    assert len(scene_of(model.hull(), keep="x1,x4").layers[0].shape.vertices) == 3
+    sliced = scene_of(model, at={"x4": 0})
+    assert len(sliced.feasible) == 7 and len(sliced.layers[-1].shape.vertices) == 7
+    with pytest.raises(pr.InputError, match="3d"):
+        covering().plot(plt.subplots()[1])
+
+
+def test_odd_names_stay_text():
+    names = [r"$\frac{$", "a&b^"]
+    pr.save_picture(
+        {"$5 or $6": Polyhedron.from_points(np.eye(2), variables=names)}, "odd.svg", lines=True, title="$_$"
+    )
+    with open("odd.svg") as picture:
+        assert "a&amp;b^" in picture.read()
