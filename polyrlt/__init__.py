@@ -9,14 +9,20 @@
 """
 
 from polyrlt import facade as _facade  # noqa: F401
+from polyrlt import problems
 from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.base import VERSION as __version__
 from polyrlt.base.errors import Incomplete, InputError, LimitError, PolyrltError
 from polyrlt.base.options import options
+from polyrlt.facets.certificate import verify
+from polyrlt.facets.conjecture import conjecture
+from polyrlt.facets.families import family, subsets
+from polyrlt.facets.lifting import lift, lifting_cone
 from polyrlt.formats import read, write
 from polyrlt.plot import draw, save_picture
 from polyrlt.polyhedra.polyhedron import Polyhedron
+from polyrlt.problems.quadric import prove
 from polyrlt.rlt.model import Model
 from polyrlt.rlt.relaxation import Relaxation
 
@@ -33,9 +39,17 @@ __all__ = [
     "Relaxation",
     "Variable",
     "__version__",
+    "conjecture",
     "draw",
+    "family",
+    "lift",
+    "lifting_cone",
     "options",
+    "problems",
+    "prove",
     "read",
     "save_picture",
+    "subsets",
+    "verify",
     "write",
 ]

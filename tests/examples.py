@@ -77,3 +77,7 @@ def models(draw, most=3, continuous=0, products=False, entries=None, values=None
         model.add(expression() == 0 if draw(st.integers(0, 6)) == 6 else expression() >= 0)
     (model.maximize if draw(st.booleans()) else model.minimize)(expression())
     return model
+
+
+def cube(n):
+    return pr.Polyhedron([f"0 <= x{j} <= 1" for j in range(1, n + 1)])

@@ -119,10 +119,11 @@ class Family(Vector, Typeset):
         pairs = [(index, Variable(indexed_name(stem, index), owner)) for index in indices]
         super().__init__(variable for _, variable in pairs)
         self._members = dict(pairs)
+        self.unordered = False  # whether x[j, i] is x[i, j], as for the edges of a graph
 
     def __getitem__(self, index: Any) -> Variable:
         try:
-            return self._members[index]
+            return self._members[index[::-1] if self._is_turned(index) else index]
         except (KeyError, TypeError):
             known = name_list([str(key) for key in self._members])
             raise InputError(f"{self.stem} has no index {excerpt(index)}; its indices are {known}") from None
@@ -130,7 +131,10 @@ class Family(Vector, Typeset):
     def __contains__(self, index: object) -> bool:
         if isinstance(index, Variable):
             return any(index.name == member.name for member in self._members.values())
-        return index in self._members
+        return index in self._members or self._is_turned(index)
+
+    def _is_turned(self, index: Any) -> bool:
+        return self.unordered and isinstance(index, tuple) and index[::-1] in self._members
 
     @property
     def indices(self) -> list[Any]:

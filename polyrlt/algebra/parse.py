@@ -12,6 +12,7 @@ import numpy as np
 from polyrlt.algebra.family import indexed_name
 from polyrlt.algebra.numbers import DECIMAL, MAX_DIGITS, rational
 from polyrlt.algebra.polynomial import CHAINED, Constraint, Polynomial, Variable, name_of
+from polyrlt.algebra.symbolic import constraints_from_sympy, from_sympy, is_sympy
 from polyrlt.base.errors import InputError, LimitError, excerpt, unknown
 
 MAX_NESTING = 100
@@ -198,7 +199,7 @@ def as_polynomial(value: Any, names: Collection[str] | None = None) -> Polynomia
     2 x1 x2 - 1/4 + 1/4 x3
     """
     if not isinstance(value, str):
-        return _known(Polynomial.of(value), names)
+        return _known(from_sympy(value) if is_sympy(value) else Polynomial.of(value), names)
     parser = _Parser(value, names)
     polynomial = parser.sum()
     parser.finish()
@@ -219,6 +220,8 @@ def as_constraints(value: Any, names: Collection[str] | None = None) -> list[Con
     if isinstance(value, str):
         pieces = [value] if any(";" in name for name in names or ()) else value.split(";")
         return [c for piece in [p for p in pieces if p.strip()] or [value] for c in _Parser(piece, names).chain()]
+    if is_sympy(value):
+        return as_constraints(constraints_from_sympy(value), names)
     if isinstance(value, bool | np.bool_):
         raise InputError(
             f"expected a constraint but Python had already reduced it to {value}: "
@@ -252,4 +255,4 @@ def _names(value: Any, known: Collection[str] | None) -> list[str]:
         return re.findall(r"(?:[^\s,(]|\([^)]*\)?)+", value)
     if isinstance(value, Iterable) and not isinstance(value, str):
         return [name for item in value for name in ([item] if isinstance(item, str) else _names(item, known))]
-    return [name_of(value)]
+    return [name_of(from_sympy(value) if is_sympy(value) else value)]

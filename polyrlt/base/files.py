@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import gzip
+import json
 import os
 import re
 import shutil
@@ -11,6 +12,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from polyrlt.base.errors import InputError, LimitError
 
@@ -92,6 +94,25 @@ def read_text(path: FilePath) -> str:
             break
         return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     raise InputError("this is not a text file")
+
+
+def _short_int(digits: str) -> int:
+    if len(digits) > 100:  # long numbers are stored as text
+        raise ValueError
+    return int(digits)
+
+
+def read_json(path: FilePath) -> Any:
+    return parsed_json(read_text(path))
+
+
+def parsed_json(text: str) -> Any:
+    try:
+        return json.loads(text, parse_int=_short_int)
+    except json.JSONDecodeError as error:
+        raise LineError(error.lineno, f"this is not valid JSON ({error.msg})") from None
+    except (RecursionError, ValueError):
+        raise LimitError("the JSON nests too deeply, or holds too long a number") from None
 
 
 @contextmanager

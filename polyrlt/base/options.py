@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass, fields
+from functools import cache
 from numbers import Real
 from typing import Any
 
@@ -14,7 +16,7 @@ ENGINES = ("auto", "cdd", "native")
 @dataclass
 class Settings:
     engine: str = "auto"
-    threads: int = 1
+    threads: int | None = None
     max_rows: int = 500_000
     max_points: int = 2_000_000
     time_limit: float | None = None
@@ -25,6 +27,15 @@ class Settings:
 settings = Settings()
 
 
+def thread_count() -> int:
+    return settings.threads or _cores()
+
+
+@cache
+def _cores() -> int:
+    return min(8, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+
+
 def checked(name: str, value: Any) -> Any:
     """The value, if the option `name` can take it."""
     names = [field.name for field in fields(Settings)]
@@ -32,7 +43,7 @@ def checked(name: str, value: Any) -> Any:
         raise unknown("option", name, names)
     if name == "engine" and value not in ENGINES:
         raise unknown("engine", value, ENGINES)
-    if name in ("threads", "max_rows", "max_points"):
+    if name in ("max_rows", "max_points") or (name == "threads" and value is not None):
         return whole_number(value, name, least=1)
     if name.endswith("_limit") and value is not None and not (isinstance(value, Real) and float(value) > 0):
         raise InputError(f"{name} must be a positive number or None, not {excerpt(value)}")
@@ -42,7 +53,7 @@ def checked(name: str, value: Any) -> Any:
 class options:
     """Change settings: for good as a statement, or for one block in a `with`.
 
-    engine: "auto", "cdd" or "native". threads: how many the native engine may use.
+    engine: "auto", "cdd" or "native". threads: how many cores to use; None for all, up to 8.
     max_rows: the most products in a relaxation. max_points: the most feasible points to list.
     time_limit: seconds for each call. memory_limit: gigabytes for an enumeration.
     progress: True, False, or None for terminals and notebooks only.
@@ -50,8 +61,8 @@ class options:
     >>> with options(threads=2):
     ...     settings.threads
     2
-    >>> settings.threads
-    1
+    >>> print(settings.threads)
+    None
     """
 
     def __init__(self, **changes: Any) -> None:

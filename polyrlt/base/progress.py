@@ -5,12 +5,14 @@ from __future__ import annotations
 import os
 import sys
 import threading
+from collections.abc import Iterable, Iterator
 from time import monotonic
-from typing import Any
+from typing import Any, TypeVar
 
 from polyrlt.base.errors import Incomplete
 from polyrlt.base.options import settings
 
+T = TypeVar("T")
 QUIET_SECONDS = 1.0
 
 
@@ -37,7 +39,7 @@ def announce(message: str) -> None:
 class Task:
     """A stretch of work, as a context manager. Tasks nest; the outermost owns the clock and the bar."""
 
-    def __init__(self, name: str, total: int | None = None) -> None:
+    def __init__(self, name: object, total: int | None = None) -> None:
         self.name, self.total, self.done = name, total, 0
         self._bar: Any = None
 
@@ -55,11 +57,17 @@ class Task:
     def __str__(self) -> str:
         if self.total is not None:
             return f"{self.name} {self.done:,}/{self.total:,}"
-        return f"{self.name} {self.done:,}" if self.done else self.name
+        return f"{self.name} {self.done:,}" if self.done else str(self.name)
 
     def step(self, count: int = 1) -> None:
         self.done += count
         pulse()
+
+    def over(self, items: Iterable[T]) -> Iterator[T]:
+        """The items, with a step after each."""
+        for item in items:
+            yield item
+            self.step()
 
     def _display(self, now: float) -> None:
         self._next_display = now + 0.25

@@ -24,6 +24,12 @@ OPTIONS: dict[str, dict[str, Any]] = {
     "--at": {"metavar": "x4=0,x5=1", "help": "fix variables first"},
     "--method": {"choices": [*METHODS, "slices"], "default": "auto", "help": "how to project"},
     "--guarantee": {"choices": ["auto", "exact", "safe"], "default": "auto", "help": "what to prove"},
+    "--classes": {"action": "store_true", "help": "group the facets by symmetry"},
+    "--group": {"choices": ["affine", "coordinates", "none"], "default": "affine", "help": "which symmetries"},
+    "--latex": {"action": "store_true", "help": "print the classes as a LaTeX table"},
+    "--checkpoint": {"metavar": "FILE", "help": "keep the progress of --classes here, and resume from it"},
+    "--scheduler": {"metavar": "ADDRESS", "help": "run --classes on this Dask cluster"},
+    "--certificate": {"metavar": "FILE", "help": "save a proof that `polyrlt verify` checks"},
     "--format": {"metavar": "KIND", "help": "the input's format, if its suffix does not tell"},
     "--json": {"action": "store_true", "help": "print one JSON object"},
     "--engine": {"choices": ENGINES, "help": "what enumerates vertices and facets"},
@@ -71,9 +77,11 @@ def parser() -> Parser:
         return sub
 
     command(demo, file=False).add_argument("-o", "--output", default="polyrlt-demo.png", metavar="PICTURE")
-    command(commands.hull)
+    command(commands.hull, "--classes", "--group", "--latex", "--checkpoint", "--scheduler")
     command(commands.project, *LEVEL, "--keep", "--method")
-    command(commands.check, *LEVEL).add_argument("inequality", help='such as "x1 + x2 <= 1"')
+    command(commands.check, *LEVEL, "--certificate").add_argument("inequality", help='such as "x1 + x2 <= 1"')
+    command(commands.separate, *LEVEL, "--certificate").add_argument("point", help='such as "1/2, 0, 1"')
+    command(commands.verify, file=False).add_argument("file", metavar="CERTIFICATE")
     command(commands.bound, *LEVEL, "--guarantee")
     plot = command(commands.plot, *LEVEL, "--keep", "--at")
     plot.add_argument("-o", "--output", required=True, metavar="PICTURE", help=".png, .svg or .pdf")

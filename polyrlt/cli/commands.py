@@ -7,8 +7,10 @@ from typing import Any
 
 from polyrlt.algebra.parse import as_constraints
 from polyrlt.base.errors import InputError
-from polyrlt.cli.output import Output, described, message
-from polyrlt.facets import verdict
+from polyrlt.cli.output import Output, described, message, plain_data
+from polyrlt.facets import certificate, verdict
+from polyrlt.facets.certify import certify
+from polyrlt.facets.subject import Subject
 from polyrlt.formats import read, write
 from polyrlt.optimize import bound as bounds
 from polyrlt.plot import save_picture
@@ -16,6 +18,7 @@ from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.rlt.conversions import as_formulation, as_polyhedron
 from polyrlt.rlt.model import Model
 from polyrlt.rlt.relaxation import Relaxation
+from polyrlt.symmetry.classes import classes
 
 
 def _subject(given: Namespace, default_level: int | None = None) -> Any:
@@ -39,7 +42,16 @@ def _notes(polyhedron: Polyhedron) -> list[str]:
 def hull(given: Namespace) -> Output:
     """Facets and vertices of a polyhedron, or of the convex hull of a model's feasible set."""
     polyhedron = as_polyhedron(_subject(given))
-    return described(polyhedron, _notes(polyhedron))
+    if not given.classes:
+        if given.checkpoint or given.scheduler or given.latex or given.group != "affine":
+            raise InputError("--group, --latex, --checkpoint and --scheduler go with --classes")
+        return described(polyhedron, _notes(polyhedron))
+    found = classes(polyhedron, given.group, checkpoint=given.checkpoint, executor=given.scheduler)
+    equations = [f"{equation} holds throughout" for equation in polyhedron.equations]
+    return Output(
+        lambda: plain_data(found) | {"equations": plain_data(polyhedron.equations)},
+        lambda: found.latex() if given.latex else "\n".join([str(found), *equations, *_notes(polyhedron)]),
+    )
 
 
 def project(given: Namespace) -> Output:
@@ -56,10 +68,32 @@ def check(given: Namespace) -> Output:
     """Tell whether an inequality is a facet, a lower face, an equation, never tight, or invalid."""
     subject = _subject(given)
     found = verdict.check(subject, given.inequality)
-    variables = (subject._formulation.space if isinstance(subject, Relaxation) else subject).variables
+    variables = Subject(subject).space.variables
     keys = ("verdict", "dimension", "face_dimension", "counterexample")
-    output = message(str(found), variables=variables, **{key: getattr(found, key) for key in keys})
-    return output._replace(status=0 if found.is_valid else 1)
+    data, proof = {"variables": variables} | {key: getattr(found, key) for key in keys}, None
+    if given.certificate:
+        (proof := certify(subject, found.constraint)).save(given.certificate)
+        data |= {"level": proof.level, "certificate": given.certificate}
+    return Output(lambda: plain_data(data), lambda: str(proof or found), status=0 if found.is_valid else 1)
+
+
+def separate(given: Namespace) -> Output:
+    """Find a facet of the hull that cuts off a point."""
+    subject, point = _subject(given), given.point.strip("()[] ").replace(",", " ").split()
+    if (cut := subject.separate(point)) is None:
+        return message("The point lies in the set.", inside=True, inequality=None)
+    if given.certificate:
+        certify(subject, cut, point=point).save(given.certificate)
+    return message(f"{cut} cuts off the point", inside=False, inequality=Subject(subject).space.row(cut.slack).tolist())
+
+
+def verify(given: Namespace) -> Output:
+    """Check a certificate with the independent checker."""
+    found = certificate.verify(given.file)
+    output = message(
+        str(found), accepted=bool(found), inequality=found.inequality, claims=found.claims, reason=found.reason
+    )
+    return output._replace(status=0 if found else 1)
 
 
 def bound(given: Namespace) -> Output:

@@ -12,6 +12,8 @@ from polyrlt.algebra.point import Point
 from polyrlt.base.errors import Incomplete
 from polyrlt.polyhedra.lists import Equations, Facets, Generators
 from polyrlt.polyhedra.polyhedron import Polyhedron
+from polyrlt.polyhedra.space import Space
+from polyrlt.symmetry.classes import Classes
 
 STOPPED = 3
 
@@ -28,6 +30,16 @@ def plain_data(value: Any) -> Any:
     """Rows as lists of integers, and other exact numbers as strings."""
     if isinstance(value, Facets | Equations):
         return value.matrix.tolist()
+    if isinstance(value, Classes):
+        space = Space(value.variables)
+        classes = [
+            {"facet": space.row(c.facet.slack).tolist(), "size": c.size, "vertices": c.vertices, "families": c.families}
+            for c in value
+        ]
+        head = {
+            key: getattr(value, key) for key in ("variables", "dimension", "group_order", "facet_count", "complete")
+        }
+        return plain_data(head | {"classes": classes})
     if isinstance(value, Generators):
         return [[str(Fraction(c, t) if t > 1 else c) for c in row] for t, *row in value.matrix.tolist()]
     if isinstance(value, Point | Listing | list | tuple):

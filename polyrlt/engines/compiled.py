@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cache
+from types import ModuleType, SimpleNamespace
 from typing import Any
 
 from numba import njit, types
@@ -51,10 +52,8 @@ def jit(function: Callable[..., Any]) -> Any:
         return njit(nogil=True, error_model="numpy")(function)
 
 
-evaluate = jit(kernels.evaluate)
-combine = jit(kernels.combine)
-split_edges = jit(kernels.split_edges)
-mark = jit(kernels.mark)
-propose = jit(kernels.propose)
-witnesses = jit(kernels.witnesses)
-confirm = jit(kernels.confirm)
+@cache
+def compiled(module: ModuleType) -> SimpleNamespace:
+    """The public functions of a module of kernels; each compiles, or loads, at its first call."""
+    own = {name: f for name, f in vars(module).items() if getattr(f, "__module__", None) == module.__name__}
+    return SimpleNamespace(**{name: jit(function) for name, function in own.items()})

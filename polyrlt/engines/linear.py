@@ -20,7 +20,7 @@ from polyrlt.engines.matrices import (
 )
 
 
-def _reduced(a: Matrix) -> tuple[Matrix, list[int]]:
+def reduced(a: Matrix) -> tuple[Matrix, list[int]]:
     """The reduced echelon form with one common positive pivot value, and the pivot columns."""
     if len(a) > 2 * a.shape[1]:
         a = product(a.T, a)  # the same row space
@@ -33,7 +33,7 @@ def _reduced(a: Matrix) -> tuple[Matrix, list[int]]:
 
 def pivot_columns(a: Matrix) -> list[int]:
     """The first columns that span all columns."""
-    return _reduced(a)[1]
+    return reduced(a)[1]
 
 
 def rank(a: Matrix) -> int:
@@ -46,7 +46,7 @@ def kernel(a: Matrix) -> Matrix:
     >>> kernel(np.array([[1, 1, -2]])).tolist()
     [[-1, 1, 0], [2, 0, 1]]
     """
-    rows, pivots = _reduced(a)
+    rows, pivots = reduced(a)
     free = sorted(set(range(a.shape[1])) - set(pivots))
     basis = np.zeros((len(free), a.shape[1]), dtype=rows.dtype)
     basis[range(len(free)), free] = rows[0, pivots[0]] if pivots else 1
@@ -56,13 +56,13 @@ def kernel(a: Matrix) -> Matrix:
 
 def echelon(a: Matrix) -> Matrix:
     """The canonical basis of the row space: each row ends in a positive entry alone in its column."""
-    return primitive(_reduced(a[:, ::-1])[0][::-1, ::-1])
+    return primitive(reduced(a[:, ::-1])[0][::-1, ::-1])
 
 
 def modulo(a: Matrix, space: Matrix) -> Matrix:
     """The canonical form of each row of `a`, up to positive scaling and adding rows of `space`."""
     if len(space) and len(a):
-        rows, pivots = _reduced(space[:, ::-1])
+        rows, pivots = reduced(space[:, ::-1])
         if pivots:
             scale, flipped = int(rows[0, pivots[0]]), a[:, ::-1]
             scaled = roomy(flipped, 2 * (magnitude(a) or 1) * scale) * scale

@@ -6,9 +6,7 @@ for each variable, which stands in where no row is available and must end with m
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -18,36 +16,13 @@ from polyrlt.base.progress import pulse
 from polyrlt.engines.highs import FloatProgram
 from polyrlt.engines.linear import independent_rows
 from polyrlt.engines.matrices import Matrix, magnitude, product, roomy, to_flint, vector
+from polyrlt.engines.safe import guessed_optimum
+from polyrlt.engines.solution import Solution
 from polyrlt.engines.sparse import System
 
 INEQUALITY, EQUATION, OFF, PIN = range(4)
+GUESS_COLUMNS = 60  # beyond this, checking a rounded solution is cheaper than solving for it
 GREEDY_PIVOTS = 30  # after these, Bland's rule takes over and rules out cycling
-
-
-@dataclass
-class Solution:
-    """The outcome of minimising c0 + c.x.
-
-    optimal: `point` (t, t x) is best, and c is the sum of the rows' a weighted by `multipliers`.
-    unbounded: `point` is feasible and the objective falls along `ray` (0, r).
-    infeasible: the rows weighted by `multipliers` add up to a negative constant.
-    """
-
-    status: str
-    point: Matrix | None = None
-    ray: Matrix | None = None
-    rows: list[int] = field(default_factory=list)
-    weights: list[int] = field(default_factory=list)
-    denominator: int = 1
-
-    @cached_property
-    def multipliers(self) -> dict[int, Fraction]:
-        return {row: Fraction(w, self.denominator) for row, w in zip(self.rows, self.weights) if w}
-
-
-def value_at(row: Matrix, point: Matrix) -> Fraction:
-    """b + a.x at a homogeneous point, or a.r along a ray."""
-    return Fraction(sum(a * x for a, x in zip(row.tolist(), point.tolist())), int(point[0]) or 1)
 
 
 def _solve(a: Any, right: list[int]) -> tuple[list[int], int]:
@@ -73,12 +48,13 @@ class LinearProgram:
         self._all = system + System.from_rows(pins, [False] * self.n, system.width)
         self._kinds = np.array([*system.is_equation.astype(int), *[PIN] * self.n], dtype=int)
         self._dense = self._all.dense() if len(self._all) * system.width < 2_000_000 else None
+        self._changed = False
         self._shifts: dict[int, int] = {}
         self._basis = np.arange(len(system), len(self._all))
 
     def change(self, row: int, kind: int = INEQUALITY, shift: int = 0) -> None:
         """Make a row an inequality or an equation with `shift` added to its constant, or switch it off."""
-        self._kinds[row] = kind
+        self._kinds[row], self._changed = kind, True
         self._shifts.pop(row, None)
         if shift:
             self._shifts[row] = shift
@@ -88,7 +64,9 @@ class LinearProgram:
     def minimize(self, objective: Matrix, vertex: bool = False) -> Solution:
         """With `vertex`, an optimal point lies on a minimal face: it is a vertex if there are any."""
         cost = objective[1:].tolist()
-        self.proposer.solve(objective[1:])
+        hopeful = self.proposer.solve(objective[1:]) == "optimal" and not vertex and not self._changed
+        if hopeful and self.n > GUESS_COLUMNS and (guess := guessed_optimum(self.proposer, objective)):
+            return guess
         self._start(self.proposer.active())
         return self._reach_feasibility(cost) or self._descend(cost, vertex)
 

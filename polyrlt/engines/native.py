@@ -6,19 +6,18 @@ rays on the horizon, where the row cuts, have to be searched for new edges.
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
-from importlib import import_module
+from functools import cache, lru_cache
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from polyrlt.base.options import settings
+from polyrlt.base.options import thread_count
 from polyrlt.base.progress import Task, pulse, reserve
 from polyrlt.engines import kernels
+from polyrlt.engines.dispatch import INTERPRETED_WORK, kernels_for
 from polyrlt.engines.linear import independent_rows, scaled_inverse
 from polyrlt.engines.matrices import (
     SAFE,
@@ -32,21 +31,13 @@ from polyrlt.engines.matrices import (
     signs,
 )
 
-INTERPRETED_WORK = 400_000  # loop turns that cost about as much as loading the compiled kernels
 CALL_WORK = 200_000_000  # word comparisons in one kernel call; Ctrl-C is seen between calls
 THREAD_WORK = 400_000  # below this, handing work to a thread costs more than it saves
 _BITS = (np.uint64(1) << np.arange(64, dtype=np.uint64)).view(np.int64)
-_COMPILED = "polyrlt.engines.compiled"
-_interpreted = 0
 
 
 def _kernels(work: int) -> Any:
-    """The kernels to do `work` with: interpreted until that has cost this process more than compiling."""
-    global _interpreted
-    if _COMPILED in sys.modules:
-        return sys.modules[_COMPILED]
-    _interpreted += work
-    return kernels if _interpreted < INTERPRETED_WORK else import_module(_COMPILED)
+    return kernels_for(kernels, work)
 
 
 @cache
@@ -56,7 +47,7 @@ def _pool(threads: int) -> ThreadPoolExecutor:
 
 def _in_parts(part: Callable[[int, int], Matrix], work: int) -> Matrix:
     """Join part(i, count) over all i, with enough parts for the threads and for prompt interrupts."""
-    threads = settings.threads if work > THREAD_WORK else 1
+    threads = thread_count() if work > THREAD_WORK else 1
     count = threads * (1 + work // (CALL_WORK * threads))
     if count == 1:
         return part(0, 1)
@@ -66,6 +57,15 @@ def _in_parts(part: Callable[[int, int], Matrix], work: int) -> Matrix:
         results += [part(first, count), *(other.result() for other in others)]
         pulse()
     return np.concatenate(results)
+
+
+@lru_cache(maxsize=64)
+def _simplex(d: int) -> tuple[Matrix, Matrix]:
+    """The zero sets and the edges of a simplicial cone."""
+    zeros = np.zeros((d, d // 64 + 1), dtype=np.int64)
+    for i in range(d):
+        zeros[np.arange(d) != i, i // 64] |= _BITS[i % 64]
+    return zeros, np.array(list(combinations(range(d), 2)), dtype=np.int32).reshape(-1, 2)
 
 
 def _grown(a: Matrix, rows: int, columns: int | None = None) -> Matrix:
@@ -86,15 +86,13 @@ class DoubleDescription:
     def __init__(self, basis: Matrix) -> None:
         """Start from the simplicial cone of a nonsingular matrix."""
         d = self.dimension = len(basis)
-        self.vectors = np.ascontiguousarray(primitive(scaled_inverse(basis).T))  # dead slots hold zeros
+        inverse = basis if (basis == np.eye(d, dtype=int)).all() else primitive(scaled_inverse(basis).T)
+        self.vectors = np.array(inverse, order="C")  # dead slots hold zeros
         self.alive = np.ones(d, dtype=bool)
         self._floats: Matrix | None = None  # approximations, once the vectors are big integers
         self._largest = magnitude(self.vectors)
         self._rows = self._slots = d
-        self._zeros = np.zeros((d, d // 64 + 1), dtype=np.int64)
-        for i in range(d):
-            self._zeros[np.arange(d) != i, i // 64] |= _BITS[i % 64]
-        self._edges = np.array(list(combinations(range(d), 2)), dtype=np.int32).reshape(-1, 2)
+        self._zeros, self._edges = (part.copy() for part in _simplex(d))
         self._edge_count = len(self._edges)
 
     def rays(self) -> Matrix:

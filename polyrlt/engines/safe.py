@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from polyrlt.engines.highs import FloatProgram
-from polyrlt.engines.lp import Solution, value_at
 from polyrlt.engines.matrices import Matrix, magnitude, vector
+from polyrlt.engines.solution import Solution, value_at
 from polyrlt.engines.sparse import System
 
 Box = Sequence[tuple[Fraction | int | float, Fraction | int | float]]  # by column from 1; floats are infinities

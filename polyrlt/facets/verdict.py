@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
-from polyrlt.algebra.notation import Typeset, latex_words
-from polyrlt.algebra.parse import as_constraint
+from polyrlt.algebra.notation import Typeset, latex_lines, latex_words
 from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Constraint
-from polyrlt.base.errors import InputError, excerpt
 from polyrlt.base.progress import Task
-from polyrlt.polyhedra.oracle import Oracle, Shadow
+from polyrlt.facets.derivation import LEVEL_PRODUCTS, Derivation, lowest_level
+from polyrlt.facets.subject import Subject
+from polyrlt.polyhedra.oracle import Oracle
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.polyhedra.space import Space
-from polyrlt.rlt.integral import oracle_of
 from polyrlt.rlt.model import Model
 from polyrlt.rlt.relaxation import Relaxation
+
+SHOWN_PRODUCTS = 1500  # a verdict shows its proof unasked if the levels are this small
 
 
 @dataclass(frozen=True, repr=False)
@@ -32,6 +34,7 @@ class Verdict(Typeset):
     dimension: int | None = None
     face_dimension: int | None = None
     counterexample: Point | None = None
+    _subject: Any = field(default=None, compare=False)
 
     @property
     def is_valid(self) -> bool:
@@ -43,6 +46,24 @@ class Verdict(Typeset):
 
     def __bool__(self) -> bool:
         return self.is_valid
+
+    def _derivation(self, products: int) -> Derivation | None:
+        if not isinstance(self._subject, Model) or not self.is_valid or self.constraint.is_equation:
+            return None
+        return lowest_level(self._subject._formulation, self.constraint.slack, products)
+
+    @cached_property
+    def derivation(self) -> Derivation | None:
+        """On a model, the proof of a valid inequality at its lowest level, unless the levels grow too large."""
+        return self._derivation(LEVEL_PRODUCTS)
+
+    @property
+    def level(self) -> int | None:
+        """The lowest RLT level that implies the inequality, if `derivation` finds it."""
+        return None if self.derivation is None else self.derivation.level
+
+    def _shown(self) -> Derivation | None:
+        return self.derivation if "derivation" in vars(self) else self._derivation(SHOWN_PRODUCTS)
 
     def _finding(self) -> str:
         if self.dimension == -1:
@@ -57,11 +78,15 @@ class Verdict(Typeset):
 
     def __repr__(self) -> str:
         where = "" if self.counterexample is None else self.counterexample.assignment()
-        return f"{self.constraint} {self._finding()}{where}"
+        proof = "" if (shown := self._shown()) is None else f", first implied at level {shown.level}:\n{shown}"
+        return f"{self.constraint} {self._finding()}{where}{proof}"
 
     def latex(self) -> str:
         where = "" if self.counterexample is None else self.counterexample.latex()
-        return rf"{self.constraint.latex()}\quad\text{{{latex_words(self._finding())}}}{where}"
+        shown = self._shown()
+        words = self._finding() + ("" if shown is None else f", first implied at level {shown.level}:")
+        headline = rf"{self.constraint.latex()}\quad\text{{{latex_words(words)}}}{where}"
+        return latex_lines([headline, shown.latex()]) if shown else headline
 
 
 def judge(oracle: Oracle, space: Space, constraint: Constraint) -> Verdict:
@@ -84,13 +109,7 @@ def check(subject: Model | Relaxation | Polyhedron, inequality: Any) -> Verdict:
     >>> square.check("x + y <= 1")
     x + y <= 1 is invalid: it fails at x = 1, y = 1
     """
-    if isinstance(subject, Polyhedron):
-        return judge(subject._data.oracle, subject._space, subject._space.read_constraint(inequality))
-    if not isinstance(subject, Model | Relaxation):
-        raise InputError(f"expected a model, a relaxation or a polyhedron, not {excerpt(subject)}")
-    formulation = subject._formulation
-    constraint = as_constraint(formulation.read_constraints(inequality))
-    formulation.space.row(constraint.slack)  # refuses a nonlinear one before any work
-    if isinstance(subject, Model):
-        return judge(oracle_of(formulation), formulation.space, constraint)
-    return judge(Shadow(subject._lifting.system, range(formulation.space.width)), formulation.space, constraint)
+    seen = Subject(subject)
+    constraint = seen.constraint(inequality)
+    verdict = judge(seen.oracle, seen.space, constraint)
+    return replace(verdict, _subject=subject.copy() if isinstance(subject, Model) else subject)

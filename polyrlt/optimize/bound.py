@@ -15,9 +15,10 @@ from polyrlt.algebra.point import Point
 from polyrlt.base.errors import InputError, excerpt, unknown
 from polyrlt.base.progress import Task
 from polyrlt.engines.highs import FloatProgram
-from polyrlt.engines.lp import LinearProgram, Solution, value_at
+from polyrlt.engines.lp import LinearProgram
 from polyrlt.engines.matrices import Matrix, magnitude
 from polyrlt.engines.safe import guessed_optimum, lower_bound, rounded_duals
+from polyrlt.engines.solution import Solution, value_at
 from polyrlt.rlt.domain import term_range
 from polyrlt.rlt.model import Model
 from polyrlt.rlt.relaxation import Relaxation

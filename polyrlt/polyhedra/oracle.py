@@ -12,8 +12,10 @@ import numpy as np
 from polyrlt.base.progress import Task
 from polyrlt.engines.cones import Cone
 from polyrlt.engines.linear import independent_rows, kernel, modulo
-from polyrlt.engines.lp import LinearProgram, Solution, value_at
+from polyrlt.engines.lp import LinearProgram
 from polyrlt.engines.matrices import Matrix, narrow, no_rows, primitive, product, stack
+from polyrlt.engines.redundancy import separate
+from polyrlt.engines.solution import Solution, value_at
 from polyrlt.engines.sparse import System
 
 
@@ -86,6 +88,14 @@ class Oracle:
     def violating(self, row: Matrix) -> Matrix | None:
         answer = self.below(row)
         return None if answer is None else answer.violating(row)
+
+
+def separating_row(oracle: Oracle, point: Matrix) -> Matrix | None:
+    """A facet or an equation of a nonempty set that is negative on the point; None if it lies within."""
+    known = stack(oracle.points, oracle.rays) if isinstance(oracle, Generated) else oracle.frame
+    while (row := separate(Cone(known, known[:0]), point)) is not None and (beyond := oracle.below(row)):
+        known = stack(known, beyond.generator[None])
+    return row
 
 
 class Generated(Oracle):

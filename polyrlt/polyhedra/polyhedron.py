@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, partial
 from itertools import islice
+from types import MappingProxyType
 from typing import Any, ClassVar
 
 import numpy as np
@@ -80,9 +81,15 @@ class Polyhedron(Typeset):
 
     # Methods from higher layers; polyrlt.facade attaches them.
     check: ClassVar[Callable[..., Any]]
+    facet_cone: ClassVar[Callable[..., Any]]
+    certify: ClassVar[Callable[..., Any]]
+    separate: ClassVar[Callable[..., Any]]
+    classes: ClassVar[Callable[..., Any]]
+    symmetry: ClassVar[Callable[..., Any]]
     plot: ClassVar[Callable[..., Any]]
 
     _directives = Directives()
+    _families: Mapping[str, Any] = MappingProxyType({})  # known inequalities by name, to label classes with
 
     def __init__(self, constraints: Any = (), variables: Any = None, *, engine: str | None = None) -> None:
         if variables is None:
@@ -103,6 +110,9 @@ class Polyhedron(Typeset):
         if data.engine is not None:
             checked("engine", data.engine)
         return polyhedron
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_families"}  # these hold functions
 
     def _like(self, system: System | None, generators: Cone | None) -> Polyhedron:
         return Polyhedron._of(self._space, Descriptions(system, generators, self._data.engine))

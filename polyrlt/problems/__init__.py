@@ -1,1 +1,25 @@
-"""Named problems: each has its model, its own theory and its known classes of facets."""
+"""Named problems. Each class is a `Model`; its module holds its theory and its known families."""
+
+from polyrlt.problems.clique_partitioning import CliquePartitioning
+from polyrlt.problems.cut import Cut
+from polyrlt.problems.gub_knapsack import GubKnapsack
+from polyrlt.problems.knapsack import Knapsack
+from polyrlt.problems.matching import Matching
+from polyrlt.problems.ordering import LinearOrdering
+from polyrlt.problems.quadric import BooleanQuadric
+from polyrlt.problems.set_partitioning import SetPartitioning
+from polyrlt.problems.stable_set import StableSet
+from polyrlt.problems.tsp import TravellingSalesman
+
+__all__ = [
+    "BooleanQuadric",
+    "CliquePartitioning",
+    "Cut",
+    "GubKnapsack",
+    "Knapsack",
+    "LinearOrdering",
+    "Matching",
+    "SetPartitioning",
+    "StableSet",
+    "TravellingSalesman",
+]

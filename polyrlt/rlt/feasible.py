@@ -20,6 +20,7 @@ from polyrlt.polyhedra.descriptions import Descriptions, unit_row
 from polyrlt.polyhedra.lists import Generators
 from polyrlt.polyhedra.oracle import Generated
 from polyrlt.polyhedra.space import Space
+from polyrlt.rlt.defined import with_defined, without_defined
 from polyrlt.rlt.domain import term_range, total
 from polyrlt.rlt.formulation import Formulation
 
@@ -122,6 +123,12 @@ def _slice_systems(grid: _Grid, values: Matrix) -> tuple[Matrix, Matrix]:
 
 def slices(formulation: Formulation, most: int, effort: float = inf, engine: str | None = None) -> Iterator[Cone]:
     """Generators of the feasible set: many points at once, or in a mixed model one nonempty slice at a time."""
+    reduced, definitions = without_defined(formulation)
+    for piece in _slices(reduced, most, effort, engine):
+        yield with_defined(piece, reduced.space, formulation.space, definitions)
+
+
+def _slices(formulation: Formulation, most: int, effort: float, engine: str | None) -> Iterator[Cone]:
     if formulation.continuous_degree(row.slack for row in formulation.rows) > 1:
         raise InputError(
             "a row multiplies continuous variables, so the hull need not be a polyhedron; "

@@ -12,8 +12,9 @@ import numpy as np
 
 from polyrlt.algebra.polynomial import Constraint, Variable
 from polyrlt.base.errors import LimitError
-from polyrlt.engines.lp import LinearProgram, value_at
+from polyrlt.engines.lp import LinearProgram
 from polyrlt.engines.matrices import Matrix, primitive, vector
+from polyrlt.engines.solution import value_at
 from polyrlt.engines.tree import Node, Tree
 from polyrlt.polyhedra.oracle import Lowest, Oracle
 from polyrlt.rlt.domain import Domain

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable
-from functools import cached_property
+from collections.abc import Callable, Iterable, Sequence
+from copy import copy
+from functools import cached_property, partial
 from itertools import groupby
 from typing import Any, ClassVar
 
@@ -17,7 +18,7 @@ from polyrlt.base.errors import InputError, excerpt, unknown, whole_number
 from polyrlt.base.options import checked
 from polyrlt.polyhedra.lists import Generators
 from polyrlt.polyhedra.polyhedron import Polyhedron
-from polyrlt.rlt import feasible, standard
+from polyrlt.rlt import chosen, feasible, standard
 from polyrlt.rlt.domain import BINARY, Domain
 from polyrlt.rlt.formulation import Formulation, Row
 from polyrlt.rlt.hierarchy import Hierarchy
@@ -40,9 +41,14 @@ class Model(Typeset):
     """
 
     # Methods from higher layers; polyrlt.facade attaches them.
+    facet_cone: ClassVar[Callable[..., Any]]
+    certify: ClassVar[Callable[..., Any]]
+    separate: ClassVar[Callable[..., Any]]
     bound: ClassVar[Callable[..., Any]]
     check: ClassVar[Callable[..., Any]]
     plot: ClassVar[Callable[..., Any]]
+
+    families: Sequence[Any] = ()  # known families of inequalities; they label the classes of the hull
 
     def __init__(self, name: str = "") -> None:
         self.name = name
@@ -74,8 +80,8 @@ class Model(Typeset):
 
     def copy(self) -> Model:
         """A model that can be changed separately, and accepts the same variables."""
-        twin = Model._of(self._formulation, self.name)
-        twin._families = dict(self._families)
+        twin = copy(self)
+        twin._domains, twin._families, twin._rows = dict(self._domains), dict(self._families), list(self._rows)
         return twin
 
     def _declare(self, name: str, axes: tuple[Any, ...], domain: Callable[[int, int], Domain]) -> Any:
@@ -185,6 +191,21 @@ class Model(Typeset):
         """How large `rlt` with these arguments would be; nothing is built."""
         return self.rlt(level, factors=factors, over=over, max_rows=10**1000).size
 
+    def partial_rlt(self, products: Iterable[Any], *, with_rows: bool = True, name: str = "partial RLT") -> Relaxation:
+        """The relaxation by chosen products, each a tuple of constraints or of expressions that are >= 0.
+
+        Each must be valid for the model, except what multiplies an equation. The model's own rows and
+        bounds come along unless `with_rows` is false.
+
+        >>> m = Model()
+        >>> x = m.binary("x", 2)
+        >>> m.add(row := 2 * x[1] + 2 * x[2] <= 3)
+        >>> m.partial_rlt([(x[1], row), (1 - x[1], row)], with_rows=False).rows
+        x1 - 2 w1_2 >= 0    from x1 (3 - 2 x1 - 2 x2)
+        3 x1 + 2 x2 - 2 w1_2 <= 3    from (1 - x1) (3 - 2 x1 - 2 x2)
+        """
+        return chosen.partial_rlt(self._formulation, products, with_rows, name)
+
     def hierarchy(
         self,
         levels: Iterable[int] | int | None = None,
@@ -214,7 +235,12 @@ class Model(Typeset):
     def hull(self, *, engine: str | None = None) -> Polyhedron:
         """The closed convex hull of the feasible set."""
         formulation = self._formulation
-        return Polyhedron._of(formulation.space, feasible.hull(formulation, engine and checked("engine", engine)))
+        hull = Polyhedron._of(formulation.space, feasible.hull(formulation, engine and checked("engine", engine)))
+        hull._families = {family.name: partial(family.inequalities, self.copy()) for family in self.families} or {
+            "bound": lambda: [row.constraint for row in formulation.bounds()],
+            "model row": lambda: [row.constraint for row in formulation.rows],
+        }
+        return hull
 
     def _declarations(self) -> list[tuple[list[str], Domain]]:
         return [(list(names), domain) for domain, names in groupby(self._domains, self._domains.__getitem__)]

@@ -52,6 +52,8 @@ class Relaxation(Typeset):
     """
 
     # Methods from higher layers; polyrlt.facade attaches them.
+    certify: ClassVar[Callable[..., Any]]
+    separate: ClassVar[Callable[..., Any]]
     bound: ClassVar[Callable[..., Any]]
     check: ClassVar[Callable[..., Any]]
     plot: ClassVar[Callable[..., Any]]

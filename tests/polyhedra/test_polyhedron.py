@@ -12,17 +12,13 @@ import polyrlt as pr
 from polyrlt import Polyhedron
 from polyrlt.polyhedra import descriptions
 from tests import brute
-from tests.examples import ENGINES, huge, matrices, points, small, systems
+from tests.examples import ENGINES, cube, huge, matrices, points, small, systems
 
 engines = pytest.mark.parametrize("engine", ENGINES)
 
 
 def lists(P):
     return [part.matrix.tolist() for part in (P.equations, P.facets, P.vertices, P.rays, P.lines)]
-
-
-def cube(n):
-    return Polyhedron([f"0 <= x{j} <= 1" for j in range(1, n + 1)])
 
 
 @engines

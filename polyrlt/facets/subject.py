@@ -1,0 +1,42 @@
+"""A model's hull, a relaxation's projection or a polyhedron, as one kind of thing to ask about."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+from polyrlt.algebra.parse import as_constraint
+from polyrlt.algebra.polynomial import Constraint
+from polyrlt.base.errors import InputError, excerpt
+from polyrlt.polyhedra.oracle import Oracle, Shadow
+from polyrlt.polyhedra.polyhedron import Polyhedron
+from polyrlt.rlt.integral import oracle_of
+from polyrlt.rlt.model import Model
+from polyrlt.rlt.relaxation import Relaxation
+
+
+class Subject:
+    def __init__(self, given: Any) -> None:
+        if not isinstance(given, Model | Relaxation | Polyhedron):
+            raise InputError(f"expected a model, a relaxation or a polyhedron, not {excerpt(given)}")
+        self.given = given
+        self.space = given._space if isinstance(given, Polyhedron) else given._formulation.space
+
+    def constraint(self, value: Any) -> Constraint:
+        """One linear constraint in the subject's variables."""
+        reader = self.space if isinstance(self.given, Polyhedron) else self.given._formulation
+        constraint = as_constraint(reader.read_constraints(value))
+        self.space.sparse_row(constraint.body)
+        return constraint
+
+    @cached_property
+    def oracle(self) -> Oracle:
+        if isinstance(self.given, Polyhedron):
+            return self.given._data.oracle
+        if isinstance(self.given, Model):
+            return oracle_of(self.given._formulation)
+        return Shadow(self.given._lifting.system, range(self.space.width))
+
+    def polyhedron(self) -> Polyhedron:
+        given = self.given
+        return given.hull() if isinstance(given, Model) else given.project() if isinstance(given, Relaxation) else given

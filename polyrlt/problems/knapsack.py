@@ -1,0 +1,76 @@
+"""The 0-1 knapsack polytope."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate
+from typing import Any
+
+from polyrlt.algebra.numbers import Rational, rational
+from polyrlt.algebra.polynomial import Constraint, Polynomial
+from polyrlt.base.errors import InputError
+from polyrlt.base.progress import pulse
+from polyrlt.facets.families import family
+from polyrlt.rlt.model import Model
+
+
+def minimal_covers(weights: Sequence[Rational], capacity: Rational) -> Iterator[tuple[int, ...]]:
+    """The minimal sets of positions whose nonnegative weights exceed the capacity.
+
+    >>> list(minimal_covers([4, 3, 2], 5))
+    [(0, 1), (0, 2)]
+    """
+    order = sorted(range(len(weights)), key=lambda j: -weights[j])
+    left = [*accumulate((weights[j] for j in reversed(order)), initial=0)][::-1]
+
+    def extend(chosen: tuple[int, ...], start: int, room: Rational) -> Iterator[tuple[int, ...]]:
+        if room < 0:  # the last item is the lightest, so the cover is minimal
+            yield tuple(sorted(chosen))
+            return
+        pulse()
+        for k in range(start, len(order)):
+            if left[k] <= room:
+                break
+            yield from extend((*chosen, order[k]), k + 1, room - weights[order[k]])
+
+    return extend((), 0, capacity)
+
+
+@family(j=lambda m: m.x.indices)
+def bound(m: Any, j: int) -> list[Constraint]:
+    return [m.x[j] >= 0, m.x[j] <= 1]
+
+
+@family(C=lambda m: m.covers())
+def cover(m: Knapsack, C: Any) -> Constraint:
+    return Polynomial.sum(m.x[j] for j in C) <= len(C) - 1
+
+
+@family(C=lambda m: m.covers())
+def extended_cover(m: Knapsack, C: Any) -> Constraint:
+    heaviest = max(m.weights[j] for j in C)
+    return Polynomial.sum(x for j, x in m.x.items() if j in C or m.weights[j] >= heaviest) <= len(C) - 1
+
+
+class Knapsack(Model):
+    """weights.x <= capacity, with items numbered from 1.
+
+    >>> Knapsack([4, 3, 2], 5).covers()
+    [(1, 2), (1, 3)]
+    """
+
+    families = (bound, cover, extended_cover)
+
+    def __init__(self, weights: Iterable[Any], capacity: Any, profits: Iterable[Any] | None = None) -> None:
+        super().__init__("knapsack")
+        self.weights, self.capacity = dict(enumerate(map(rational, weights), 1)), rational(capacity)
+        if min([self.capacity, *self.weights.values()]) < 0:
+            raise InputError("weights and capacity must be nonnegative; GubKnapsack takes any signs")
+        self.n = len(self.weights)
+        self.x = self.binary("x", self.n)
+        self.add(self.x @ list(self.weights.values()) <= self.capacity)
+        self.maximize(0 if profits is None else self.x @ profits)
+
+    def covers(self) -> list[tuple[int, ...]]:
+        """The minimal covers."""
+        return sorted(tuple(j + 1 for j in C) for C in minimal_covers(list(self.weights.values()), self.capacity))

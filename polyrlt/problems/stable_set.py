@@ -1,0 +1,41 @@
+"""The stable set polytope."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from polyrlt.algebra.polynomial import Constraint, Polynomial
+from polyrlt.facets.families import family
+from polyrlt.problems.graphs import GraphModel
+
+
+@family(i=lambda m: m.nodes)
+def nonnegativity(m: StableSet, i: Any) -> Constraint:
+    return m.x[i] >= 0
+
+
+@family(Q=lambda m: [Q for Q in m.cliques() if not set.intersection(*(m.neighbours[i] for i in Q))])
+def clique(m: StableSet, Q: Any) -> Constraint:
+    """One for each maximal clique."""
+    return Polynomial.sum(m.x[i] for i in Q) <= 1
+
+
+@family(C=lambda m: [C for C in m.holes() if len(C) % 2 and len(C) > 3])
+def odd_hole(m: StableSet, C: Any) -> Constraint:
+    return Polynomial.sum(m.x[i] for i in C) <= len(C) // 2
+
+
+class StableSet(GraphModel):
+    """x[i] is 1 if the node is chosen; one row for each edge.
+
+    >>> StableSet([(1, 2), (2, 3), (3, 4), (4, 5), (5, 1)]).hull().classes()[-1]
+    x1 + x2 + x3 + x4 + x5 <= 2    (1 facet, odd hole)
+    """
+
+    families = (nonnegativity, clique, odd_hole)
+
+    def __init__(self, graph: Any) -> None:
+        super().__init__(graph, "stable set")
+        self.x = self.binary("x", self.nodes)
+        self.add(self.x[i] + self.x[j] <= 1 for i, j in self.edges)
+        self.maximize(self.x @ ([1] * self.n))

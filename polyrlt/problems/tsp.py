@@ -1,0 +1,64 @@
+"""The symmetric travelling salesman polytope."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from polyrlt.algebra.polynomial import Constraint, Polynomial
+from polyrlt.base.errors import InputError, LimitError
+from polyrlt.facets.families import family, subsets
+from polyrlt.problems.graphs import GraphModel
+from polyrlt.problems.matching import nonnegativity
+
+MOST_CITIES = 16  # the model lists all subtour rows
+
+
+def _shores(m: TravellingSalesman, least: int) -> list[tuple[Any, ...]]:
+    """One side of each cut; with the degree equations, the other side says the same."""
+    return [S for S in subsets(m.nodes, least, m.n // 2) if 2 * len(S) < m.n or m.nodes[0] in S]
+
+
+@family(S=lambda m: _shores(m, 2))
+def subtour(m: TravellingSalesman, S: Any) -> Constraint:
+    return m.within(S) <= len(S) - 1
+
+
+def _teeth(m: TravellingSalesman, H: Any) -> Iterator[tuple[Any, ...]]:
+    def grow(teeth: tuple[Any, ...], inside: list[Any], outside: list[Any]) -> Iterator[tuple[Any, ...]]:
+        if len(teeth) >= 3 and len(teeth) % 2:
+            yield teeth
+        for A in subsets(inside, 1):
+            for B in subsets(outside, 1):
+                later = [v for v in inside[inside.index(A[0]) :] if v not in A]
+                yield from grow((*teeth, A + B), later, [v for v in outside if v not in B])
+
+    return grow((), list(H), list(m.complement(H)))
+
+
+@family(H=lambda m: _shores(m, 3), teeth=_teeth)
+def comb(m: TravellingSalesman, H: Any, teeth: Any) -> Constraint:
+    """Groetschel and Padberg: a handle H and an odd number of disjoint teeth that cross it."""
+    limit = len(H) + sum(len(T) - 1 for T in teeth) - (len(teeth) + 1) // 2
+    return Polynomial.sum(map(m.within, (H, *teeth))) <= limit
+
+
+class TravellingSalesman(GraphModel):
+    """x[i, j] is 1 if the edge is on the tour; degree equations and subtour rows.
+
+    >>> len(TravellingSalesman(6).hull().facets)
+    100
+    """
+
+    families = (nonnegativity, subtour, comb)
+
+    def __init__(self, graph: Any) -> None:
+        super().__init__(graph, "travelling salesman")
+        if self.n < 3:
+            raise InputError("a tour needs at least 3 cities")
+        if self.n > MOST_CITIES:
+            raise LimitError(f"the model lists all subtour rows, and is limited to {MOST_CITIES} cities")
+        self.x = self._on_edges(self.binary("x", self.edges))
+        self.add(self.between([i], self.complement([i])) == 2 for i in self.nodes)
+        self.add(subtour(self, S) for S in _shores(self, 3))
+        self.minimize(self.x @ [self.weights[e] for e in self.edges])

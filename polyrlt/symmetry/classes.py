@@ -1,0 +1,243 @@
+"""The facets of a polyhedron in classes under a symmetry group."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from polyrlt.algebra.notation import Typeset, counted
+from polyrlt.algebra.polynomial import Constraint
+from polyrlt.algebra.table import Table, Tabular
+from polyrlt.base.errors import Incomplete, InputError, unknown
+from polyrlt.base.files import FilePath
+from polyrlt.base.progress import Task
+from polyrlt.engines.cones import most_rays
+from polyrlt.engines.matrices import Matrix, blocks, lexicographic, matrix, primitive, product, signs
+from polyrlt.polyhedra.lists import Facets
+from polyrlt.polyhedra.normal import sparse_facets
+from polyrlt.polyhedra.polyhedron import Polyhedron
+from polyrlt.symmetry.adjacency import Decomposition, Search
+from polyrlt.symmetry.checkpoint import Checkpoint
+from polyrlt.symmetry.group import Symmetry, symmetry
+from polyrlt.symmetry.orbits import Orbit, digest
+from polyrlt.symmetry.permutations import components, inverse, packed
+from polyrlt.symmetry.workers import Workers
+
+METHODS = ("auto", "list", "adjacency")
+WHOLE_ORBIT = 250  # smaller orbits are searched through for their simplest facet
+
+
+@dataclass(frozen=True, repr=False)
+class FacetClass(Typeset):
+    """`size` equivalent facets, each holding `vertices` vertices. `families` are the known ones that meet it."""
+
+    facet: Constraint
+    size: int
+    vertices: int
+    families: tuple[str, ...] = ()
+    _symmetry: Symmetry | None = field(default=None, compare=False)
+
+    def members(self) -> Facets:
+        if self._symmetry is None:
+            raise InputError("this class was saved without its group; use polyhedron.symmetry().orbit(facet)")
+        return self._symmetry.orbit(self.facet)
+
+    def __repr__(self) -> str:
+        return f"{self.facet}    ({', '.join([counted(self.size, 'facet'), *self.families])})"
+
+    def latex(self) -> str:
+        return rf"{self.facet.latex()} \qquad \text{{({counted(self.size, 'facet')})}}"
+
+
+@dataclass(frozen=True, repr=False)
+class Classes(Tabular, Sequence[FacetClass]):
+    """The classes, simplest first. They are all there unless a limit ended the search: see `complete`."""
+
+    variables: tuple[str, ...]
+    dimension: int
+    group_order: int
+    items: tuple[FacetClass, ...]
+    complete: bool = True
+    symmetry: Symmetry | None = field(default=None, compare=False)
+
+    def __len__(self) -> int:
+        return len(self.items)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.items[index]
+
+    @property
+    def facet_count(self) -> int:
+        return sum(item.size for item in self.items)
+
+    @property
+    def unexplained(self) -> list[FacetClass]:
+        """The classes that no known family meets."""
+        return [item for item in self.items if not item.families]
+
+    def table(self) -> Table:
+        labelled = any(item.families for item in self.items)
+        rows = [
+            [k, item.size, item.vertices, *([", ".join(item.families) or "?"] if labelled else []), item.facet]
+            for k, item in enumerate(self.items, 1)
+        ]
+        title = (
+            f"{counted(self.facet_count, 'facet')} in {counted(len(self), 'class', 'classes')} "
+            f"under a group of order {self.group_order:,} (dimension {self.dimension})"
+        )
+        columns = ["class", "size", "vertices", *(["family"] if labelled else []), "facet"]
+        return Table(columns, rows, title if self.complete else f"INCOMPLETE: at least {title}")
+
+
+def _by_listing(group: Symmetry) -> list[Orbit]:
+    """Connect all facets by the generators."""
+    facets, rows = group.polyhedron._data.facets, group._rows
+    parts = list(blocks(len(facets), len(rows)))
+    tight = np.concatenate([np.zeros((0, len(rows)), dtype=bool), *(signs(facets[part], rows) == 0 for part in parts)])
+    position = {key: i for i, key in enumerate(packed(tight))} if len(facets) else {}
+    maps = [np.array([position[key] for key in packed(tight[:, g])]) for g in group._polytope.automorphisms.generators]
+    firsts, sizes = np.unique(components(len(facets), maps if len(facets) else []), return_counts=True)
+    slacks = primitive(product(facets[firsts], rows.T))
+    return list(map(Orbit, slacks, sizes.tolist(), tight[firsts].sum(axis=1).tolist()))
+
+
+def _ranked(rows: Matrix) -> Matrix:
+    """Keys for simplicity: few variables, small coefficients, one sign, small constant, early variables."""
+    a = rows[:, 1:]
+    minority = np.minimum((a > 0).sum(axis=1), (a < 0).sum(axis=1))
+    sizes = [(a != 0).sum(axis=1), np.abs(a).sum(axis=1), np.abs(rows[:, 0]), minority]
+    return np.hstack([np.column_stack(sizes), (a == 0).astype(np.int64), -np.abs(a), -a, rows[:, :1]])
+
+
+def _simplest(group: Symmetry, orbit: Orbit) -> Matrix:
+    """The simplest facet of a small orbit; in a large one, the best that a search from its canonical image finds."""
+    permutations, equations = group._polytope.group, group.polyhedron._data.equations
+
+    def best(slacks: Matrix) -> tuple[Matrix, Matrix]:
+        rows = sparse_facets(group._inequalities(slacks), equations)
+        first = lexicographic(_ranked(rows))[0]
+        return slacks[first], rows[first]
+
+    if orbit.size <= WHOLE_ORBIT:
+        return best(permutations.orbit(orbit.slacks))[1]
+    start = orbit.slacks[inverse(permutations.element(permutations.canonical(orbit.slacks[None] == 0).paths[0]))]
+    steps = group._steps
+    slacks, row = best(start[steps])
+    while not ((found := best(slacks[steps]))[1] == row).all():
+        slacks, row = found
+    return row
+
+
+def _labels(group: Symmetry, orbits: list[Orbit], families: Mapping[str, Any]) -> list[list[str]]:
+    """For each orbit, the families that have a member in it."""
+    permutations, space = group._polytope.group, group._space
+    labels: list[list[str]] = [[] for _ in orbits]
+    if not orbits or not families:
+        return labels
+    keys = packed(permutations.canonical(np.array([orbit.slacks == 0 for orbit in orbits])).sets)
+    position, profiles = {key: i for i, key in enumerate(keys)}, {_profile(orbit.slacks) for orbit in orbits}
+    for name, members in families.items():
+        constraints = space.read_constraints(members() if callable(members) else members)
+        rows = [space.row(c.slack).tolist() for c in constraints if not c.is_equation and c.body.degree == 1]
+        for part in blocks(len(rows), len(group._rows)):
+            slacks = primitive(product(matrix(rows[part], space.width), group._rows.T))
+            slacks = slacks[[_profile(member) in profiles for member in slacks]]
+            for i in {position.get(key) for key in packed(permutations.canonical(slacks == 0).sets)}:
+                if i is not None and name not in labels[i]:
+                    labels[i].append(name)
+    return labels
+
+
+def _profile(slacks: Matrix) -> tuple[int, ...]:
+    return tuple(np.sort(slacks).tolist())
+
+
+def _classes(group: Symmetry, orbits: list[Orbit], families: Mapping[str, Any]) -> Classes:
+    polyhedron, space = group.polyhedron, group._space
+    if group.order == 1:
+        slacks = np.array([orbit.slacks for orbit in orbits]).reshape(len(orbits), len(group._rows))
+        rows = sparse_facets(group._inequalities(slacks), polyhedron._data.equations) if orbits else slacks
+    else:
+        with Task("choosing representatives", len(orbits)) as task:
+            rows = matrix([_simplest(group, orbit).tolist() for orbit in task.over(orbits)], space.width)
+    labels, is_vertex = _labels(group, orbits, families), group._rows[:, 0] != 0
+    items = tuple(
+        FacetClass(
+            space.constraint(rows[i]),
+            orbits[i].size,
+            int((orbits[i].slacks[is_vertex] == 0).sum()),
+            tuple(labels[i]),
+            group,
+        )
+        for i in (lexicographic(_ranked(rows)) if orbits else ())
+    )
+    return Classes(polyhedron.variables, polyhedron.dimension, group.order, items, True, group)
+
+
+def _decomposition_pays(group: Symmetry) -> bool:
+    data, points = group.polyhedron._data, group._polytope.points
+    listed = data.system is not None or data.knows("outer")
+    return not listed and group.order >= 24 and points.size > 600 and most_rays(*points.shape) > 20_000
+
+
+def classes(
+    polyhedron: Polyhedron,
+    group: Any = "affine",
+    *,
+    families: Mapping[str, Any] | None = None,
+    method: str = "auto",
+    checkpoint: FilePath | None = None,
+    executor: Any = None,
+) -> Classes:
+    """The facets up to symmetry, with exact class sizes and a simple facet from each.
+
+    group: as for `symmetry`. families: names and their inequalities, to label the classes with.
+    method: "list" enumerates all facets; "adjacency" decomposes a polytope and never lists them.
+    checkpoint: a file to keep the progress in, and to resume from.
+    executor: a concurrent.futures executor, a Dask client or a Dask scheduler's address.
+
+    >>> Polyhedron(["0 <= x <= 1", "0 <= y <= 1", "0 <= z <= 1", "x + y + z <= 2"]).classes()
+    7 facets in 3 classes under a group of order 6 (dimension 3)
+    class  size  vertices  facet
+        1     3         4  x >= 0
+        2     3         3  x <= 1
+        3     1         3  x + y + z <= 2
+    """
+    if method not in METHODS:
+        raise unknown("method", method, METHODS)
+    known = {**polyhedron._families, **(families or {})}
+    with Task("classes"):
+        found = symmetry(polyhedron, group)
+        asked = method == "adjacency" or checkpoint is not None or executor is not None
+        if asked and (method == "list" or not polyhedron.is_bounded):
+            raise InputError(
+                "decomposition, checkpoints and executors need a bounded polyhedron, and not the method list"
+            )
+        decompose = asked or (method == "auto" and polyhedron.is_bounded and _decomposition_pays(found))
+        if not decompose or polyhedron.dimension < 2:
+            return _classes(found, _by_listing(found), known)
+        journal = None if checkpoint is None else Checkpoint(checkpoint, _identity(found))
+        with Workers(executor) as workers:
+            search = Search(found._polytope, "top", journal)
+            try:
+                Decomposition(workers, journal).solve(search)
+            except Incomplete as stop:
+                stop.partial["classes found"] = _unpolished(found, list(search.found.values()))
+                raise
+        return _classes(found, list(search.found.values()), known)
+
+
+def _identity(group: Symmetry) -> dict[str, Any]:
+    """A group is known by its name, or by the generators that the user gave."""
+    given = digest(*group._polytope.automorphisms.generators) if group.kind == "given" else group.kind
+    return {"polytope": digest(group._rows), "group": given}
+
+
+def _unpolished(group: Symmetry, orbits: list[Orbit]) -> Classes:
+    """What is known when time is up; there is none left to look for simple representatives."""
+    rows = group._inequalities(np.array([orbit.slacks for orbit in orbits])) if orbits else group._rows[:0]
+    items = (FacetClass(group._space.constraint(row), o.size, o.weight, (), group) for row, o in zip(rows, orbits))
+    return Classes(group._space.variables, group.polyhedron.dimension, group.order, tuple(items), False, group)

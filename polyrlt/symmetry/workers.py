@@ -1,0 +1,92 @@
+"""Where subproblems run: here, on local processes once the work proves long, or on a given executor."""
+
+from __future__ import annotations
+
+import signal
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, wait
+from contextlib import ExitStack
+from itertools import islice
+from time import monotonic
+from typing import Any
+
+from polyrlt.base.errors import Incomplete, InputError, excerpt
+from polyrlt.base.options import options, settings, thread_count
+from polyrlt.base.progress import pulse
+from polyrlt.symmetry.orbits import Polytope, digest
+
+SERIAL_SECONDS = 2.0  # starting processes costs about half of this
+_kept: dict[str, Polytope] = {}  # in a worker: the last polytope, with its stabiliser chain
+
+
+def _work(function: Callable[..., Any], name: str, polytope: Polytope, memory: float | None, *more: Any) -> Any:
+    if (kept := _kept.get(name)) is None:
+        _kept.clear()
+        kept = _kept[name] = polytope
+    with options(threads=1, progress=False, memory_limit=memory):
+        return function(kept, *more)
+
+
+def _ignore_interrupts() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent attends to Ctrl-C, and ends its workers
+
+
+class Workers(ExitStack):
+    """`executor` is a concurrent.futures executor, a Dask client, or the address of a Dask scheduler."""
+
+    def __init__(self, executor: Any = None) -> None:
+        super().__init__()
+        self._started, self.count = monotonic(), thread_count()
+        if isinstance(executor, str):
+            executor = self.enter_context(_connect(executor))
+        self._client = executor if hasattr(executor, "get_executor") else None
+        self._executor = self._client.get_executor(pure=False) if self._client else executor
+        if self._executor is not None and not hasattr(self._executor, "submit"):
+            raise InputError(f"expected an executor, a Dask client or an address, not {excerpt(executor)}")
+
+    def _pool(self) -> Any:
+        if self._executor is None and self.count > 1 and monotonic() - self._started > SERIAL_SECONDS:
+            from loky import ProcessPoolExecutor
+
+            one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
+            self._executor = ProcessPoolExecutor(self.count, timeout=60, initializer=_ignore_interrupts, env=one_thread)
+            self.callback(self._executor.shutdown, kill_workers=True)
+        if self._client is not None:
+            self.count = max(1, sum(self._client.nthreads().values()))
+        return self._executor
+
+    def run(self, function: Callable[..., Any], jobs: Sequence[tuple[Any, ...]]) -> Iterator[tuple[int, Any]]:
+        """function(polytope, ...) for each job, as (its index, the result), in the order of completion."""
+        waiting, running = iter(enumerate(jobs)), {}  # type: ignore[var-annotated]
+        try:
+            while True:
+                pool = self._pool() if not running else self._executor
+                if pool is None or (len(jobs) == 1 and self._client is None):
+                    if (job := next(waiting, None)) is None:
+                        return
+                    yield job[0], function(*job[1])
+                    continue
+                for index, (polytope, *more) in islice(waiting, max(0, 2 * self.count - len(running))):
+                    name = digest(polytope.points, *polytope.automorphisms.generators)
+                    running[pool.submit(_work, function, name, polytope, settings.memory_limit, *more)] = index
+                if not running:
+                    return
+                for future in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:
+                    yield running.pop(future), future.result()
+                pulse()
+        except (BrokenExecutor, CancelledError) as error:
+            raise Incomplete(f"the workers were lost ({type(error).__name__}); a checkpoint can be resumed") from None
+        finally:
+            for future in running:
+                future.cancel()
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("a scheduler needs Dask: install polyrlt with the extra `cluster`") from None
+    try:
+        return Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None

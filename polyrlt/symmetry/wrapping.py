@@ -1,0 +1,98 @@
+"""From a facet to its neighbours. A facet is held as its slacks: its values on all the points."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from polyrlt.base.progress import pulse
+from polyrlt.engines.linear import kernel, reduced
+from polyrlt.engines.matrices import Matrix, blocks, magnitude, narrow, primitive, product, roomy
+from polyrlt.engines.native import DoubleDescription
+
+
+def compact(slacks: Matrix) -> Matrix:
+    """Slacks in the smallest type, for keeping."""
+    return slacks if slacks.dtype == object else slacks.astype(np.min_scalar_type(-magnitude(slacks) - 1))
+
+
+def flip(facet: Matrix, ridges: Matrix) -> Matrix:
+    """Turn each of `ridges`, which are valid on the facet, about its ridge until it rests on another point."""
+    bound = 2 * magnitude(facet) * magnitude(ridges)
+    s, v = roomy(narrow(facet), bound), roomy(narrow(ridges), bound)
+    off = np.flatnonzero(s)
+    resting = off[(v[:, off] / s[off]).argmin(axis=1) if bound < 2**1000 else np.zeros(len(v), dtype=int)]
+    result, rows = np.empty_like(v), np.arange(len(v))
+    while len(rows):  # floats chose the resting points; where they were wrong, some slack is negative
+        turned = v * s[resting, None] - v[np.arange(len(v)), resting, None] * s
+        result[rows] = turned
+        wrong = turned[:, off].min(axis=1) < 0
+        rows, v, resting = rows[wrong], v[wrong], off[turned[wrong][:, off].argmin(axis=1)]
+    return result
+
+
+class Face:
+    """Some points of a polytope, in coordinates where a basis among them is the identity."""
+
+    def __init__(self, points: Matrix, members: Matrix) -> None:
+        count, width = int(members.sum()), points.shape[1]
+        form, pivots = reduced(np.hstack([points[members].T, np.eye(width, dtype=np.int64)]))
+        self.points, self.members = points, members
+        self.basis = [pivot for pivot in pivots if pivot < count]
+        self.rows, self._functionals = form[: len(self.basis), :count].T, form[: len(self.basis), count:]
+
+    def extended(self, values: Matrix) -> Matrix:
+        """Linear functions on all points, from their values on the basis (up to a common positive factor)."""
+        return product(product(narrow(values), self._functionals), self.points.T)
+
+    def facets(self) -> Iterator[Matrix]:
+        """All facets of the face by double description, extended to all points, in blocks."""
+        cone = DoubleDescription(np.eye(len(self.basis), dtype=np.int64))
+        for row in primitive(np.delete(self.rows, self.basis, axis=0)):
+            cone.add(row)
+            pulse()
+        rays = cone.rays()
+        return (self.extended(rays[part]) for part in blocks(len(rays), len(self.points), budget=300_000))
+
+    def own_points(self) -> Matrix:
+        """The members in as few of the original coordinates as span them."""
+        points = self.points[self.members]
+        return points[:, reduced(points)[1]]
+
+
+def facet_through(points: Matrix, members: Matrix) -> Matrix | None:
+    """The slacks of the facet that holds exactly these points, if there is one."""
+    normals = kernel(points[members])
+    if len(normals) != 1:
+        return None
+    slacks = product(points, normals[0])
+    slacks = primitive(slacks[None] * (-1 if slacks.min() < 0 else 1))[0]
+    return slacks if ((slacks == 0) == members).all() and slacks.min() == 0 else None
+
+
+def some_facet(points: Matrix) -> Matrix:
+    """Tilt the function 1 until it rests on a facet."""
+    slacks, functions = np.ones(len(points), dtype=np.int64), points.T  # all vanish where `slacks` does
+    while len(functions) > 1:
+        turned = primitive(flip(slacks, functions))
+        slacks = turned[turned.any(axis=1)][-1]
+        while (columns := np.flatnonzero((slacks == 0) & functions.any(axis=0))).size:
+            column = functions[:, columns[0]]
+            pivot = int(np.flatnonzero(column)[0])
+            wide = roomy(functions, 2 * magnitude(functions) ** 2)
+            functions = primitive(np.delete(wide * column[pivot] - wide[pivot] * column[:, None], pivot, axis=0))
+    return slacks
+
+
+def light_facets(points: Matrix, excess: int) -> Matrix:
+    """Some facets, likely with few points: those around a face that has at most `excess` more than a simplex."""
+    facet = some_facet(points)
+    face = Face(points, facet == 0)
+    if len(face.rows) - len(face.basis) <= excess:
+        return facet[None]
+    ridges = light_facets(own := face.own_points(), excess)
+    lightest = ridges[(ridges == 0).sum(axis=1).argmin()]
+    if len(ridges) == 1:
+        ridges = flip(lightest, next(Face(own, lightest == 0).facets())[:100])
+    return primitive(flip(facet, face.extended(ridges[:, face.basis])))
