@@ -7,25 +7,17 @@ from functools import cache
 from types import ModuleType, SimpleNamespace
 from typing import Any
 
-from numba import njit, types
+from numba import njit
 from numba.core import event
-from numba.extending import intrinsic, overload, register_jitable
+from numba.extending import register_jitable
 
 from polyrlt.base.progress import announce
-from polyrlt.engines import kernels
+from polyrlt.engines import intrinsics, kernels
 
-
-@intrinsic
-def _ctpop(context: Any, word: Any) -> Any:
-    return types.int64(types.int64), lambda context, builder, signature, args: builder.ctpop(args[0])
-
-
-@overload(kernels.popcount)
-def _popcount(word):  # type: ignore[no-untyped-def]  # Numba wants the two signatures to be identical
-    return lambda word: _ctpop(word)  # type: ignore[call-arg]
-
-
+intrinsics.install()
 register_jitable(kernels.by_size)
+for helper in (kernels.own_words, kernels.gather):
+    register_jitable(forceinline=True, _nrt=False)(helper)  # they allocate nothing, so need no reference counts
 
 
 @cache

@@ -10,13 +10,8 @@ from math import gcd
 
 import numpy as np
 
+from polyrlt.engines.bits import LANES, lanes_sharing, lanes_within, lowest_bit, popcount
 from polyrlt.engines.matrices import Matrix
-
-BLOCK = 128
-
-
-def popcount(word: int) -> int:
-    return (int(word) & 0xFFFF_FFFF_FFFF_FFFF).bit_count()
 
 
 def evaluate(rays: Matrix, row: Matrix, values: Matrix, side: Matrix) -> tuple[int, int]:
@@ -116,7 +111,7 @@ def mark(
             sizes[i] += popcount(zeros[members[i], w])
     order = by_size(sizes)
     horizon = np.empty(len(members), dtype=np.int32)
-    words = np.empty((word + 1, len(members)), dtype=np.int64)
+    words = np.zeros((word + 1, len(members) + LANES), dtype=np.int64)
     for i in range(len(members)):
         horizon[i] = members[order[i]]
         for w in range(word + 1):
@@ -124,67 +119,80 @@ def mark(
     return horizon, words
 
 
-def propose(words: Matrix, horizon: Matrix, need: int, first: int, step: int) -> Matrix:
+def own_words(zeros: Matrix, a: int, used: Matrix, mine: Matrix) -> tuple[int, int]:
+    """List the nonzero words of a ray's zero set and their places; return how many words and bits there are."""
+    width = own = 0
+    for w in range(zeros.shape[1]):
+        used[width], mine[width] = w, zeros[a, w]
+        width += int(zeros[a, w] != 0)
+        own += popcount(zeros[a, w])
+    return width, own
+
+
+def gather(
+    zeros: Matrix, rays: Matrix, count: int, used: Matrix, mine: Matrix, width: int, common: Matrix, alive: Matrix
+) -> None:
+    """Put into common[:, k] the zeros that rays[k] shares with ours, and set bit k of `alive`, for k below `count`."""
+    for u in range(width):
+        place = np.uint32(used[u])
+        for k in range(count):
+            common[u, k] = mine[u] & zeros[np.uint32(rays[k]), place]
+    for block in range((count + LANES - 1) // LANES):
+        alive[block] = (1 << min(LANES, count - block * LANES)) - 1
+
+
+def propose(words: Matrix, horizon: Matrix, zeros: Matrix, need: int, first: int, step: int) -> Matrix:
     """Possible edges (a, b) from the rays first, first + step, ... of the horizon to later ones.
 
     b must share `need` zeros with a, and no other later ray may share all of those.
     """
     size = len(horizon)
-    pairs = np.empty((2 * size + 16, 2), dtype=np.int32)
-    used = np.empty(len(words), dtype=np.int64)
-    shared = np.empty(BLOCK, dtype=np.int64)
-    candidates = np.empty(size, dtype=np.int64)
-    missing = np.empty(size, dtype=np.int64)
-    common = np.empty((size, len(words)), dtype=np.int64)
+    pairs = np.empty((12 * size // step + 16, 2), dtype=np.int32)
+    used, mine = np.empty(zeros.shape[1], dtype=np.int64), np.empty(zeros.shape[1], dtype=np.int64)
+    shared, alive = np.empty(LANES, dtype=np.int64), np.empty(size // LANES + 1, dtype=np.int64)
+    candidates, counts, ranked = (
+        np.empty(size, dtype=np.int32),
+        np.empty(size, dtype=np.int32),
+        np.empty(size, dtype=np.int32),
+    )
+    common = np.empty((len(words), size + LANES), dtype=np.int64)
+    places = np.zeros(64 * len(words) + 1, dtype=np.int32)
     total = 0
-    for a in range(first, size, step):
-        width = own = 0
-        for w in range(len(words)):
-            if words[w, a]:
-                used[width] = w
-                width += 1
-                own += popcount(words[w, a])
+    for i in range(first, size, step):
+        width, own = own_words(zeros, horizon[i], used, mine)
+        found = most = 0
+        for start in range(i + 1, size, LANES):
+            hits = lanes_sharing(words, start, used, mine, width, need, shared) & ((1 << min(LANES, size - start)) - 1)
+            while hits:
+                j = lowest_bit(hits) & (LANES - 1)
+                candidates[found], counts[found] = horizon[start + j], shared[j]
+                places[np.uint32(shared[j])] += 1
+                found, most, hits = found + 1, max(most, shared[j]), hits & (hits - 1)
 
-        found = 0
-        for start in range(a + 1, size, BLOCK):
-            length = min(BLOCK, size - start)
-            shared[:length] = 0
-            most = 0
-            for u in range(width):
-                mine, theirs = words[used[u], a], words[used[u], start : start + length]
-                for j in range(length):
-                    shared[j] += popcount(mine & theirs[j])
-            for j in range(length):
-                most = max(most, shared[j])
-            if most >= need:
-                for j in range(length):
-                    candidates[found], missing[found] = start + j, own - shared[j]
-                    found += int(shared[j] >= need)
-        if found == 0:
-            continue
+        # Those that share the most come first: a candidate can only be covered by an earlier one.
+        place = 0
+        for count in range(most, need - 1, -1):
+            place, places[count] = place + places[count], place
+        for k in range(found):
+            ranked[np.uint32(places[np.uint32(counts[k])])] = candidates[k]
+            places[np.uint32(counts[k])] += 1
+        places[need : most + 1] = 0
 
         if total + found > len(pairs):
             grown = np.empty((2 * (total + found), 2), dtype=np.int32)
             for e in range(total):
                 grown[e, 0], grown[e, 1] = pairs[e, 0], pairs[e, 1]
             pairs = grown
-        accepted = 0
-        for i in by_size(missing[:found]):
-            b = candidates[i]
-            for u in range(width):
-                common[accepted, u] = words[used[u], a] & words[used[u], b]
-            covered = False
-            for c in range(accepted):
-                outside = 0
-                for u in range(width):
-                    outside |= common[accepted, u] & ~common[c, u]
-                if outside == 0:
-                    covered = True
-                    break
-            if not covered:
-                accepted += 1
-                pairs[total, 0], pairs[total, 1] = horizon[a], horizon[b]
+        simple, blocks = own == need + 1, (found + LANES - 1) // LANES  # a simple ray meets all its candidates
+        gather(zeros, ranked, found, used, mine, 0 if simple else width, common, alive)
+        for block in range(blocks):
+            while alive[block]:
+                b = ranked[block * LANES + lowest_bit(alive[block])]
+                pairs[total, 0], pairs[total, 1] = horizon[i], b
                 total += 1
+                alive[block] &= alive[block] - 1
+                for later in range(block, 0 if simple else blocks):
+                    alive[later] &= ~lanes_within(common, later * LANES, zeros, b, used, width)
     return pairs[:total]
 
 
@@ -209,28 +217,25 @@ def witnesses(pairs: Matrix, level: Matrix, count: int) -> tuple[Matrix, Matrix]
     return start, others
 
 
-def confirm(pairs: Matrix, zeros: Matrix, start: Matrix, others: Matrix) -> Matrix:
+def confirm(pairs: Matrix, zeros: Matrix, start: Matrix, others: Matrix, need: int) -> Matrix:
     """The pairs (a, b) whose common zeros no witness of a shares: the new edges."""
     edges = np.empty((len(pairs), 2), dtype=np.int32)
-    used = np.empty(zeros.shape[1], dtype=np.int64)
-    common = np.empty(zeros.shape[1], dtype=np.int64)
-    total = 0
-    for e in range(len(pairs)):
-        a, b = pairs[e, 0], pairs[e, 1]
-        width = 0
-        for w in range(zeros.shape[1]):
-            used[width], common[width] = w, zeros[a, w] & zeros[b, w]
-            width += int(common[width] != 0)
-        covered = False
-        for k in range(start[a], start[a + 1]):
-            covered = True
-            for u in range(width):
-                if common[u] & ~zeros[others[k], used[u]]:
-                    covered = False
-                    break
-            if covered:
-                break
-        if not covered:
-            edges[total, 0], edges[total, 1] = a, b
-            total += 1
+    used, mine = np.empty(zeros.shape[1], dtype=np.int64), np.empty(zeros.shape[1], dtype=np.int64)
+    partners, alive = np.empty(LANES, dtype=np.int32), np.empty(1, dtype=np.int64)
+    common = np.empty((zeros.shape[1], LANES), dtype=np.int64)
+    total = e = 0
+    while e < len(pairs):
+        a, count = pairs[e, 0], 0
+        while e < len(pairs) and pairs[e, 0] == a and count < LANES:
+            partners[count] = pairs[e, 1]
+            count, e = count + 1, e + 1
+        width, own = own_words(zeros, a, used, mine)
+        simple = own == need + 1
+        gather(zeros, partners, count, used, mine, 0 if simple else width, common, alive)
+        left = int(alive[0])
+        for k in range(start[a], start[a if simple else a + 1]):
+            left &= ~lanes_within(common, 0, zeros, others[k], used, width)
+        while left:
+            edges[total, 0], edges[total, 1] = a, partners[lowest_bit(left)]
+            total, left = total + 1, left & (left - 1)
     return edges[:total]

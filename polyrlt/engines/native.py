@@ -25,13 +25,14 @@ from polyrlt.engines.matrices import (
     approximate,
     blocks,
     certain_signs,
+    lexicographic,
     magnitude,
     narrow,
     primitive,
     signs,
 )
 
-CALL_WORK = 200_000_000  # word comparisons in one kernel call; Ctrl-C is seen between calls
+CALL_WORK = 500_000_000  # word comparisons in one kernel call; Ctrl-C is seen between calls
 THREAD_WORK = 400_000  # below this, handing work to a thread costs more than it saves
 _BITS = (np.uint64(1) << np.arange(64, dtype=np.uint64)).view(np.int64)
 
@@ -189,14 +190,14 @@ class DoubleDescription:
         self._edge_count = end
 
     def _horizon_edges(self, horizon: Matrix, words: Matrix, level: Matrix) -> Matrix:
-        work = len(horizon) * words.size // 2
-        run = _kernels(3 * work)
-        pairs = _in_parts(lambda i, count: run.propose(words, horizon, self.dimension - 2, i, count), work)
+        work, need = len(horizon) ** 2 * len(words) // 2, max(self.dimension - 2, 0)
+        run = _kernels(work // 2 + 200 * len(horizon))
+        pairs = _in_parts(lambda i, count: run.propose(words, horizon, self._zeros, need, i, count), work)
         start, others = run.witnesses(pairs, level, self._slots)
 
         def confirmed(i: int, count: int) -> Matrix:
             part = pairs[len(pairs) * i // count : len(pairs) * (i + 1) // count]
-            return run.confirm(part, self._zeros, start, others)
+            return run.confirm(part, self._zeros, start, others, need)
 
         return _in_parts(confirmed, 50 * len(pairs))
 
@@ -225,8 +226,14 @@ def _sift(cone: DoubleDescription, rows: Matrix, task: Task) -> Matrix:
     return rows
 
 
+def insertion_order(rows: Matrix) -> Matrix:
+    """Lexicographic orders keep the cones in between small; this variant measured best on 0-1 points."""
+    return lexicographic(-rows[:, ::-1] if rows.min(initial=0) >= 0 and magnitude(rows) <= 1 else rows)
+
+
 def extreme_rays(rows: Matrix, compiled: bool = False) -> Matrix:
-    """The extreme rays of a pointed cone, from its distinct rows in lexicographic order."""
+    """The extreme rays of a pointed cone with distinct rows."""
+    rows = rows[insertion_order(rows)]
     _kernels(INTERPRETED_WORK if compiled or rows.size > 2000 else 0)
     basis = independent_rows(rows)
     cone = DoubleDescription(rows[basis])

@@ -17,6 +17,7 @@ from polyrlt.engines.matrices import Matrix, primitive, vector
 from polyrlt.engines.solution import value_at
 from polyrlt.engines.tree import Node, Tree
 from polyrlt.polyhedra.oracle import Lowest, Oracle
+from polyrlt.rlt.defined import without_defined
 from polyrlt.rlt.domain import Domain
 from polyrlt.rlt.factors import ONE
 from polyrlt.rlt.feasible import generators
@@ -115,7 +116,7 @@ def oracle_of(formulation: Formulation) -> Oracle:
             _oracles[formulation] = generators(formulation)
         else:
             try:
-                few = FEW_SLICES if formulation.continuous else FEW_POINTS
+                few = FEW_SLICES if without_defined(formulation)[0].continuous else FEW_POINTS
                 _oracles[formulation] = generators(formulation, few, FEW_STEPS)
             except LimitError:
                 _oracles[formulation] = Searched(replace(bounded))

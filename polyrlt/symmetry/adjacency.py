@@ -95,9 +95,8 @@ class Decomposition:
 
     def _finished(self, search: Search) -> bool:
         """Whether the waiting classes could be settled, or new ones found, without treating any."""
-        if len(search.waiting) == len(search.found):
-            return False
-        cuts = completeness.outer_facets(search.polytope, list(search.waiting.values()))
+        waiting = list(search.waiting.values())
+        cuts = completeness.outer_facets(search.polytope, waiting, any_treated=len(waiting) < len(search.found))
         if cuts is not None and not search.record([cuts]):
             search.record([], treated=list(search.waiting))
         return cuts is not None

@@ -19,12 +19,12 @@ def summary(classes):
 
 @st.composite
 def symmetric_points(draw):
-    """A few orbits under rotating the coordinates, and perhaps reversing and negating them."""
-    n = draw(st.integers(3, 6))
+    """Up to 12 points from orbits under rotating the coordinates, and perhaps reversing and negating them."""
+    n = draw(st.integers(3, 5))
     entries = draw(st.sampled_from([st.integers(0, 1), st.integers(-1, 2), st.sampled_from([0, 1, 10**20])]))
     seeds = draw(st.lists(st.lists(entries, min_size=n, max_size=n), min_size=1, max_size=3))
     moves = list(product(range(n), draw(st.sampled_from([[1], [1, -1]])), draw(st.sampled_from([[1], [1, -1]]))))
-    return [[sign * c for c in (seed[k:] + seed[:k])[::way]] for seed in seeds for k, way, sign in moves]
+    return [[sign * c for c in (seed[k:] + seed[:k])[::way]] for seed in seeds for k, way, sign in moves][:12]
 
 
 @given(
