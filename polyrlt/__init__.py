@@ -20,7 +20,7 @@ from polyrlt.facets.conjecture import conjecture
 from polyrlt.facets.families import family, subsets
 from polyrlt.facets.lifting import lift, lifting_cone
 from polyrlt.formats import read, write
-from polyrlt.plot import draw, save_picture
+from polyrlt.plot import draw, explore, save_picture
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.problems.quadric import prove
 from polyrlt.rlt.model import Model
@@ -41,6 +41,7 @@ __all__ = [
     "__version__",
     "conjecture",
     "draw",
+    "explore",
     "family",
     "lift",
     "lifting_cone",

@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
+from polyrlt.algebra.polynomial import Constraint, Polynomial
 from polyrlt.facets.certify import certify, separate
 from polyrlt.facets.cone import facet_cone
 from polyrlt.facets.verdict import check
+from polyrlt.formats import ecosystem
 from polyrlt.optimize.bound import bound
+from polyrlt.optimize.comparison import compare
+from polyrlt.optimize.convex import to_cvxpy
+from polyrlt.optimize.solve import Result, solve
 from polyrlt.plot import draw
 from polyrlt.polyhedra.polyhedron import Polyhedron
+from polyrlt.rlt.binary_form import binary_form
 from polyrlt.rlt.hierarchy import Hierarchy
 from polyrlt.rlt.model import Model
 from polyrlt.rlt.relaxation import Relaxation
@@ -22,3 +28,14 @@ Polyhedron.symmetry = symmetry
 Model.certify = Relaxation.certify = Polyhedron.certify = certify
 Model.separate = Relaxation.separate = Polyhedron.separate = separate
 Model.facet_cone = Polyhedron.facet_cone = facet_cone
+Model.binary_form = binary_form
+Model.compare = compare
+Model.solve = solve
+Result.plot = draw
+Model.from_matrices = staticmethod(ecosystem.from_matrices)
+Model.from_sympy = staticmethod(ecosystem.from_sympy)
+Polyhedron.from_cdd = staticmethod(ecosystem.from_cdd)
+Polyhedron.to_cdd = ecosystem.to_cdd
+Polyhedron.to_numpy = ecosystem.to_numpy
+Polyhedron.to_sympy = Polynomial.to_sympy = Constraint.to_sympy = ecosystem.to_sympy
+Relaxation.to_cvxpy = to_cvxpy

@@ -81,3 +81,24 @@ def models(draw, most=3, continuous=0, products=False, entries=None, values=None
 
 def cube(n):
     return pr.Polyhedron([f"0 <= x{j} <= 1" for j in range(1, n + 1)])
+
+
+def box_model(box, objective, *rows):
+    model = pr.Model()
+    model.continuous("x", len(box), lower=[low for low, _ in box], upper=[high for _, high in box])
+    model.add(*rows)
+    model.minimize(objective)
+    return model
+
+
+def example_7_20():
+    objective = "x1 x2 x3 + x1^2 - 2 x1 x2 - 3 x1 x3 + 5 x2 x3 - x3^2 + 5 x2 + x3"
+    return box_model([(2, 5), (0, 10), (4, 8)], objective, "4 x1 + 3 x2 + x3 <= 20", "x1 + 2 x2 + x3 >= 1")
+
+
+def example_8_1():
+    return box_model([(0, 24), (0, None)], "-(x1 - 12)^2 - x2^2", "48 + 6 x1 - 8 x2 >= 0", "120 - 3 x1 - 8 x2 >= 0")
+
+
+def example_of_7_2_2():
+    return box_model([(0, 1.5)] * 2, "-x1 + x1 x2^(1/2) - x2", "-6 x1 + 8 x2 <= 3", "3 x1 - x2 <= 3")

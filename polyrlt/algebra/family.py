@@ -65,6 +65,11 @@ class Vector:
     def __iter__(self) -> Iterator[Polynomial]:
         return iter(self._entries)
 
+    def __array__(self, dtype: Any = None, copy: Any = None) -> Any:
+        opaque = np.empty((), dtype=object)  # so that SciPy leaves `A @ x` to us
+        opaque[()] = self
+        return opaque
+
     def __len__(self) -> int:
         return len(self._entries)
 
@@ -75,7 +80,19 @@ class Vector:
         return values
 
     def __rmatmul__(self, other: Any) -> Any:
-        rows = list(other.toarray() if hasattr(other, "toarray") else other)
+        if hasattr(other, "tocsr") and other.ndim == 2:
+            self._matched(range((sparse := other.tocsr()).shape[1]))
+            spans = map(slice, sparse.indptr, sparse.indptr[1:])
+            return Vector(
+                Polynomial.sum(self._entries[j] * a for j, a in zip(sparse.indices[s], sparse.data[s])) for s in spans
+            )
+        rows = list(
+            other.toarray()
+            if hasattr(other, "toarray")
+            else np.asarray(other)
+            if isinstance(other, np.matrix)
+            else other
+        )
         if rows and isinstance(rows[0], Iterable):
             return Vector(self.__rmatmul__(row) for row in rows)
         return Polynomial.sum(entry * weight for entry, weight in zip(self, self._matched(rows)))

@@ -9,6 +9,7 @@ from itertools import groupby
 from typing import TypeVar
 
 from polyrlt.algebra.numbers import Rational, absolute
+from polyrlt.algebra.roots import root_of
 
 T = TypeVar("T")
 Terms = Iterable[tuple[tuple[str, ...], Rational]]
@@ -58,6 +59,8 @@ def latex_name(name: str) -> str:
         if len(stem) > 1:
             stem = "\\" + stem if _GREEK.fullmatch(stem) else rf"\mathrm{{{stem}}}"
         return f"{stem}_{{{index.replace('_', ',')}}}" if index else stem
+    if root := root_of(name):
+        return f"{{{latex_name(root[0])}}}^{{{root[1]}}}"
     if match := _APPLIED.fullmatch(name):
         inner = ",".join(map(latex_name, match[2].split(","))) if match[2] else r"\emptyset"
         return f"{match[1]}_{{{inner}}}"

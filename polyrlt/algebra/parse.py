@@ -12,6 +12,7 @@ import numpy as np
 from polyrlt.algebra.family import indexed_name
 from polyrlt.algebra.numbers import DECIMAL, MAX_DIGITS, rational
 from polyrlt.algebra.polynomial import CHAINED, Constraint, Polynomial, Variable, name_of
+from polyrlt.algebra.roots import root_of
 from polyrlt.algebra.symbolic import constraints_from_sympy, from_sympy, is_sympy
 from polyrlt.base.errors import InputError, LimitError, excerpt, unknown
 
@@ -187,7 +188,7 @@ class _Parser:
 
 def _known(polynomial: Polynomial, names: Collection[str] | None) -> Polynomial:
     for name in polynomial.variables if names is not None else ():
-        if names is not None and name not in names:
+        if names is not None and name not in names and (root_of(name) or (name,))[0] not in names:
             raise unknown("variable", name, names)
     return polynomial
 

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from math import prod
-from typing import Any
+from typing import Any, ClassVar
 
 from polyrlt.algebra.notation import Typeset, latex_number, latex_sum, text_sum
 from polyrlt.algebra.numbers import Rational, coprime, is_number, rational, simplest
+from polyrlt.algebra.roots import root_name
 from polyrlt.base.errors import InputError, LimitError, excerpt, whole_number
 
 Monomial = tuple[str, ...]  # sorted names, repeated for powers
@@ -48,6 +49,7 @@ class Polynomial(Typeset):
 
     __slots__ = ("owner", "terms")
     __array_ufunc__ = None  # NumPy numbers leave the arithmetic to us
+    to_sympy: ClassVar[Callable[..., Any]]  # attached by polyrlt.facade
 
     def __init__(self, terms: Terms | None = None, owner: int | None = None) -> None:
         self.terms: Terms = {} if terms is None else terms
@@ -156,6 +158,10 @@ class Polynomial(Typeset):
         return self * (1 / Fraction(divisor.constant))
 
     def __pow__(self, exponent: Any) -> Polynomial:
+        if is_number(exponent) and (exponent := rational(exponent)) > 0 and exponent.denominator != 1:
+            if self.degree != 1 or list(self.terms.values()) != [1]:
+                raise InputError(f"only a single variable can have the fractional exponent {exponent}, not {self}")
+            return self ** (exponent // 1) * Variable(root_name(self.variables[0], Fraction(exponent % 1)), self.owner)
         count = whole_number(exponent, "an exponent")
         if count > MAX_DEGREE:
             raise LimitError(f"the exponent {excerpt(count)} is beyond the limit of {MAX_DEGREE}")
@@ -224,6 +230,7 @@ class Constraint(Typeset):
     """
 
     __slots__ = ("_chained", "body", "sense")
+    to_sympy: ClassVar[Callable[..., Any]]  # attached by polyrlt.facade
 
     def __init__(self, body: Polynomial, sense: str) -> None:
         self.body, self.sense = body, sense

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Mapping
 from fractions import Fraction
 from math import prod
 from typing import Any
@@ -17,7 +18,7 @@ def is_sympy(value: object) -> bool:
     return "sympy" in sys.modules and isinstance(value, sys.modules["sympy"].Basic)
 
 
-def to_sympy(value: Polynomial | Constraint) -> Any:
+def to_sympy(value: Polynomial | Constraint, symbols: Mapping[str, Any] | None = None) -> Any:
     """
     >>> to_sympy(Variable("x") / 2 + Variable("y") <= 1)
     x/2 + y <= 1
@@ -27,9 +28,9 @@ def to_sympy(value: Polynomial | Constraint) -> Any:
     if isinstance(value, Constraint):
         relation = {"<=": sympy.Le, ">=": sympy.Ge, "=": sympy.Eq}[value.sense]
         right = Polynomial.of(-value.body.constant)
-        return relation(to_sympy(value.body + right), to_sympy(right), evaluate=False)
-    terms = value.terms.items()
-    return sympy.Add(*(sympy.Mul(sympy.Rational(c.numerator, c.denominator), *map(sympy.Symbol, m)) for m, c in terms))
+        return relation(to_sympy(value.body + right, symbols), to_sympy(right), evaluate=False)
+    terms, known = value.terms.items(), {name: sympy.Symbol(name) for name in value.variables} | dict(symbols or {})
+    return sympy.Add(*(sympy.Mul(sympy.Rational(c.numerator, c.denominator), *map(known.get, m)) for m, c in terms))
 
 
 def from_sympy(expression: Any) -> Polynomial:

@@ -28,6 +28,7 @@ class Incomplete(PolyrltError):
     def __init__(self, message: str) -> None:
         super().__init__(message)
         self.partial: dict[str, Any] = {}
+        self.raw: dict[str, Any] = {}  # the same from an engine, before a polyhedron has named it
 
 
 def excerpt(value: object, length: int = 60) -> str:

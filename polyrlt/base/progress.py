@@ -92,7 +92,10 @@ def pulse() -> None:
         outermost._display(now)
 
 
-def _default_memory_limit() -> float:
+def memory_limit() -> float:
+    """In gigabytes; by default half of the machine's."""
+    if settings.memory_limit is not None:
+        return settings.memory_limit
     try:
         return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2e9
     except (AttributeError, ValueError, OSError):
@@ -100,8 +103,8 @@ def _default_memory_limit() -> float:
 
 
 def reserve(size: int, purpose: str) -> None:
-    """Stop before `purpose` grows to `size` bytes, if that is past the limit (by default half the machine's)."""
-    limit = settings.memory_limit or _default_memory_limit()
+    """Stop before `purpose` grows to `size` bytes, if that is past the limit."""
+    limit = memory_limit()
     if size > limit * 1e9:
         raise Incomplete(
             f"{purpose} needs more than the memory limit of {limit:.3g} GB; "

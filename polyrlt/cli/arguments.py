@@ -13,17 +13,27 @@ from polyrlt.base.options import ENGINES
 from polyrlt.cli import commands
 from polyrlt.cli.demo import demo
 from polyrlt.cli.output import Output
+from polyrlt.optimize.branching import RULES
 from polyrlt.polyhedra.projection import METHODS
 
 SETTINGS = ("engine", "threads", "max_rows", "max_points", "time_limit", "memory_limit")
 OPTIONS: dict[str, dict[str, Any]] = {
     "--level": {"type": int, "metavar": "D", "help": "the RLT level; 0 is the LP relaxation"},
-    "--factors": {"choices": ["bounds", "all"], "default": "bounds", "help": "`all` adds the linear rows"},
+    "--factors": {
+        "choices": ["bounds", "all", "structure"],
+        "default": "bounds",
+        "help": "`all` adds the linear rows; `structure` detects a set S",
+    },
     "--over": {"metavar": "x1,x2", "help": "the variables that make factors"},
     "--keep": {"metavar": "x1,x2", "help": "the variables to project on"},
     "--at": {"metavar": "x4=0,x5=1", "help": "fix variables first"},
     "--method": {"choices": [*METHODS, "slices"], "default": "auto", "help": "how to project"},
     "--guarantee": {"choices": ["auto", "exact", "safe"], "default": "auto", "help": "what to prove"},
+    "--volume": {"action": "store_true", "help": "also the exact volume, within the affine hull"},
+    "--gap": {"metavar": "G", "help": "stop once the bound is this close, relative to max(1, |value|)"},
+    "--node-limit": {"type": int, "metavar": "N", "help": "stop after this many nodes"},
+    "--rule": {"choices": RULES, "default": "auto", "help": "where to split a continuous range"},
+    "--tree": {"metavar": "PICTURE", "help": "draw the search tree"},
     "--classes": {"action": "store_true", "help": "group the facets by symmetry"},
     "--group": {"choices": ["affine", "coordinates", "none"], "default": "affine", "help": "which symmetries"},
     "--latex": {"action": "store_true", "help": "print the classes as a LaTeX table"},
@@ -77,15 +87,21 @@ def parser() -> Parser:
         return sub
 
     command(demo, file=False).add_argument("-o", "--output", default="polyrlt-demo.png", metavar="PICTURE")
-    command(commands.hull, "--classes", "--group", "--latex", "--checkpoint", "--scheduler")
-    command(commands.project, *LEVEL, "--keep", "--method")
+    command(commands.hull, "--volume", "--classes", "--group", "--latex", "--checkpoint", "--scheduler")
+    command(commands.project, *LEVEL, "--keep", "--method", "--volume")
     command(commands.check, *LEVEL, "--certificate").add_argument("inequality", help='such as "x1 + x2 <= 1"')
     command(commands.separate, *LEVEL, "--certificate").add_argument("point", help='such as "1/2, 0, 1"')
     command(commands.verify, file=False).add_argument("file", metavar="CERTIFICATE")
     command(commands.bound, *LEVEL, "--guarantee")
+    command(commands.solve, "--level", "--rule", "--gap", "--node-limit", "--tree")
     plot = command(commands.plot, *LEVEL, "--keep", "--at")
-    plot.add_argument("-o", "--output", required=True, metavar="PICTURE", help=".png, .svg or .pdf")
+    plot.add_argument(
+        "-o", "--output", required=True, metavar="PICTURE", help=".png, .svg, .pdf, .html (3D) or .tex (2D)"
+    )
     convert = command(commands.convert, *LEVEL)
     convert.add_argument("target", nargs="?", metavar="OUTPUT", help="its suffix gives the format")
     convert.add_argument("-o", "--output", help="the same as OUTPUT")
+    figures = command(commands.figures, file=False)
+    figures.add_argument("-o", "--output", default="figures", metavar="FOLDER")
+    figures.add_argument("--pdf", action="store_true", help="write PDF too")
     return main

@@ -24,6 +24,8 @@ from polyrlt.symmetry.classes import classes
 def _subject(given: Namespace, default_level: int | None = None) -> Any:
     """The file's content; a model is relaxed if there is a level. A polyhedron is its own relaxation."""
     subject = read(given.file, given.format)
+    if given.command != "convert" and not isinstance(subject, Model | Polyhedron | Relaxation):
+        raise InputError("this file holds a result, not a model or a polyhedron")
     level = getattr(given, "level", None)
     if level is None and (getattr(given, "over", None) or getattr(given, "factors", "bounds") != "bounds"):
         default_level = 1
@@ -39,17 +41,30 @@ def _notes(polyhedron: Polyhedron) -> list[str]:
     return notes + (["As in PORTA's traf, LOWER_BOUNDS and UPPER_BOUNDS are not constraints."] if any(box) else [])
 
 
+def _described(given: Namespace, polyhedron: Polyhedron, notes: list[str], **more: Any) -> Output:
+    if given.volume:
+        more["volume"] = str(polyhedron.volume())
+        if 0 <= polyhedron.dimension < len(polyhedron.variables):
+            notes = [
+                *notes,
+                "The volume is taken in the affine hull, where a cell of the integer lattice has volume 1.",
+            ]
+    return described(polyhedron, notes, **more)
+
+
 def hull(given: Namespace) -> Output:
     """Facets and vertices of a polyhedron, or of the convex hull of a model's feasible set."""
     polyhedron = as_polyhedron(_subject(given))
     if not given.classes:
         if given.checkpoint or given.scheduler or given.latex or given.group != "affine":
             raise InputError("--group, --latex, --checkpoint and --scheduler go with --classes")
-        return described(polyhedron, _notes(polyhedron))
+        return _described(given, polyhedron, _notes(polyhedron))
     found = classes(polyhedron, given.group, checkpoint=given.checkpoint, executor=given.scheduler)
     equations = [f"{equation} holds throughout" for equation in polyhedron.equations]
+    volume = {"volume": str(polyhedron.volume())} if given.volume else {}
+    equations += [f"volume: {value}" for value in volume.values()]
     return Output(
-        lambda: plain_data(found) | {"equations": plain_data(polyhedron.equations)},
+        lambda: plain_data(found) | {"equations": plain_data(polyhedron.equations)} | volume,
         lambda: found.latex() if given.latex else "\n".join([str(found), *equations, *_notes(polyhedron)]),
     )
 
@@ -60,8 +75,8 @@ def project(given: Namespace) -> Output:
     if not isinstance(subject, Relaxation):
         subject = as_polyhedron(subject)
         keep = given.keep or subject._directives.keep
-        return described(subject.project(subject.variables if keep is None else keep, method=given.method), [])
-    return described(subject.project(given.keep, method=given.method), [], level=subject.level)
+        return _described(given, subject.project(subject.variables if keep is None else keep, method=given.method), [])
+    return _described(given, subject.project(given.keep, method=given.method), [], level=subject.level)
 
 
 def check(given: Namespace) -> Output:
@@ -108,6 +123,17 @@ def bound(given: Namespace) -> Output:
     return message(str(found), level=subject.level, **{key: getattr(found, key) for key in keys})
 
 
+def solve(given: Namespace) -> Output:
+    """Find a global optimum by branch and bound; --level sets the relaxation at the nodes."""
+    subject = read(given.file, given.format)
+    model = subject if isinstance(subject, Model) else Model._of(as_formulation(subject))
+    found = model.solve(relaxation=given.level, rule=given.rule, gap=given.gap, node_limit=given.node_limit)
+    if given.tree:
+        save_picture(found, given.tree)
+    keys = ("status", "value", "bound", "solution", "nodes", "violation")
+    return message(str(found), variables=model.variables, **{key: getattr(found, key) for key in keys})
+
+
 def _fixings(text: str | None) -> dict[str, Any]:
     fixed = {}
     for constraint in as_constraints(text.replace(",", ";")) if text else ():
@@ -134,3 +160,11 @@ def convert(given: Namespace) -> Output:
     subject, given.output = _subject(given), given.target or given.output
     write(subject, given.output)
     return message(f"Wrote {given.output}", output=given.output)
+
+
+def figures(given: Namespace) -> Output:
+    """Compute the figures of Sherali and Adams's book from their models, with a gallery page."""
+    from polyrlt.plot.gallery import write_gallery
+
+    written = write_gallery(given.output, pdf=given.pdf)
+    return message(f"Wrote {len(written)} files to {given.output}", files=written)

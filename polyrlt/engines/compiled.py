@@ -39,9 +39,20 @@ event.register("numba:compile", _Announcer())
 
 def jit(function: Callable[..., Any]) -> Any:
     try:
-        return njit(cache=True, nogil=True, error_model="numpy")(function)
+        native = njit(cache=True, nogil=True, error_model="numpy")(function)
     except RuntimeError:  # neither the package nor the user's cache folder is writable
-        return njit(nogil=True, error_model="numpy")(function)
+        native = njit(nogil=True, error_model="numpy")(function)
+
+    def call(*arguments: Any) -> Any:
+        try:
+            return native(*arguments)
+        except SystemError as error:  # what Numba makes of a Ctrl-C that strikes as it returns arrays
+            cause: BaseException = error
+            while cause.__cause__ is not None:
+                cause = cause.__cause__
+            raise cause from None
+
+    return call
 
 
 @cache

@@ -10,10 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from polyrlt.base.apart import run_apart
+from polyrlt.base.errors import Incomplete
 from polyrlt.base.options import checked, settings
 from polyrlt.engines import cddlib, native
 from polyrlt.engines.linear import kernel, pivot_columns
 from polyrlt.engines.matrices import Matrix, distinct, no_rows, primitive, product, stack
+
+QUICK = 5000  # rows times the most rays that they could have
 
 
 class Cone(NamedTuple):
@@ -41,10 +45,15 @@ def most_rays(count: int, width: int) -> int:
 
 def _extreme_rays(rows: Matrix, engine: str | None) -> Matrix:
     engine = checked("engine", engine or settings.engine)
-    # cddlib cannot be interrupted, so it is chosen only where even the worst case is quick.
-    small = len(rows) * most_rays(*rows.shape) <= 5000
+    # cddlib cannot be interrupted, so it runs in this process only where even the worst case is quick.
+    small = len(rows) * most_rays(*rows.shape) <= QUICK
     if engine == "cdd" or (engine == "auto" and small and cddlib.available()):
-        return cddlib.extreme_rays(rows)
+        cddlib.require()
+        return (
+            cddlib.extreme_rays(rows)
+            if len(rows) * most_rays(*rows.shape) <= 20 * QUICK
+            else run_apart(cddlib.extreme_rays, rows)
+        )
     return native.extreme_rays(rows, compiled=engine == "native")
 
 
@@ -58,11 +67,15 @@ def dual(cone: Cone, engine: str | None = None) -> Cone:
     space = kernel(cone.linear) if len(cone.linear) else None
     rows = cone.rows if space is None else product(cone.rows, space.T)
     columns = pivot_columns(rows)
-    lines, rays = kernel(rows), no_rows(rows.shape[1])
-    if columns:
-        found = _extreme_rays(distinct(rows[:, columns]), engine)
+
+    def restored(found: Matrix) -> Matrix:
         rays = np.zeros((len(found), rows.shape[1]), dtype=found.dtype)
         rays[:, columns] = found
-    if space is None:
-        return Cone(rays, lines)
-    return Cone(primitive(product(rays, space)), primitive(product(lines, space)))
+        return rays if space is None else primitive(product(rays, space))
+
+    try:
+        rays = restored(_extreme_rays(distinct(rows[:, columns]), engine) if columns else no_rows(0))
+    except Incomplete as stop:
+        stop.raw = {name: restored(found) for name, found in stop.raw.items()}
+        raise
+    return Cone(rays, kernel(rows) if space is None else primitive(product(kernel(rows), space)))

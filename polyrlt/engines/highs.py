@@ -20,6 +20,13 @@ def _quotient(entry: int, divisor: int) -> float:
     return max(-limit, min(limit, entry)) / divisor
 
 
+def scaled_rows(system: System) -> Matrix:
+    """The entries as floats, each row divided by its largest."""
+    scales = np.ones(len(system), dtype=system.entries.dtype)
+    np.maximum.at(scales, system.row_of_entry, np.abs(system.entries))
+    return (system.entries / scales[system.row_of_entry]).astype(float)
+
+
 class FloatProgram:
     """min c.x over a system with free variables. Each solve starts from the last basis."""
 

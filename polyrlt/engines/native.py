@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from polyrlt.base.errors import Incomplete
 from polyrlt.base.options import thread_count
 from polyrlt.base.progress import Task, pulse, reserve
 from polyrlt.engines import kernels
@@ -238,8 +239,14 @@ def extreme_rays(rows: Matrix, compiled: bool = False) -> Matrix:
     basis = independent_rows(rows)
     cone = DoubleDescription(rows[basis])
     rest = np.delete(rows, basis, axis=0)
-    with Task("double description, row", len(rest)) as task:
-        if len(rest) > 100 * rows.shape[1] and magnitude(rest) > 1:
-            rest = _sift(cone, rest, task)
-        _add_all(cone, rest, task)
+    try:
+        with Task("double description, row", len(rest)) as task:
+            if len(rest) > 100 * rows.shape[1] and magnitude(rest) > 1:
+                rest = _sift(cone, rest, task)
+            _add_all(cone, rest, task)
+    except Incomplete as stop:
+        # A ray of the larger cone that satisfies all rows is extreme here too. Time is up, so few are tried.
+        rays = narrow(cone.vectors[np.flatnonzero(cone.alive)[: 5_000_000 // len(rows) + 1]])
+        stop.raw["rays"] = rays[(signs(rays, rows) >= 0).all(axis=1)]
+        raise
     return cone.rays()

@@ -87,14 +87,12 @@ def _hidden_equations(cone: Cone) -> Matrix:
     return tight
 
 
-def minimal_by_lp(cone: Cone) -> Cone:
-    """The irredundant form of `cone`, by one linear program for each row."""
-    linear = stack(cone.linear, cone.rows[_hidden_equations(cone)])
-    rows = distinct(modulo(cone.rows, linear))
-    program, objectives = _program(rows, no_rows(cone.width))
+def essential_rows(rows: Matrix) -> list[int]:
+    """Rows of which all others are nonnegative combinations, and none can be spared; one LP for each row."""
+    program, objectives = _program(rows, no_rows(rows.shape[1]))
     keep = []
     with Task("removing redundant rows", len(rows)) as task:
-        for i, objective in enumerate(objectives):
+        for i, objective in enumerate(task.over(objectives)):
             program.change(i, shift=1)
             point = program.minimize(objective).point
             if point is not None and product(objective[None], point)[0] < 0:
@@ -102,8 +100,14 @@ def minimal_by_lp(cone: Cone) -> Cone:
                 program.change(i)
             else:
                 program.change(i, OFF)
-            task.step()
-    return Cone(rows[keep], linear)
+    return keep
+
+
+def minimal_by_lp(cone: Cone) -> Cone:
+    """The irredundant form of `cone`, without its other description."""
+    linear = stack(cone.linear, cone.rows[_hidden_equations(cone)])
+    rows = distinct(modulo(cone.rows, linear))
+    return Cone(rows[essential_rows(rows)], linear)
 
 
 def separate(generators: Cone, point: Matrix) -> Matrix | None:

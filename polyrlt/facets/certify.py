@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -22,8 +23,9 @@ from polyrlt.polyhedra.space import Space
 from polyrlt.rlt.conversions import as_formulation
 from polyrlt.rlt.domain import Domain
 from polyrlt.rlt.factors import multiplied
-from polyrlt.rlt.formulation import Formulation
+from polyrlt.rlt.formulation import Formulation, Row
 from polyrlt.rlt.identities import Identities
+from polyrlt.rlt.products import Product
 from polyrlt.rlt.records import constraint_data, formulation_data, polynomial_data
 from polyrlt.rlt.relaxation import Relaxation
 
@@ -86,12 +88,23 @@ def _supporting_steps(formulation: Formulation, derivation: Derivation, identiti
     return steps + [{"vanishing": list(names)} for names in sorted({tuple(v for v in m if v in binary) for m in zeros})]
 
 
+def _with_whole_conditionals(derivation: Derivation, plain: Identities) -> Derivation:
+    """A strengthened row holds only under its factor, so the checker must see the two as one lemma."""
+
+    def whole(term: Product) -> Product:
+        slack = Polynomial(multiplied((*term.factors, term.row), plain))
+        return Product((), Row("implied", Constraint(slack, "=" if term.row.is_equation else ">=")))
+
+    return replace(derivation, terms=[(y, whole(p) if p.row.name == "conditional" else p) for y, p in derivation.terms])
+
+
 def _steps(subject: Any, formulation: Formulation, sides: list[Polynomial]) -> tuple[list[dict[str, Any]], int | None]:
     steps, levels = [], []
     for side in sides:
         if isinstance(subject, Relaxation):
             found = from_products(subject._lifting.products, subject._identities, side)
             assert found is not None  # by Farkas's lemma
+            found = _with_whole_conditionals(found, Identities(formulation.domains))
             steps += _supporting_steps(formulation, found, subject._identities)
         else:
             found = derive(formulation, side)

@@ -35,7 +35,7 @@ class Subject:
             return self.given._data.oracle
         if isinstance(self.given, Model):
             return oracle_of(self.given._formulation)
-        return Shadow(self.given._lifting.system, range(self.space.width))
+        return Shadow(self.given._working._lifting.system, range(self.space.width))
 
     def polyhedron(self) -> Polyhedron:
         given = self.given

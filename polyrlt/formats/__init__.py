@@ -10,7 +10,7 @@ from typing import Any
 from polyrlt.base.errors import InputError, excerpt, unknown
 from polyrlt.base.files import FilePath, in_file, read_text, write_text
 from polyrlt.base.progress import Task
-from polyrlt.formats import cdd, lp_reader, lp_writer, mps, points, porta
+from polyrlt.formats import cdd, lp_reader, lp_writer, matrices, mps, points, porta, saved
 from polyrlt.rlt.conversions import as_formulation, as_polyhedron
 from polyrlt.rlt.formulation import Formulation
 from polyrlt.rlt.model import Model
@@ -25,7 +25,13 @@ READERS: dict[str, Callable[[str], Any]] = {
     "poi": porta.read,
     "csv": points.read,
     "tsv": points.read,
-    "txt": points.read,
+    "txt": lambda text: matrices.read_qaplib(text) if matrices.looks_like_qaplib(text) else points.read(text),
+    "dat": lambda text: READERS["txt"](text),
+    "points": points.read,
+    "qaplib": matrices.read_qaplib,
+    "boxqp": matrices.read_boxqp,
+    "in": matrices.read_boxqp,
+    "json": saved.read,
 }
 WRITERS: dict[str, Callable[[Any], str]] = {
     "lp": lambda subject: lp_writer.write(as_formulation(subject), polynomial=False),
@@ -36,6 +42,7 @@ WRITERS: dict[str, Callable[[Any], str]] = {
     "ieq": lambda subject: porta.write_inequalities(as_polyhedron(subject)),
     "poi": lambda subject: porta.write_points(as_polyhedron(subject)),
     "csv": lambda subject: points.write(as_polyhedron(subject), ","),
+    "json": saved.write,
     "tsv": lambda subject: points.write(as_polyhedron(subject), "\t"),
     "txt": lambda subject: points.write(as_polyhedron(subject), " "),
 }
@@ -63,7 +70,10 @@ def read(path: FilePath, format: str | None = None) -> Any:
 
 
 def write(subject: Any, path: FilePath, format: str | None = None) -> None:
-    """Save a model, relaxation or polyhedron. The file is replaced in one step, or not at all."""
+    """Save a model, relaxation or polyhedron; as JSON, also classes and certificates.
+
+    The file is replaced in one step, or not at all.
+    """
     _checked(path)
     with in_file(path), Task("writing"):
         text = WRITERS[format_of(path, format, WRITERS)](subject)

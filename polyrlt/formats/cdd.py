@@ -119,7 +119,7 @@ def _directive(directives: Directives, name: str, words: list[str], space: Space
     return replace(directives, objective=space.linear([number(word) for word in words]), sense=name)
 
 
-def _from_generators(cone: Cone) -> Descriptions:
+def from_generators(cone: Cone) -> Descriptions:
     if (cone.rows[:, 0] < 0).any():
         raise InputError("a row of a V-representation must start with 1 (a point) or 0 (a ray)")
     if cone.linear[:, 0].any():  # a point with a free multiplier
@@ -155,7 +155,7 @@ def read(text: str, default_kind: str) -> Polyhedron:
                 raise unknown("option", name, [*_HONOURED, *sorted(_HARMLESS)])
     cone = Cone(*(matrix([r for i, r in enumerate(rows) if (i in linear) == side], width) for side in (False, True)))
     with at_line(contents.size_line):
-        data = _from_generators(cone) if kind == "v" else Descriptions(System.from_cone(cone), None)
+        data = from_generators(cone) if kind == "v" else Descriptions(System.from_cone(cone), None)
     if "nonnegative" in names and data.system is not None:
         orthant = System.from_rows([([j], [1]) for j in range(1, width)], [False] * (width - 1), width)
         data = Descriptions(data.system + orthant, None)

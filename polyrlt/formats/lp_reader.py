@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeVar
 
 from polyrlt.algebra.numbers import DECIMAL, Rational
 from polyrlt.algebra.polynomial import MAX_DEGREE, Monomial, Polynomial, collect
+from polyrlt.algebra.roots import root_name
 from polyrlt.base.errors import InputError, LimitError, excerpt
 from polyrlt.base.files import LineError
 from polyrlt.base.progress import pulse
@@ -129,11 +130,9 @@ class _Reader:
         while True:
             name = self.variable()
             exponent = number(self.need("number", "an exponent")) if self.take("^") else 1
-            if exponent.denominator != 1:
-                raise InputError(f"the exponent {exponent} of {name} is not a whole number")
             if len(names) + exponent > MAX_DEGREE:
                 raise LimitError(f"a term has a degree beyond the limit of {MAX_DEGREE}")
-            names += [name] * int(exponent)
+            names += [name] * int(exponent) + ([root_name(name, Fraction(exponent % 1))] if exponent % 1 else [])
             if not self.take("*") and not (self.polynomial and self.peek().kind == "name"):
                 return tuple(sorted(names))
 

@@ -92,6 +92,7 @@ def _legal_names(names: Iterable[str], is_legal: Callable[[str], bool]) -> list[
 
 def writable(formulation: Formulation, is_legal: Callable[[str], bool]) -> tuple[Formulation, list[str]]:
     """The same model with legal names and nothing but decimals in it, and notes on what that took."""
+    formulation.require_polynomial()
     domains, rows, objective, notes = (
         dict(formulation.domains),
         list(formulation.rows),

@@ -19,6 +19,7 @@ from polyrlt.engines.lp import LinearProgram
 from polyrlt.engines.matrices import Matrix, magnitude
 from polyrlt.engines.safe import guessed_optimum, lower_bound, rounded_duals
 from polyrlt.engines.solution import Solution, value_at
+from polyrlt.polyhedra.space import Space
 from polyrlt.rlt.domain import term_range
 from polyrlt.rlt.model import Model
 from polyrlt.rlt.relaxation import Relaxation
@@ -120,6 +121,7 @@ def bound(subject: Model | Relaxation, level: int | None = None, *, guarantee: s
         subject = subject.rlt(1 if level is None else level, **options)
     elif not isinstance(subject, Relaxation) or level is not None or options:
         raise InputError(f"expected a model with a level, or a relaxation alone, not {excerpt(subject)}")
+    names, subject = subject._formulation.space.variables, subject._working
     with Task("bounding"):
         formulation, space = subject._formulation, subject._lifting.space
         objective = formulation.sign * subject.linearize(formulation.objective)
@@ -131,5 +133,10 @@ def bound(subject: Model | Relaxation, level: int | None = None, *, guarantee: s
         return Bound("optimal", formulation.sign * short, "safe", formulation.sense, subject.name)
     if found.status != "optimal" or found.point is None:
         return Bound(found.status, None, "exact", formulation.sense, subject.name)
+    point = (
+        space.point(found.point)
+        if formulation.space.variables == names
+        else Space(names).point(found.point[: len(names) + 1])
+    )
     value = formulation.sign * scale * value_at(row, found.point)
-    return Bound("optimal", value, "exact", formulation.sense, subject.name, space.point(found.point))
+    return Bound("optimal", value, "safe" if subject._rounded else "exact", formulation.sense, subject.name, point)

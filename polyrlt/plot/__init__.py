@@ -3,10 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
-from polyrlt.base.files import FilePath
+from polyrlt.base.errors import unknown
+from polyrlt.base.files import FilePath, in_file, write_text
+from polyrlt.optimize.solve import Result
+from polyrlt.plot import interactive
 from polyrlt.plot.scene import scene_of
+
+KINDS = ("png", "svg", "pdf", "tex", "html")
 
 
 def draw(
@@ -25,7 +31,7 @@ def draw(
 ) -> Any:
     """Draw a polyhedron, relaxation, hierarchy or model, or a list or dict of them, outermost first.
 
-    Returns the matplotlib axes.
+    The result of `solve` is drawn as its tree. Returns the matplotlib axes.
 
     keep: project on these variables. at: first fix variables, as in {"x4": 0}.
     labels: write the vertices' coordinates; by default, when they are few.
@@ -33,6 +39,10 @@ def draw(
     points: mark the model's feasible points. shadow: draw a 3D set above its projection.
     window: a (low, high) for each variable. view: elevation and azimuth in degrees.
     """
+    if isinstance(subject, Result):
+        from polyrlt.plot.search_tree import draw_tree
+
+        return draw_tree(subject, ax)
     scene = scene_of(
         subject,
         keep=keep,
@@ -50,7 +60,28 @@ def draw(
 
 
 def save_picture(subject: Any, path: FilePath, **options: Any) -> None:
-    """Draw as `draw` does, into a .png, .svg or .pdf file."""
-    from polyrlt.plot import canvas
+    """Draw as `draw` does, into a file: .png, .svg, .pdf, .tex (TikZ, 2D) or .html (3D, needs no network)."""
+    with in_file(path):
+        if (kind := Path(path).suffix.lower().lstrip(".")) not in KINDS:
+            raise unknown("kind of picture", kind, KINDS)
+    if kind == "html":
+        write_text(
+            path,
+            explore(subject, **options).to_html(include_plotlyjs=True, div_id="polyrlt", config={"displaylogo": False}),
+        )
+    elif kind == "tex":
+        from polyrlt.plot.tikz import tikz
 
-    canvas.save_figure(draw(subject, **options).figure, path)
+        write_text(path, tikz(scene_of(subject, **options)))
+    else:
+        from polyrlt.plot import canvas
+
+        canvas.save_figure(draw(subject, **options).figure, path)
+
+
+def explore(subject: Any, **options: Any) -> Any:
+    """A plotly figure in 3D that turns. The legend switches sets on and off, and a facet shows its inequality.
+
+    It takes the arguments of `draw`, and needs the extra `explore`.
+    """
+    return interactive.figure(scene_of(subject, **options))

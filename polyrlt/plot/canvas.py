@@ -7,7 +7,6 @@ from typing import Any
 
 import matplotlib.pyplot as plt
 
-from polyrlt.base.errors import unknown
 from polyrlt.base.files import FilePath, in_file, replacing
 from polyrlt.plot import planar, spatial
 from polyrlt.plot.frame import axes_for
@@ -37,8 +36,7 @@ def save_figure(figure: Any, *paths: FilePath) -> None:
     try:
         for path in paths:
             with in_file(path), replacing(path) as temporary, plt.rc_context({"svg.hashsalt": "polyrlt"}):
-                if (kind := Path(path).suffix.lower().lstrip(".")) not in METADATA:
-                    raise unknown("kind of picture", kind, METADATA)
+                kind = Path(path).suffix.lower().lstrip(".")
                 figure.savefig(
                     temporary,
                     format=kind,

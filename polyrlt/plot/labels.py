@@ -99,7 +99,7 @@ class Labeller:
         note.set_in_layout(False)
         return note, note.get_window_extent().size + 3 * self.unit
 
-    def point(self, point: Sequence[Any], text: str) -> None:
+    def point(self, point: Sequence[Any], text: str) -> Any:
         note, size = self._text(text, lambda: self.place(point), fontsize=SIZE + 1)
         anchor, options = self.place(point), []
         for gap in (4, 9, 18, 30, 45, 65):
@@ -129,8 +129,9 @@ class Labeller:
             )
             leader.set_in_layout(False)
             self.strokes.append(Path([anchor, anchor + reach * self.unit]))
+        return note
 
-    def line(self, ends: Sequence[Sequence[Any]], text: str) -> None:
+    def line(self, ends: Sequence[Sequence[Any]], text: str) -> Any:
         """Write along a segment."""
         start, end = sorted((self.place(corner) for corner in ends), key=tuple)
         angle, where = atan2(*(end - start)[::-1]), [0.5]
@@ -153,3 +154,4 @@ class Labeller:
         _, where[0], side = min(options)
         note.set(position=side * across / self.unit, rotation=degrees(angle), rotation_mode="anchor")
         self.taken.append(_rectangle(anchor() + side * across, size, angle))
+        return note

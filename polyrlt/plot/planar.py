@@ -6,6 +6,7 @@ from typing import Any
 
 from matplotlib.patches import Polygon
 
+from polyrlt.algebra.notation import latex_number
 from polyrlt.plot.frame import FEASIBLE, add_legend, floats, stroke
 from polyrlt.plot.geometry import Shape
 from polyrlt.plot.labels import Labeller, constraint_label, point_label
@@ -62,7 +63,8 @@ def draw(scene: Scene, ax: Any) -> None:
     add_legend(scene, ax)
 
 
-def label(scene: Scene, ax: Any) -> None:
+def label(scene: Scene, ax: Any) -> list[tuple[Any, Any]]:
+    """Write the labels; return each vertex or constraint with its annotation."""
     labeller = Labeller(ax, lambda point: ax.transData.transform(floats([point]))[0])
     shapes = [*(layer.shape for layer in scene.layers), *scene.feasible]
     labeller.avoid(
@@ -70,13 +72,11 @@ def label(scene: Scene, ax: Any) -> None:
         {vertex for shape in shapes for vertex in shape.vertices},
         [polygon.corners for shape in shapes for polygon in shape.polygons],
     )
+    notes: list[tuple[Any, Any]] = []
     for vertex in scene.labelled:
-        text = (
-            point_label(vertex)
-            if len(scene.variables) == 2
-            else point_label(vertex[:1]).replace("(", "").replace(")", "")
-        )
-        labeller.point(vertex, text)
-    for line in scene.lines:
-        if line.constraint is not None:
-            labeller.line(line.corners, constraint_label(line.constraint))
+        text = point_label(vertex) if len(scene.variables) == 2 else f"${latex_number(vertex[0])}$"
+        notes.append((vertex, labeller.point(vertex, text)))
+    for corners, _, constraint in scene.lines:
+        if constraint is not None:
+            notes.append((constraint, labeller.line(corners, constraint_label(constraint))))
+    return notes

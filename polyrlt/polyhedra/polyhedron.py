@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, partial
 from itertools import islice
+from math import inf
 from types import MappingProxyType
 from typing import Any, ClassVar
 
@@ -17,10 +18,10 @@ from polyrlt.algebra.numbers import coprime, rational
 from polyrlt.algebra.parse import as_constraints, as_names
 from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Constraint, Polynomial
-from polyrlt.base.errors import InputError, excerpt, whole_number
+from polyrlt.base.errors import Incomplete, InputError, excerpt, whole_number
 from polyrlt.base.options import checked
 from polyrlt.engines.cones import Cone, most_rays
-from polyrlt.engines.linear import rank
+from polyrlt.engines.linear import modulo, rank
 from polyrlt.engines.matrices import matrix, product, stack
 from polyrlt.engines.redundancy import members
 from polyrlt.engines.sparse import System
@@ -32,6 +33,7 @@ from polyrlt.polyhedra.lists import Equations, Facets, Generators
 from polyrlt.polyhedra.oracle import Shadow
 from polyrlt.polyhedra.projection import project
 from polyrlt.polyhedra.space import Space
+from polyrlt.polyhedra.volume import volume
 
 DISPLAY_RAYS = 500_000  # showing a polyhedron converts it only if the result cannot be longer than this
 
@@ -84,6 +86,10 @@ class Polyhedron(Typeset):
     facet_cone: ClassVar[Callable[..., Any]]
     certify: ClassVar[Callable[..., Any]]
     separate: ClassVar[Callable[..., Any]]
+    to_numpy: ClassVar[Callable[..., Any]]
+    to_sympy: ClassVar[Callable[..., Any]]
+    to_cdd: ClassVar[Callable[..., Any]]
+    from_cdd: ClassVar[Callable[..., Any]]
     classes: ClassVar[Callable[..., Any]]
     symmetry: ClassVar[Callable[..., Any]]
     plot: ClassVar[Callable[..., Any]]
@@ -177,12 +183,25 @@ class Polyhedron(Typeset):
 
     @cached_property
     def facets(self) -> Facets:
-        return Facets(self._space, self._data.facets, self._data.equations)
+        try:
+            return Facets(self._space, self._data.facets, self._data.equations)
+        except Incomplete as stop:
+            if (found := stop.raw.get("rays")) is not None and self._data.system is None:
+                found = modulo(found, self._data.equations)
+                stop.partial["facets found"] = Facets(
+                    self._space, found[found[:, 1:].any(axis=1)], self._data.equations
+                )
+            raise
 
     @cached_property
     def vertices(self) -> Generators:
         """The vertices; where there are lines, one point of each minimal face."""
-        rows = self._data.inner.rows
+        try:
+            rows = self._data.inner.rows
+        except Incomplete as stop:
+            if (found := stop.raw.get("rays")) is not None and self._data.generators is None:
+                stop.partial["vertices found"] = Generators(self._space, found[found[:, 0] != 0])
+            raise
         return Generators(self._space, rows[rows[:, 0] != 0])
 
     @cached_property
@@ -312,6 +331,17 @@ class Polyhedron(Typeset):
         """The numbers of faces of dimension 0, 1, ..., up to the facets."""
         counts = [len(layer) for layer in layers(self._data)]
         return (*[0] * len(self.lines), *counts[::-1])[:-1]
+
+    def volume(self) -> Fraction | float:
+        """The exact volume within the affine hull; inf if unbounded.
+
+        A fundamental cell of the integer vectors parallel to the affine hull has volume 1. In full dimension
+        this is the ordinary volume.
+
+        >>> Polyhedron.from_points([(2, 0, 0), (0, 2, 0), (0, 0, 2)]).volume()
+        Fraction(2, 1)
+        """
+        return volume(self._data) if self.is_bounded else inf
 
     def minimize(self, objective: Any) -> Optimum:
         return self._optimize(self._space.read_polynomial(objective), 1)

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from polyrlt.base.apart import run_apart
 from polyrlt.base.errors import Incomplete, unknown
 from polyrlt.base.options import settings
 from polyrlt.base.progress import Task
@@ -55,12 +56,18 @@ def project(
     order = [*columns, *sorted(set(range(source.width)) - set(columns))]
     rows = distinct(stack(source.some_system().cone().both_ways(), unit_row(source.width)))[:, order]
     if method == "block" and len(columns) < source.width:
-        rows = cddlib.block_elimination(rows, len(columns))
+        rows = _eliminated(cddlib.block_elimination, rows, len(columns))
     with Task("Fourier-Motzkin elimination", rows.shape[1] - len(columns)) as task:
         while rows.shape[1] > len(columns):
-            rows = _from_rows(cddlib.fourier_elimination(rows), engine).outer.both_ways()
+            rows = _from_rows(_eliminated(cddlib.fourier_elimination, rows), engine).outer.both_ways()
             task.step()
     return _from_rows(rows, engine)
+
+
+def _eliminated(method: Callable[..., Matrix], rows: Matrix, *width: int) -> Matrix:
+    """cddlib cannot be interrupted, so all but surely quick work goes to a child process."""
+    quick = most_rays(len(rows), len(rows) - rows.shape[1] + width[0]) <= 2000 if width else len(rows) <= 300
+    return method(rows, *width) if quick else run_apart(method, rows, *width)
 
 
 def _from_rows(rows: Matrix, engine: str | None) -> Descriptions:

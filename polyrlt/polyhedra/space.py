@@ -30,7 +30,7 @@ class Space:
         return Space([f"x{j}" for j in range(1, count + 1)])
 
     def sparse_row(self, polynomial: Polynomial) -> SparseRow:
-        if polynomial.degree > 1:
+        if any(len(m) > 1 or (m and m[0] not in self.columns) for m in polynomial.terms):
             raise InputError(f"{polynomial} is not linear, as it must be on a polyhedron")
         return [self.columns[m[0]] if m else 0 for m in polynomial.terms], coprime(polynomial.terms.values())
 

@@ -1,12 +1,16 @@
 """Named problems. Each class is a `Model`; its module holds its theory and its known families."""
 
+from polyrlt.problems.assignment import QuadraticAssignment
 from polyrlt.problems.clique_partitioning import CliquePartitioning
 from polyrlt.problems.cut import Cut
 from polyrlt.problems.gub_knapsack import GubKnapsack
 from polyrlt.problems.knapsack import Knapsack
+from polyrlt.problems.location import FixedChargeLocation
 from polyrlt.problems.matching import Matching
+from polyrlt.problems.mtz import MillerTuckerZemlin
 from polyrlt.problems.ordering import LinearOrdering
 from polyrlt.problems.quadric import BooleanQuadric
+from polyrlt.problems.set_packing import SetPacking
 from polyrlt.problems.set_partitioning import SetPartitioning
 from polyrlt.problems.stable_set import StableSet
 from polyrlt.problems.tsp import TravellingSalesman
@@ -15,10 +19,14 @@ __all__ = [
     "BooleanQuadric",
     "CliquePartitioning",
     "Cut",
+    "FixedChargeLocation",
     "GubKnapsack",
     "Knapsack",
     "LinearOrdering",
     "Matching",
+    "MillerTuckerZemlin",
+    "QuadraticAssignment",
+    "SetPacking",
     "SetPartitioning",
     "StableSet",
     "TravellingSalesman",

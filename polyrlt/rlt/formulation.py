@@ -78,7 +78,20 @@ class Formulation:
     @cached_property
     def is_linear(self) -> bool:
         """Whether the rows are; the objective does not count."""
-        return all(row.slack.degree <= 1 for row in self.rows)
+        return all(map(self.is_affine, (row.slack for row in self.rows)))
+
+    def is_affine(self, polynomial: Polynomial) -> bool:
+        return all(not m or (len(m) == 1 and m[0] in self.domains) for m in polynomial.terms)
+
+    @cached_property
+    def has_roots(self) -> bool:
+        """Whether some exponent is a fraction."""
+        polynomials = [self.objective, *(row.slack for row in self.rows)]
+        return any(name not in self.domains for p in polynomials for monomial in p.terms for name in monomial)
+
+    def require_polynomial(self) -> None:
+        if self.has_roots:
+            raise InputError("a model with fractional exponents can only be relaxed, bounded and solved")
 
     def continuous_degree(self, polynomials: Iterable[Polynomial]) -> int:
         """The highest degree in the continuous variables."""
@@ -107,7 +120,7 @@ class Formulation:
 
     def linear_part(self) -> Shadow:
         """The linear rows and the bounds."""
-        rows = [row.constraint for row in (*self.rows, *self.bounds()) if row.slack.degree <= 1]
+        rows = [row.constraint for row in (*self.rows, *self.bounds()) if self.is_affine(row.slack)]
         return Shadow(self.space.system(rows))
 
     def tightened(self, names: Iterable[str]) -> Formulation:
@@ -126,6 +139,7 @@ class Formulation:
     @cached_property
     def with_finite_integers(self) -> Formulation:
         """With derived bounds on the integer variables that lack their own, where the rows give any."""
+        self.require_polynomial()
         return self.tightened(name for name in self.discrete if self.domains[name].count == inf)
 
     def holds_at(self, point: Any) -> bool:

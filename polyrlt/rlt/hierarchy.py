@@ -48,7 +48,7 @@ class Hierarchy(Tabular):
         previous: Polyhedron | None = None
         for level, shadow in zip(self.levels, self):
             same = "same as the level before" if previous is not None and shadow.contains(previous) else None
-            products = self.relaxations[level].size.products
+            products = self.relaxations[level]._working.size.products
             rows.append([level, products, shadow.dimension, len(shadow.vertices), len(shadow.facets), same])
             previous = shadow
         columns = ["level", "products", "dimension", "vertices", "facets", ""]

@@ -5,18 +5,19 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
-from math import ceil, inf, lcm
+from math import ceil, inf
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from polyrlt.algebra.polynomial import Constraint, Variable
+from polyrlt.algebra.numbers import coprime
+from polyrlt.algebra.polynomial import Constraint, Polynomial
 from polyrlt.base.errors import LimitError
-from polyrlt.engines.lp import LinearProgram
 from polyrlt.engines.matrices import Matrix, primitive, vector
 from polyrlt.engines.solution import value_at
 from polyrlt.engines.tree import Node, Tree
 from polyrlt.polyhedra.oracle import Lowest, Oracle
+from polyrlt.rlt.boxes import BoxedProgram
 from polyrlt.rlt.defined import without_defined
 from polyrlt.rlt.domain import Domain
 from polyrlt.rlt.factors import ONE
@@ -29,38 +30,25 @@ from polyrlt.rlt.products import Block, Lifting
 FEW_POINTS, FEW_SLICES, FEW_STEPS = 100_000, 2_000, 3_000_000
 
 
-def termwise(formulation: Formulation) -> Lifting:
+def termwise_blocks(formulation: Formulation) -> list[Block]:
     """The rows and bounds, with each product held by its own bound factors alone."""
     identities = Identities(formulation.domains)
     polynomials = [formulation.objective, *(row.slack for row in formulation.rows)]
     monomials = dict.fromkeys(m for p in polynomials for m in identities.reduce(p).terms if len(m) > 1)
-    blocks = [Block(ONE, [*formulation.rows, *formulation.bounds()])]
-    blocks += [Block(bound_factors(formulation, monomial)) for monomial in monomials]
-    return Lifting(formulation, blocks, identities, 10**9, "the linearization")
+    own = Block(ONE, [*formulation.rows, *formulation.bounds()])
+    return [own, *(Block(bound_factors(formulation, monomial)) for monomial in monomials)]
 
 
 class Searched(Oracle):
     """The hull of a model whose linearization is exact once the discrete variables are legal."""
 
     def __init__(self, formulation: Formulation) -> None:
-        self.formulation, self.width = formulation, formulation.space.width
-        self.lifting = termwise(replace(formulation, objective=0 * formulation.objective))
-        self.names = formulation.discrete
-        # Two more rows for each discrete variable, whose constants move with the branching.
-        self.scales = [lcm(*(v.denominator for v in formulation.domains[n].listed or ())) for n in self.names]
-        ends = [Row.factor(sign * Variable(name)).constraint for name in self.names for sign in (1, -1)]
-        moving = self.lifting.space.system(ends)
-        moving = replace(moving, entries=moving.entries * np.repeat(vector(self.scales), 2))
-        self.program = LinearProgram(self.lifting.system + moving)
-        self._box: dict[str, Domain] = {}
-
-    def _move_to(self, box: Mapping[str, Domain]) -> None:
-        for k, (name, scale) in enumerate(zip(self.names, self.scales)):
-            if self._box.get(name) != box[name]:
-                lower, upper = box[name].interval
-                self.program.change(len(self.lifting.system) + 2 * k, shift=int(-lower * scale))
-                self.program.change(len(self.lifting.system) + 2 * k + 1, shift=int(upper * scale))
-                self._box[name] = box[name]
+        self.formulation = formulation = replace(formulation, objective=Polynomial())
+        self.width, self.names = formulation.space.width, formulation.discrete
+        self.lifting = Lifting(
+            formulation, termwise_blocks(formulation), Identities(formulation.domains), 10**9, "a search"
+        )
+        self.boxed = BoxedProgram(self.lifting, self.names)
 
     def below(self, row: Matrix) -> Lowest | None:
         objective = np.zeros(self.lifting.space.width, dtype=row.dtype)
@@ -70,8 +58,8 @@ class Searched(Oracle):
         tree = Tree(value=Fraction(0))
 
         def relax(box: Mapping[str, Domain]) -> Node:
-            self._move_to(box)
-            found = self.program.minimize(objective)
+            self.boxed.move_to(box)
+            found = self.boxed.program.minimize(objective)
             if found.point is None:
                 return Node(box, inf)
             bound = -inf if found.ray is not None else value_at(objective, found.point)
@@ -89,18 +77,25 @@ class Searched(Oracle):
         tree.search({name: domains[name] for name in self.names}, relax, lambda tree: False)
         return tree.solution
 
+    def lowest(self, row: Matrix) -> Lowest | None:
+        best = self.below(-np.eye(1, self.width, dtype=np.int64)[0])
+        while best is not None and best.ray is None:
+            value = value_at(row, best.point)
+            if (better := self.below(vector(coprime([int(row[0]) - value, *row[1:].tolist()])))) is None:
+                break
+            best = better
+        return best
+
     def face(self, row: Matrix) -> Searched:
         tight = Row("face", Constraint(self.formulation.space.linear(row), "="))
         return Searched(replace(self.formulation, rows=(*self.formulation.rows, tight)))
 
 
-def _can_search(formulation: Formulation) -> bool:
-    domains = formulation.domains
-    products = [m for row in formulation.rows for m in row.slack.terms if len(m) > 1]
-    return all(domains[name].count < inf for name in formulation.discrete) and all(
-        all(domains[name].is_bounded for name in m) and sum(not domains[name].is_binary for name in m) <= 1
-        for m in products
-    )
+def is_exact_when_legal(formulation: Formulation, *more: Polynomial) -> bool:
+    """Whether each product is of binary variables and at most one other, which is bounded."""
+    domains, polynomials = formulation.domains, [*more, *(row.slack for row in formulation.rows)]
+    others = ([domains[v] for v in m if not domains[v].is_binary] for p in polynomials for m in p.terms if len(m) > 1)
+    return all(len(rest) <= 1 and all(domain.is_bounded for domain in rest) for rest in others)
 
 
 _oracles: WeakKeyDictionary[Formulation, Oracle] = WeakKeyDictionary()
@@ -112,7 +107,7 @@ def oracle_of(formulation: Formulation) -> Oracle:
         bounded = formulation.with_finite_integers
         if not formulation.discrete and formulation.is_linear:
             _oracles[formulation] = formulation.linear_part()
-        elif not _can_search(bounded):
+        elif not is_exact_when_legal(bounded) or any(bounded.domains[v].count == inf for v in bounded.discrete):
             _oracles[formulation] = generators(formulation)
         else:
             try:

@@ -85,7 +85,7 @@ class Level:
         pool = [Row.factor(Variable(name), "monomial") for name in self.unlimited]
         return Factors(powers, pool, range(order + 1))
 
-    def _orders(self) -> dict[Monomial, int]:
+    def orders(self) -> dict[Monomial, int]:
         """For each monomial in the other variables, the highest order of a factor that it meets."""
         finite, unlimited = set(self.finite), set(self.unlimited)
         identities = Identities(self.formulation.domains)
@@ -102,7 +102,7 @@ class Level:
                     orders[key] = max(orders.get(key, 0), order)
         return orders
 
-    def _bound_products(self, order: int, partitioned: set[str]) -> Iterable[Block]:
+    def bound_products(self, order: int, partitioned: set[str]) -> Iterable[Block]:
         if self.level == 0 and order == 1 and self.formulation.is_linear and self.formulation.objective.degree <= 1:
             domains = self.formulation.domains
             yield Block(ONE, [row for name in self.over for row in bound_rows(name, domains[name])])
@@ -116,14 +116,14 @@ class Level:
     def blocks(self, packings: Sequence[Packing] = ()) -> list[Block]:
         """The products; `packings` are the rows by which monomials vanish."""
         formulation, domains, d = self.formulation, self.formulation.domains, self.level
-        orders, chosen = self._orders(), set(self.over)
+        orders, chosen = self.orders(), set(self.over)
         single = max([d, *(order for rest, order in orders.items() if len(rest) == 1)])
         others = [row for name in domains if name not in chosen for row in bound_rows(name, domains[name])]
         partitioned = {name for p in packings if p.row.is_equation and p.is_gub for name in p.weights}
         blocks = [
             Block(self.row_factors(d), [row for row in formulation.rows if not row.is_equation]),
             Block(self.monomials(d), [row for row in formulation.rows if row.is_equation]),
-            *self._bound_products(orders[()], partitioned),
+            *self.bound_products(orders[()], partitioned),
             Block(self.row_factors(d), others),
         ]
         if single > d:

@@ -12,14 +12,15 @@ from typing import Any, ClassVar
 from polyrlt.algebra.family import Family, index_set
 from polyrlt.algebra.listing import Items
 from polyrlt.algebra.notation import Typeset, counted, latex_lines, latex_name, shortened
-from polyrlt.algebra.parse import as_names
+from polyrlt.algebra.parse import as_constraint, as_names
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.base.errors import InputError, excerpt, unknown, whole_number
 from polyrlt.base.options import checked
 from polyrlt.polyhedra.lists import Generators
 from polyrlt.polyhedra.polyhedron import Polyhedron
-from polyrlt.rlt import chosen, feasible, standard
+from polyrlt.rlt import chosen, conditional, feasible, standard, structure
 from polyrlt.rlt.domain import BINARY, Domain
+from polyrlt.rlt.exponents import approximated
 from polyrlt.rlt.formulation import Formulation, Row
 from polyrlt.rlt.hierarchy import Hierarchy
 from polyrlt.rlt.levels import Level, factor_variables
@@ -41,9 +42,14 @@ class Model(Typeset):
     """
 
     # Methods from higher layers; polyrlt.facade attaches them.
+    binary_form: ClassVar[Callable[..., Any]]
+    compare: ClassVar[Callable[..., Any]]
     facet_cone: ClassVar[Callable[..., Any]]
     certify: ClassVar[Callable[..., Any]]
     separate: ClassVar[Callable[..., Any]]
+    solve: ClassVar[Callable[..., Any]]
+    from_matrices: ClassVar[Callable[..., Any]]
+    from_sympy: ClassVar[Callable[..., Any]]
     bound: ClassVar[Callable[..., Any]]
     check: ClassVar[Callable[..., Any]]
     plot: ClassVar[Callable[..., Any]]
@@ -148,6 +154,15 @@ class Model(Typeset):
 
     __iter__ = None
 
+    def __eq__(self, other: object) -> bool:
+        """The same variables, constraints and objective."""
+        if not isinstance(other, Model):
+            return NotImplemented
+        mine, theirs = (
+            (list(m._domains.items()), list(m.constraints), m._objective.terms, m._sense) for m in (self, other)
+        )
+        return mine == theirs
+
     @property
     def variables(self) -> tuple[str, ...]:
         return tuple(self._domains)
@@ -176,20 +191,47 @@ class Model(Typeset):
         factors: Any = "bounds",
         over: Any = None,
         sparse: bool | None = None,
+        logic: bool | str = False,
         max_rows: int | None = None,
     ) -> Relaxation:
         """The RLT relaxation of a level; beyond the top level n, that is the one returned.
 
-        factors: "bounds", or "all" to multiply by the linear rows too.
+        factors: "bounds"; "all" to multiply by the linear rows too; the constraints of a set S for
+            special-structure RLT; or "structure" for the S that `structure()` detects.
+        logic: strengthen each row under its factor, by that row alone (True) or by the whole "model".
         over: the variables that make factors; a single one gives lift-and-project.
         sparse: whether to drop the monomials that rows force to zero. By default, equations do so.
         max_rows: refuse to build more products than this.
         """
-        return standard.rlt(self._formulation, level, factors, over, sparse, max_rows)
+        return standard.rlt(self._formulation, level, factors, over, sparse, max_rows, logic)
 
     def rlt_size(self, level: int = 1, *, factors: Any = "bounds", over: Any = None) -> Size:
         """How large `rlt` with these arguments would be; nothing is built."""
         return self.rlt(level, factors=factors, over=over, max_rows=10**1000).size
+
+    def structure(self) -> Items[Constraint]:
+        """A set S for special-structure RLT: GUB rows grown to cliques, variable bounds, hulls of sparse rows."""
+        return Items(structure.detected(self._formulation))
+
+    def convexify(self, *blocks: Any) -> Relaxation:
+        """Convexify block by block, with no projection in between. A block is variables, or a set S on them."""
+        return standard.by_blocks(self._formulation, blocks)
+
+    def strengthen(self, factor: Any, row: Any, *, logic: bool | str = "model") -> Items[Constraint]:
+        """What a row becomes wherever a factor, or a tuple of factors, is positive (section 3.4).
+
+        Each result may be multiplied by the factor. They are fixed variables and the row with reduced
+        coefficients and a raised right side; or 0 = 1 if the factor is never positive.
+
+        >>> m = Model()
+        >>> x = m.binary("x", 3)
+        >>> m.add(row := 2 * x[1] + 3 * x[2] + 3 * x[3] >= 4)
+        >>> m.strengthen(x[3], row)
+        x1 + x2 >= 1
+        """
+        valid = chosen.ValidRows(self._formulation)
+        conditions = conditional.Conditions(self._formulation, logic)
+        return Items(conditions.strengthened(valid.product(factor), valid.row(as_constraint(valid.constraints(row)))))
 
     def partial_rlt(self, products: Iterable[Any], *, with_rows: bool = True, name: str = "partial RLT") -> Relaxation:
         """The relaxation by chosen products, each a tuple of constraints or of expressions that are >= 0.
@@ -215,7 +257,7 @@ class Model(Typeset):
         over: Any = None,
     ) -> Hierarchy:
         """The projections of some levels, or of all up to one. By default 0 to n, or to 2 if there is no n."""
-        formulation = self._formulation.with_finite_integers
+        formulation = approximated(self._formulation).with_finite_integers
         if levels is None:
             names = factor_variables(formulation) if over is None else as_names(over, formulation.domains)
             top = Level(formulation, 0, names).top

@@ -54,6 +54,7 @@ class Relaxation(Typeset):
     # Methods from higher layers; polyrlt.facade attaches them.
     certify: ClassVar[Callable[..., Any]]
     separate: ClassVar[Callable[..., Any]]
+    to_cvxpy: ClassVar[Callable[..., Any]]
     bound: ClassVar[Callable[..., Any]]
     check: ClassVar[Callable[..., Any]]
     plot: ClassVar[Callable[..., Any]]
@@ -61,21 +62,36 @@ class Relaxation(Typeset):
     def __init__(
         self,
         formulation: Formulation,
-        blocks: Sequence[Block],
+        blocks: Sequence[Block] | Callable[[], Sequence[Block]],
         name: str,
         *,
         identities: Identities | None = None,
         level: int | None = None,
         convexified: Sequence[str] | None = None,
         max_rows: int | None = None,
+        rounded: bool = False,
+        stand_in: Callable[[], Relaxation] | None = None,
     ) -> None:
-        """`convexified` names the discrete variables if the products are all of the top level over them."""
-        self.name, self.level = name, level
-        self._formulation, self._blocks, self._convexified = formulation, blocks, convexified
+        """`convexified` names the discrete variables if the products are all of the top level over them.
+
+        `rounded` tells that irrational chords and tangents went into it, rounded outward. `stand_in` makes
+        a relaxation with the same projection and bound, which is easier to compute with.
+        """
+        self.name, self.level, self._rounded = name, level, rounded
+        self._formulation, self._given_blocks, self._convexified = formulation, blocks, convexified
+        self._stand_in = stand_in
         self._identities = identities or Identities(formulation.domains)
         self._max_rows = settings.max_rows if max_rows is None else checked("max_rows", max_rows)
         if convexified is None:  # the top level can be projected without being built
-            self._refuse_if_large()
+            self._working._refuse_if_large()
+
+    @cached_property
+    def _blocks(self) -> Sequence[Block]:
+        return self._given_blocks() if callable(self._given_blocks) else self._given_blocks
+
+    @cached_property
+    def _working(self) -> Relaxation:
+        return self if self._stand_in is None else self._stand_in()
 
     @cached_property
     def size(self) -> Size:
@@ -114,6 +130,13 @@ class Relaxation(Typeset):
         """The relaxation as a polyhedron in all its variables."""
         return Polyhedron._of(self._lifting.space, Descriptions(self._lifting.system, None))
 
+    def __eq__(self, other: object) -> bool:
+        """The same products under the same names, and the same rows."""
+        if not isinstance(other, Relaxation):
+            return NotImplemented
+        mine, theirs = ((r._lifting.monomials, r.variables, set(r.lifted._constraints())) for r in (self, other))
+        return mine == theirs
+
     def linearize(self, expression: Any) -> Any:
         """[p]_L for a polynomial or a constraint in the model's variables."""
         if isinstance(expression, Constraint):
@@ -151,7 +174,8 @@ class Relaxation(Typeset):
                 'the method "slices" needs the top level, the model\'s own variables, and bounds on the '
                 "continuous variables in products"
             )
-        return self.lifted.project(names, method=method, engine=engine)
+        source = self._working if method in ("auto", "lp") and set(names) <= set(space.variables) else self
+        return source.lifted.project(names, method=method, engine=engine)
 
     def u_form(self) -> UForm:
         """The top level in the variables U of Lemma 2.2."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import signal
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, wait
 from contextlib import ExitStack
@@ -10,6 +9,7 @@ from itertools import islice
 from time import monotonic
 from typing import Any
 
+from polyrlt.base.apart import processes
 from polyrlt.base.errors import Incomplete, InputError, excerpt
 from polyrlt.base.options import options, settings, thread_count
 from polyrlt.base.progress import pulse
@@ -27,10 +27,6 @@ def _work(function: Callable[..., Any], name: str, polytope: Polytope, memory: f
         return function(kept, *more)
 
 
-def _ignore_interrupts() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent attends to Ctrl-C, and ends its workers
-
-
 class Workers(ExitStack):
     """`executor` is a concurrent.futures executor, a Dask client, or the address of a Dask scheduler."""
 
@@ -46,11 +42,7 @@ class Workers(ExitStack):
 
     def _pool(self) -> Any:
         if self._executor is None and self.count > 1 and monotonic() - self._started > SERIAL_SECONDS:
-            from loky import ProcessPoolExecutor
-
-            one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
-            self._executor = ProcessPoolExecutor(self.count, timeout=60, initializer=_ignore_interrupts, env=one_thread)
-            self.callback(self._executor.shutdown, kill_workers=True)
+            self._executor = self.enter_context(processes(self.count))
         if self._client is not None:
             self.count = max(1, sum(self._client.nthreads().values()))
         return self._executor

@@ -1,0 +1,150 @@
+"""To and from NumPy, SciPy, sympy and pycddlib."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import astuple
+from typing import Any, NamedTuple
+
+from polyrlt.algebra import symbolic
+from polyrlt.algebra.notation import natural
+from polyrlt.algebra.numbers import coprime, rational
+from polyrlt.algebra.parse import as_constraints, as_names, as_polynomial
+from polyrlt.algebra.polynomial import Constraint, Polynomial
+from polyrlt.base.errors import InputError, excerpt, unknown
+from polyrlt.engines import cddlib
+from polyrlt.engines.cones import Cone
+from polyrlt.engines.matrices import Matrix, matrix, stack
+from polyrlt.engines.sparse import System
+from polyrlt.formats.cdd import from_generators
+from polyrlt.formats.common import affine
+from polyrlt.polyhedra.descriptions import Descriptions, unit_row
+from polyrlt.polyhedra.polyhedron import Polyhedron
+from polyrlt.polyhedra.space import Space
+from polyrlt.rlt.domain import Domain
+from polyrlt.rlt.model import Model
+
+
+class Arrays(NamedTuple):
+    """A x <= b and A_eq x = b_eq in integers: int64, or Python's own where those are too small."""
+
+    A: Matrix
+    b: Matrix
+    A_eq: Matrix
+    b_eq: Matrix
+
+
+def to_numpy(polyhedron: Polyhedron) -> Arrays:
+    """The facets and equations as arrays."""
+    facets, equations = polyhedron.facets.matrix, polyhedron.equations.matrix
+    return Arrays(-facets[:, 1:], facets[:, 0].copy(), equations[:, 1:].copy(), -equations[:, 0])
+
+
+def to_sympy(subject: Polynomial | Constraint | Polyhedron, symbols: Iterable[Any] = ()) -> Any:
+    """An expression or a relation; for a polyhedron, the list of its equations and facets.
+
+    A variable becomes the one of `symbols` with its name, or else a plain symbol.
+    """
+    own = {symbolic.from_sympy(symbol).variables[0]: symbol for symbol in symbols}
+    if isinstance(subject, Polyhedron):
+        return [symbolic.to_sympy(constraint, own) for constraint in (*subject.equations, *subject.facets)]
+    return symbolic.to_sympy(subject, own)
+
+
+def to_cdd(polyhedron: Polyhedron, generators: bool = False) -> Any:
+    """A `cdd.gmp.Matrix` of the facets and equations, or of the vertices, rays and lines."""
+    gmp, P = cddlib.require(), polyhedron
+    if generators:
+        linear, rows, kind = (
+            P.lines.matrix,
+            affine(stack(P.lines.matrix, P.vertices.matrix, P.rays.matrix)),
+            gmp.RepType.GENERATOR,
+        )
+    else:  # with 1 >= 0, cddlib lists the apex of a cone
+        linear, kind = P.equations.matrix, gmp.RepType.INEQUALITY
+        rows = stack(linear, P.facets.matrix, unit_row(linear.shape[1])[: 1 - P.is_bounded]).tolist()
+    return gmp.matrix_from_array(rows, lin_set=range(len(linear)), rep_type=kind)
+
+
+def from_cdd(source: Any, variables: Any = None) -> Polyhedron:
+    """The polyhedron of a pycddlib matrix of either kind."""
+    if not hasattr(source, "lin_set") or not source.array or source.rep_type.name not in ("INEQUALITY", "GENERATOR"):
+        raise InputError(f"expected a pycddlib matrix with rows and a rep_type, not {excerpt(source)}")
+    rows = [coprime(map(rational, row)) for row in source.array]
+    space = Space.unnamed(len(rows[0]) - 1) if variables is None else Space(as_names(variables))
+    if space.width != len(rows[0]):
+        raise InputError(f"the matrix has {len(rows[0]) - 1} coordinates, not {space.width - 1}")
+    cone = Cone(
+        *(
+            matrix([r for i, r in enumerate(rows) if (i in source.lin_set) == side], space.width)
+            for side in (False, True)
+        )
+    )
+    return Polyhedron._of(
+        space,
+        from_generators(cone) if source.rep_type.name == "GENERATOR" else Descriptions(System.from_cone(cone), None),
+    )
+
+
+def from_matrices(
+    A: Any = None,
+    b: Any = None,
+    A_eq: Any = None,
+    b_eq: Any = None,
+    *,
+    c: Any = None,
+    binary: Any = (),
+    integer: Any = (),
+    lower: Any = None,
+    upper: Any = None,
+) -> Model:
+    """Minimise c.x with A x <= b and A_eq x = b_eq, from lists, NumPy arrays or SciPy's sparse matrices.
+
+    binary, integer: True for all of x[1], ..., x[n], or the indices. The others are continuous.
+
+    >>> from_matrices([[2, 3, 3]], [4], binary=True).hull().facets[-1]
+    x1 + x2 + x3 <= 1
+    """
+    if (
+        (first := A if A is not None else A_eq) is None
+        or (A is None) != (b is None)
+        or (A_eq is None) != (b_eq is None)
+    ):
+        raise InputError("give A with b, or A_eq with b_eq, or both")
+    try:
+        n = first.shape[1] if hasattr(first, "shape") else len(first[0])
+    except (IndexError, TypeError):
+        raise InputError(f"expected a matrix, not {excerpt(first)}") from None
+    model = Model()
+    x = model.continuous("x", n, lower=lower, upper=upper)
+    for chosen, ends in ((integer, (None, None)), (binary, (0, 1))):
+        for variable in x if chosen is True else (x[j] for j in chosen or ()):
+            model._domains[variable.name] = (
+                Domain(integer=True).within(*ends).within(*astuple(model._domains[variable.name])[:2])
+            )
+    model.add([] if A is None else x.__rmatmul__(A) <= b, [] if A_eq is None else x.__rmatmul__(A_eq) == b_eq)
+    model.minimize(0 if c is None else x @ c)
+    return model
+
+
+def from_sympy(constraints: Iterable[Any], objective: Any = 0, *, binary: Any = (), sense: str = "minimize") -> Model:
+    """A model from sympy relations. A symbol is continuous unless `binary` lists it or it is declared integer;
+    one that is declared nonnegative or nonpositive has that bound."""
+    relations: list[Any] = [constraints] if symbolic.is_sympy(constraints) else list(constraints)
+    rows, goal = as_constraints(relations), as_polynomial(objective)
+    symbols = {str(s): s for item in (*relations, objective) if symbolic.is_sympy(item) for s in item.free_symbols}
+    model, zero_one = Model(), as_names(binary)
+    for name in sorted({*zero_one, *goal.variables, *(v for row in rows for v in row.variables)}, key=natural):
+        known = symbols[name].assumptions0 if name in symbols else {}
+        if known.get("positive") or known.get("negative"):
+            raise InputError(f"{name} is declared strictly positive or negative, which describes no polyhedron")
+        if name in zero_one:
+            model.binary(name)
+        else:
+            declare = model.integer if known.get("integer") else model.continuous
+            declare(name, lower=0 if known.get("nonnegative") else None, upper=0 if known.get("nonpositive") else None)
+    model.add(rows)
+    if sense not in ("minimize", "maximize"):
+        raise unknown("sense", sense, ("minimize", "maximize"))
+    getattr(model, sense)(goal)
+    return model

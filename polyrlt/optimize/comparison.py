@@ -1,0 +1,179 @@
+"""Relaxations of one model side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import combinations
+from typing import Any
+
+from polyrlt.algebra.numbers import rational
+from polyrlt.algebra.parse import as_names
+from polyrlt.algebra.table import Table, Tabular
+from polyrlt.base.errors import InputError, excerpt, unknown
+from polyrlt.optimize.bound import Bound, bound
+from polyrlt.optimize.solve import solve
+from polyrlt.polyhedra.answers import Answer
+from polyrlt.polyhedra.polyhedron import Polyhedron
+from polyrlt.rlt.model import Model
+from polyrlt.rlt.relaxation import Relaxation
+
+GEOMETRY = 6  # in up to this many variables, projections are computed unasked
+
+
+@dataclass(frozen=True)
+class Entry:
+    rows: int | None = None
+    variables: int | None = None
+    bound: Bound | None = None
+    shadow: Polyhedron | None = None
+
+
+def _shown(value: Any) -> Any:
+    """Short fractions stay as they are."""
+    if isinstance(value, Fraction) and value.denominator > 10**6:
+        return f"about {float(value):.8g}"
+    return f"{value:.7g}" if isinstance(value, float) else value
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison(Tabular):
+    """`entries` by name, each with its rows, variables, bound and shadow; and the model's `optimum`."""
+
+    entries: dict[str, Entry]
+    optimum: Fraction | None
+
+    def __getitem__(self, name: str) -> Entry:
+        if name not in self.entries:
+            raise unknown("relaxation", name, self.entries)
+        return self.entries[name]
+
+    def gap_closed(self, name: str) -> Fraction | float | None:
+        """The share of the distance from the first entry's bound to the optimum."""
+        first, own = (e.bound.value if e.bound else None for e in (next(iter(self.entries.values())), self[name]))
+        if first is None or own is None or self.optimum is None or first == self.optimum:
+            return None
+        return (own - first) / (self.optimum - first)
+
+    def contains(self, outer: str, inner: str) -> Answer:
+        first, second = self[outer].shadow, self[inner].shadow
+        if first is None or second is None:
+            raise InputError("containment needs the projections; compare with geometry=True")
+        return first.contains(second)
+
+    def _relations(self) -> list[str]:
+        names = [name for name, entry in self.entries.items() if entry.shadow is not None]
+        answers = {(a, b): self.contains(a, b) for a in names for b in names if a != b}
+        strict = {(a, b) for a, b in answers if answers[a, b] and not answers[b, a]}
+        lines = []
+        for a, b in combinations(names, 2):
+            a, b = (b, a) if (b, a) in strict else (a, b)
+            if (a, b) in strict:
+                if not any((a, c) in strict and (c, b) in strict for c in names):
+                    lines.append(f"{a} contains {b}; only the first has {answers[b, a].witness}.")
+            elif answers[a, b]:
+                lines.append(f"{a} equals {b}.")
+            else:
+                first, second = answers[b, a].witness, answers[a, b].witness
+                lines.append(f"Neither of {a} and {b} contains the other: {first} and {second} are in one each.")
+        return lines
+
+    def table(self) -> Table:
+        columns = [
+            "relaxation",
+            "rows",
+            "variables",
+            "bound",
+            "guarantee",
+            "gap closed",
+            "dimension",
+            "facets",
+            "volume",
+        ]
+        rows = []
+        for name, entry in self.entries.items():
+            found, P, share = entry.bound, entry.shadow, self.gap_closed(name)
+            numbers = (
+                [None] * 2
+                if found is None
+                else [found.status if found.value is None else _shown(found.value), found.guarantee]
+            )
+            geometry = [None] * 3 if P is None else [P.dimension, len(P.facets), _shown(P.volume())]
+            rows.append(
+                [
+                    name,
+                    entry.rows,
+                    entry.variables,
+                    *numbers,
+                    None if share is None else f"{float(share):.1%}",
+                    *geometry,
+                ]
+            )
+        used = [k for k in range(len(columns)) if any(row[k] is not None for row in rows)]
+        notes = [] if self.optimum is None else [f"The optimum is {_shown(self.optimum)}."]
+        if any(
+            e.shadow is not None and 0 <= e.shadow.dimension < len(e.shadow.variables) for e in self.entries.values()
+        ):
+            notes.append(
+                "A flat set's volume is taken in its affine hull, where a cell of the integer lattice has volume 1."
+            )
+        return Table(
+            [columns[k] for k in used], [[row[k] for k in used] for row in rows], notes=notes + self._relations()
+        )
+
+
+def _entry(model: Model, name: str, item: Any, keep: tuple[str, ...] | None) -> Entry:
+    if isinstance(item, Bound):
+        return Entry(bound=item)
+    aimed = bool(model.objective.terms)
+    if isinstance(item, Relaxation):
+        shadow = None if keep is None else item.project(keep)
+        return Entry(len(item.rows), len(item.variables), bound(item) if aimed else None, shadow)
+    found = None
+    if model.objective.degree == 1:
+        best = getattr(item, model.sense)(model.objective)
+        found = Bound(best.status, best.value, "exact", model.sense, name, best.point)
+    return Entry(
+        len(item.facets) + len(item.equations), len(item.variables), found, None if keep is None else item.project(keep)
+    )
+
+
+def compare(
+    model: Model, relaxations: Any = None, *, keep: Any = None, geometry: bool | None = None, optimum: Any = None
+) -> Comparison:
+    """Tabulate relaxations by size, bound, gap closed, facets and volume, and say which contains which.
+
+    relaxations: a list, or a dict by name, of levels, relaxations, polyhedra and bounds; by default levels 0
+    and 1. The gap is that of the first. geometry: whether to project on `keep` (by default all variables); it
+    is done unasked in up to 6. optimum: the model's, if known; otherwise it is solved for.
+
+    >>> m = Model()
+    >>> x = m.binary("x", 2)
+    >>> m.add(6 * x[1] + 3 * x[2] >= 2, x[1] + x[2] <= 1)
+    >>> m.minimize(x[1] + x[2])
+    >>> m.compare()
+    relaxation   rows  variables  bound  guarantee  gap closed  dimension  facets  volume
+    RLT level 0     6          2    1/3  exact      0.0%                2       4    7/18
+    RLT level 1    ...         3    5/7  exact      57.1%               2       3     1/7
+    The optimum is 1.
+    RLT level 0 contains RLT level 1; only the first has (...).
+    """
+    given = (0, 1) if relaxations is None else relaxations
+    if not isinstance(given, Iterable):
+        raise InputError(f"expected a list or a dict of relaxations, not {excerpt(given)}")
+    names = model.variables if keep is None else as_names(keep, model.domains)
+    shown = names if geometry or (geometry is None and (keep is not None or len(names) <= GEOMETRY)) else None
+    entries: dict[str, Entry] = {}
+    for key, item in given.items() if isinstance(given, Mapping) else ((None, item) for item in given):
+        item = model.rlt(item) if isinstance(item, int) else item
+        if not isinstance(item, Relaxation | Polyhedron | Bound):
+            raise InputError(f"expected a level, a relaxation, a polyhedron or a bound, not {excerpt(item)}")
+        name = str(key) if key is not None else getattr(item, "name", None) or getattr(item, "relaxation", "polyhedron")
+        name += f" ({len(entries) + 1})" * (name in entries)
+        entries[name] = _entry(model, name, item, shown)
+    if not entries:
+        raise InputError("there is nothing to compare")
+    if optimum is None and model.objective.terms:
+        return Comparison(entries, solve(model).value)
+    return Comparison(entries, None if optimum is None else Fraction(rational(optimum)))

@@ -1,0 +1,112 @@
+"""The relaxation at a node of branch and bound."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from polyrlt.algebra.polynomial import Polynomial
+from polyrlt.base.errors import InputError, LimitError, excerpt
+from polyrlt.engines.lp import LinearProgram
+from polyrlt.engines.solution import Solution
+from polyrlt.engines.sparse import System
+from polyrlt.rlt import triangles
+from polyrlt.rlt.boxes import Box, BoxedProgram
+from polyrlt.rlt.domain import Domain
+from polyrlt.rlt.exponents import approximated
+from polyrlt.rlt.factors import ONE
+from polyrlt.rlt.formulation import Formulation
+from polyrlt.rlt.identities import Identities
+from polyrlt.rlt.integral import is_exact_when_legal, termwise_blocks
+from polyrlt.rlt.model import Model
+from polyrlt.rlt.products import Block, Lifting
+from polyrlt.rlt.relaxation import Relaxation
+from polyrlt.rlt.standard import rlt
+
+NODE_PRODUCTS = 4000  # unless asked for, a larger relaxation gives way to a smaller one
+CUT_ROUNDS, CUTS_PER_VARIABLE = 8, 15
+
+
+class Relaxed(NamedTuple):
+    """A solved node: `objective` is to be minimised, and the solution's multipliers refer to `system`."""
+
+    lifting: Lifting
+    system: System
+    objective: Polynomial
+    solution: Solution
+    cuts: tuple[triangles.Triangle, ...] = ()
+
+
+def _lifting(formulation: Formulation, chosen: Relaxation | None, more: list[Block]) -> Lifting:
+    """The chosen products, and each term's own bound factors, on which exactness and convergence rest."""
+    blocks = [*termwise_blocks(formulation), *(chosen._blocks if chosen else ()), *more]
+    return Lifting(
+        formulation, blocks, chosen._identities if chosen else Identities(formulation.domains), 10**9, "a node"
+    )
+
+
+class NodeRelaxations:
+    """`relaxation` is None for our choice, a level, or a function from a node's model to its relaxation."""
+
+    def __init__(self, formulation: Formulation, relaxation: int | Callable[[Model], Relaxation] | None) -> None:
+        if not (relaxation is None or isinstance(relaxation, int) or callable(relaxation)):
+            raise InputError(f"expected a level, or a function from a model to a relaxation, not {excerpt(relaxation)}")
+        self.formulation, self.choice = formulation, relaxation
+        # Where branching on discrete variables makes every product exact, one program serves all nodes.
+        self.is_fixed = not formulation.has_roots and is_exact_when_legal(formulation, formulation.objective)
+        if self.is_fixed:
+            self._boxed = BoxedProgram(
+                lifting := _lifting(formulation, self._chosen(formulation), []), formulation.discrete
+            )
+            self._objective = lifting.linearize(formulation.sign * formulation.objective)
+            self._row = lifting.space.row(self._objective)
+
+    def _chosen(self, formulation: Formulation) -> Relaxation | None:
+        if callable(self.choice):
+            return self.choice(Model._of(formulation))
+        if self.choice is not None:
+            return rlt(formulation, self.choice, "bounds" if self.is_fixed else "all")
+        degree = max([formulation.objective.degree, *(row.slack.degree for row in formulation.rows)])
+        # Chapter 8 for a quadratic over linear rows; otherwise chapter 7's bound-factor products.
+        for level in (1, 0) if formulation.is_linear and degree == 2 else (0,) * (degree > 1 and not self.is_fixed):
+            try:
+                return rlt(
+                    formulation, level, "all" if level and not self.is_fixed else "bounds", max_rows=NODE_PRODUCTS
+                )
+            except LimitError:
+                continue
+        return None
+
+    def solve(self, box: Box, cuts: tuple[triangles.Triangle, ...], cutoff: Any) -> Relaxed:
+        if self.is_fixed:
+            self._boxed.move_to(box)
+            return Relaxed(
+                self._boxed.lifting, self._boxed.system, self._objective, self._boxed.program.minimize(self._row)
+            )
+        domains = {name: d if d.is_binary else Domain(d.lower, d.upper) for name, d in box.items()}
+        formulation = approximated(replace(self.formulation, domains=domains))
+        chosen, goal = self._chosen(formulation), formulation.sign * formulation.objective
+        paired = {
+            v for p in (goal, *(row.slack for row in formulation.rows)) for m in p.terms if len(m) == 2 for v in m
+        }
+        names = triangles.spread(
+            domains, (v for v in domains if v in paired and self.choice is None and goal.degree <= 2)
+        )
+        cuts = tuple(cut for cut in cuts if set(cut[0]) <= set(names))
+        for _ in range(CUT_ROUNDS):
+            rows = [triangles.triangle_row(cut, domains) for cut in cuts]
+            lifting = _lifting(formulation, chosen, [Block(ONE, rows)])
+            objective = lifting.linearize(goal)
+            solution = LinearProgram(lifting.system).minimize(lifting.space.row(objective))
+            if solution.status != "optimal" or solution.point is None or not 3 <= len(names) <= 100:
+                break
+            point = lifting.space.point(solution.point)
+            values = dict(zip(lifting.monomials, (Fraction(1), *point)))
+            new = triangles.violated(names, domains, values, CUTS_PER_VARIABLE * len(names))
+            if not new or objective.at(point) >= cutoff:
+                break
+            binding = {lifting.products[i].row for i in solution.multipliers}
+            cuts = (*(cut for cut, row in zip(cuts, rows) if row in binding or len(cuts) < 50 * len(names)), *new)
+        return Relaxed(lifting, lifting.system, objective, solution, cuts)

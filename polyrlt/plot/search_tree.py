@@ -1,0 +1,85 @@
+"""The tree of a branch and bound."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from fractions import Fraction
+from typing import Any
+
+import matplotlib.pyplot as plt
+
+from polyrlt.base.errors import InputError
+from polyrlt.optimize.solve import Result
+from polyrlt.plot.labels import words
+from polyrlt.plot.scene import INNERMOST
+
+MOST_LABELLED = 31
+
+
+def draw_tree(result: Result, ax: Any = None) -> Any:
+    nodes, sign = result.tree, 1 if result.sense == "minimize" else -1
+    if not nodes:
+        raise InputError("this search ended before it had a node")
+    children = defaultdict(list)
+    for node in nodes[1:]:
+        children[node.parent.number if node.parent else 0].append(node)
+    x: dict[int, float] = {}
+    pending = [nodes[0]]
+    while pending:  # leaves from left to right
+        if own := children[(node := pending.pop()).number]:
+            pending += own[::-1]
+        else:
+            x[node.number] = len(x)
+    leaves, depth, labelled = len(x), max(node.depth for node in nodes), len(nodes) <= MOST_LABELLED
+    for node in (node for node in reversed(nodes) if children[node.number]):
+        x[node.number] = sum(x[child.number] for child in children[node.number]) / len(children[node.number])
+    if ax is None:
+        ax = plt.figure(
+            figsize=(min(16, 1.5 + 1.4 * leaves), min(12, 1.5 + 1.3 * depth)), layout="constrained"
+        ).add_subplot()
+    for node in nodes:
+        here = (x[node.number], -node.depth)
+        if node.parent is not None:
+            ends = [(x[node.parent.number], 1 - node.depth), here]
+            ax.plot(*zip(*ends), color="0.45", linewidth=1, zorder=1)
+            if labelled:
+                name, relation, end = node.region.branch.rsplit(" ", 2)
+                text = f"{name} {'≤' if relation == '<=' else '≥'} {float(Fraction(end)):.5g}"
+                ax.text(
+                    (ends[0][0] + here[0]) / 2,
+                    here[1] + 0.5,
+                    words(text),
+                    ha="center",
+                    va="center",
+                    fontsize=9,
+                    backgroundcolor="white",
+                    zorder=2,
+                )
+        best = node.point is not None and node.point == result.solution and not children[node.number]
+        value = (
+            f"{sign * float(node.bound):.7g}".replace("-", "−")
+            if isinstance(node.bound, Fraction)
+            else "empty"
+            if node.bound > 0
+            else "unbounded"
+        )
+        box = {
+            "boxstyle": "round,pad=0.4",
+            "facecolor": INNERMOST.fill if best else "white",
+            "linewidth": 2 if best else 1,
+        }
+        if labelled:
+            ax.text(
+                *here,
+                f"node {node.number}\n{value}" + "\nbest point" * best,
+                ha="center",
+                va="center",
+                fontsize=9.5,
+                bbox=box,
+                zorder=3,
+            )
+        else:
+            ax.plot(*here, "o", markersize=7 if best else 2.5, color=INNERMOST.line if best else "0.3")
+    ax.set(xlim=(-0.6, leaves - 0.4), ylim=(-depth - 0.45, 0.4))
+    ax.set_axis_off()
+    return ax
