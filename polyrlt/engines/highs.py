@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from polyrlt.base.progress import pulse
-from polyrlt.engines.matrices import Matrix, approximate
+from polyrlt.engines.matrices import Matrix, magnitude
 from polyrlt.engines.sparse import System
 
 BACKGROUND_ENTRIES = 20_000  # larger programs are solved on a thread, so that Ctrl-C is seen
@@ -73,18 +73,22 @@ class FloatProgram:
         lower = -np.inf if constant is None else -_quotient(constant, int(self.scales[row]))
         self.solver.changeRowBounds(row, lower, lower if is_equation else np.inf)
 
-    def solve(self, cost: Matrix) -> str:
-        """Minimise `cost` scaled to a largest entry of 1: "optimal", "infeasible", "unbounded" or "unknown"."""
+    def solve(self, cost: Matrix, basis: bool = True) -> str:
+        """Minimise `cost` scaled to a largest entry of 1: "optimal", "infeasible", "unbounded" or "unknown".
+
+        Without `basis`, a large program may end in the interior of its optimal face, which is much quicker.
+        """
         if not self._usable:
             return "unknown"
-        floats = approximate(cost[None])[0]
-        self.solver.changeColsCost(len(floats), self._columns, floats / (np.abs(floats).max() or 1))
+        self.solver.changeColsCost(len(cost), self._columns, np.asarray(cost / (magnitude(cost) or 1), dtype=float))
         started = perf_counter()
         if self.large:
             # From cold, an interior-point method is many times faster on these degenerate programs.
-            cold = not self.solver.getInfoValue("basis_validity")[1]
+            cold = not self.solver.getBasis().valid
             self.solver.setOptionValue("presolve", "on" if cold else "off")
             self.solver.setOptionValue("solver", "ipm" if cold else "simplex")
+            self.solver.setOptionValue("run_crossover", "on" if basis else "off")
+            self.solver.setOptionValue("ipm_optimality_tolerance", 1e-10)
             run_interruptibly(self.solver)
         else:
             self.solver.run()
@@ -93,7 +97,7 @@ class FloatProgram:
 
     def active(self) -> Matrix | None:
         """The nonbasic rows, then the nonbasic columns numbered after all rows; None without a basis."""
-        if not self._usable or not self.solver.getInfoValue("basis_validity")[1]:
+        if not self._usable or not self.solver.getBasis().valid:
             return None
         count = len(self.system)
         if self.solver.getNumNz() == 0:  # HiGHS solves this case without a factorisation

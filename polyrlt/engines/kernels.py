@@ -29,6 +29,22 @@ def evaluate(rays: Matrix, row: Matrix, values: Matrix, side: Matrix) -> tuple[i
     return negative, largest
 
 
+def evaluate_roughly(floats: Matrix, row: Matrix, alive: Matrix, side: Matrix) -> Matrix:
+    """Fill in the sides that floats decide beyond doubt (see `certain_signs`); return the slots left open."""
+    unsure = np.empty(len(side), dtype=np.int64)
+    count, margin = 0, (len(row) + 2) * 2.0**-52
+    for i in range(len(side)):
+        value = size = 0.0
+        for j in range(len(row)):
+            value += floats[i, j] * row[j]
+            size += abs(floats[i, j] * row[j])
+        error = size * margin + 1e-150
+        side[i] = (int(value > error) - int(value < -error)) * int(alive[i])
+        unsure[count] = i
+        count += int(alive[i] and side[i] == 0)
+    return unsure[:count]
+
+
 def combine(rays: Matrix, values: Matrix, crossing: Matrix, slots: Matrix) -> int:
     """Put into `slots` the rays where the crossing edges meet the hyperplane; return the largest |entry|."""
     largest = 0

@@ -7,6 +7,7 @@ for each variable, which stands in where no row is available and must end with m
 from __future__ import annotations
 
 from fractions import Fraction
+from operator import mul
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from flint import fmpz_mat
 from polyrlt.base.progress import pulse
 from polyrlt.engines.highs import FloatProgram
 from polyrlt.engines.linear import independent_rows
-from polyrlt.engines.matrices import Matrix, magnitude, product, roomy, to_flint, vector
+from polyrlt.engines.matrices import SAFE, Matrix, magnitude, product, roomy, to_flint, vector
 from polyrlt.engines.safe import guessed_optimum
 from polyrlt.engines.solution import Solution
 from polyrlt.engines.sparse import System
@@ -61,14 +62,21 @@ class LinearProgram:
         constant = None if kind == OFF else int(self._rows(np.array([row]))[0, 0])
         self.proposer.set_row(row, constant, kind == EQUATION)
 
-    def minimize(self, objective: Matrix, vertex: bool = False) -> Solution:
-        """With `vertex`, an optimal point lies on a minimal face: it is a vertex if there are any."""
+    def minimize(self, objective: Matrix, vertex: bool = False, until_negative: bool = False) -> Solution:
+        """With `vertex`, an optimal point lies on a minimal face: it is a vertex if there are any.
+
+        With `until_negative`, a feasible point of negative value is returned as "feasible", without a proof.
+        """
         cost = objective[1:].tolist()
         hopeful = self.proposer.solve(objective[1:]) == "optimal" and not vertex and not self._changed
         if hopeful and self.n > GUESS_COLUMNS and (guess := guessed_optimum(self.proposer, objective)):
             return guess
         self._start(self.proposer.active())
-        return self._reach_feasibility(cost) or self._descend(cost, vertex)
+        if infeasible := self._reach_feasibility(cost):
+            return infeasible
+        if until_negative and hopeful and sum(map(mul, objective.tolist(), self._point.tolist())) < 0:
+            return Solution("feasible", self._point)
+        return self._descend(cost, vertex)
 
     def _rows(self, indices: Matrix) -> Matrix:
         rows = self._all.dense(indices) if self._dense is None else self._dense[indices]
@@ -79,7 +87,12 @@ class LinearProgram:
         return rows
 
     def _values(self, point: Matrix) -> Matrix:
-        values = self._all.values(point)
+        small = (
+            self._dense is not None
+            and self._dense.size < 20_000
+            and self._all.largest * magnitude(point) * len(point) < SAFE
+        )
+        values = self._dense @ point if small else self._all.values(point)
         if self._shifts:
             values = values.astype(object)
             for row, shift in self._shifts.items():

@@ -18,7 +18,9 @@ EXACT_IN_FLOAT = 1 << 53
 
 def magnitude(a: Matrix) -> int:
     """The largest absolute entry."""
-    return max(int(a.max()), -int(a.min())) if a.size else 0
+    if a.size < 64:  # NumPy's overhead outweighs a loop
+        return int(max(map(abs, a.ravel().tolist()), default=0))
+    return max(int(a.max()), -int(a.min()))
 
 
 def narrow(a: Matrix) -> Matrix:
@@ -114,6 +116,12 @@ def primitive(a: Matrix) -> Matrix:
         divisors = np.array([gcd(*row) or 1 for row in a.tolist()], dtype=object)
         return narrow(a // divisors[:, None])
     return a // np.maximum(np.gcd.reduce(a, axis=1), 1)[:, None]
+
+
+def shortest(direction: Matrix) -> Matrix:
+    """`primitive` for one vector, with less overhead."""
+    entries = direction.tolist()
+    return direction if (divisor := gcd(*entries)) <= 1 else vector([entry // divisor for entry in entries])
 
 
 def lexicographic(a: Matrix) -> Matrix:

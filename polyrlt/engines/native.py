@@ -10,6 +10,8 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache, lru_cache
 from itertools import combinations
+from math import gcd
+from operator import mul
 from typing import Any
 
 import numpy as np
@@ -25,7 +27,6 @@ from polyrlt.engines.matrices import (
     Matrix,
     approximate,
     blocks,
-    certain_signs,
     lexicographic,
     magnitude,
     narrow,
@@ -92,7 +93,7 @@ class DoubleDescription:
         self.vectors = np.array(inverse, order="C")  # dead slots hold zeros
         self.alive = np.ones(d, dtype=bool)
         self._floats: Matrix | None = None  # approximations, once the vectors are big integers
-        self._largest = magnitude(self.vectors)
+        self._largest, self._products_fit = magnitude(self.vectors), True
         self._rows = self._slots = d
         self._zeros, self._edges = (part.copy() for part in _simplex(d))
         self._edge_count = len(self._edges)
@@ -134,14 +135,12 @@ class DoubleDescription:
         if self._floats is None and self._largest * sum(map(abs, row.tolist())) < SAFE:
             side, values = np.empty(count, dtype=np.int8), np.empty(count, dtype=np.int64)
             cut, largest = run.evaluate(self.vectors, np.ascontiguousarray(row, dtype=np.int64), values, side)
-            if cut and 2 * int(largest) * self._largest >= SAFE:
-                self._widen()
+            self._products_fit = 2 * int(largest) * self._largest < SAFE
             return side, values if cut else None
-        approximations = self._widen()
-        side = certain_signs(approximations[:count], approximate(row[None]))[:, 0] * self.alive[:count]
-        unsure = np.flatnonzero((side == 0) & self.alive[:count])
-        side[unsure] = np.sign(self.vectors[unsure] @ row.astype(object))
-        return side, side if (side < 0).any() else None
+        side = np.empty(count, dtype=np.int8)
+        if len(unsure := run.evaluate_roughly(self._widen(), approximate(row[None])[0], self.alive, side)):
+            side[unsure] = np.sign(self.vectors[unsure] @ row.astype(object))
+        return side, side if side.min() < 0 else None
 
     def _widen(self) -> Matrix:
         """Move to big integers for good."""
@@ -151,16 +150,25 @@ class DoubleDescription:
         return self._floats
 
     def _intersect(self, row: Matrix, values: Matrix, crossing: Matrix, slots: Matrix, run: Any) -> None:
-        if self._floats is None:
+        if self._floats is None and self._products_fit:
             self._largest = max(self._largest, int(run.combine(self.vectors, values, crossing, slots)))
             return
+        entries, ends = row.tolist(), {}  # type: ignore[var-annotated]
         for part in blocks(len(slots), self.dimension, budget=200_000):
-            ends, where = np.unique(crossing[part], return_inverse=True)
-            p, n = where.reshape(-1, 2).T
-            rays = self.vectors[ends]
-            exact = (rays @ row.astype(object))[:, None]
-            new = primitive(exact[p] * rays[n] - exact[n] * rays[p])
-            self.vectors[slots[part]], self._floats[slots[part]] = new, approximate(new)
+            pairs, new = crossing[part].tolist(), []
+            fresh = list({end for pair in pairs for end in pair}.difference(ends))
+            ends.update(
+                (end, (sum(map(mul, ray, entries)), ray)) for end, ray in zip(fresh, self.vectors[fresh].tolist())
+            )
+            for p, n in pairs:
+                (a, kept), (b, cut) = ends[p], ends[n]
+                ray = [a * y - b * x for x, y in zip(kept, cut)]
+                divisor = gcd(*ray)
+                new.append([entry // divisor for entry in ray])
+            self._largest = max(self._largest, max(map(max, new)), -min(map(min, new)))
+            if self._floats is not None or self._largest >= SAFE:
+                self._widen()[slots[part]] = approximate(np.array(new, dtype=object)) if self._largest >> 400 else new
+            self.vectors[slots[part]] = np.array(new, dtype=self.vectors.dtype)
             pulse()
 
     def _free_slots(self, count: int) -> Matrix:

@@ -24,6 +24,7 @@ from polyrlt.rlt.domain import term_range
 from polyrlt.rlt.model import Model
 from polyrlt.rlt.relaxation import Relaxation
 
+VERTEX_COLUMNS = 2500  # beyond this, finding a vertex costs many times more than finding the value
 EXACT_COLUMNS = 700  # exact pivots solve dense systems of this order in a fraction of a second
 
 
@@ -95,7 +96,7 @@ def _minimize(relaxation: Relaxation, row: Matrix, guarantee: str) -> Solution |
     """The exact solution, or a safe bound."""
     program = LinearProgram(relaxation._lifting.system)
     hurried = guarantee == "safe" or (guarantee == "auto" and program.n > EXACT_COLUMNS)
-    if hurried and program.proposer.solve(row[1:]) == "optimal":
+    if hurried and program.proposer.solve(row[1:], basis=program.n <= VERTEX_COLUMNS) == "optimal":
         if solution := guessed_optimum(program.proposer, row):
             return solution
         if isinstance(value := _safe_value(relaxation, program.proposer, row), Fraction):

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from fractions import Fraction
-from math import ceil, floor, inf
+from math import ceil, floor, inf, isqrt
 
 from polyrlt.algebra.numbers import Rational
 from polyrlt.algebra.polynomial import Polynomial
 from polyrlt.rlt.boxes import Box
-from polyrlt.rlt.domain import Domain, term_range, total
+from polyrlt.rlt.domain import Domain, Extended, term_range, total
+from polyrlt.rlt.formulation import Formulation
 
 GRID = 2**20  # new bounds are rounded outward to this share of the range, so that numbers stay short
 
@@ -39,3 +41,34 @@ def by_slacks(slacks: Iterable[Polynomial], box: Box, movable: set[str]) -> Box 
                 if box[name].is_empty:
                     return None
     return box
+
+
+def by_objective(formulation: Formulation, names: Iterable[str]) -> Formulation:
+    """Bounds for variables whose square makes the objective worse than at a known point, far enough out."""
+    goal, domains = formulation.sign * formulation.objective, dict(formulation.domains)
+    loose = [name for name in names if not domains[name].is_bounded and goal.terms.get((name, name), 0) > 0]
+    if not loose or not formulation.is_linear or formulation.discrete or formulation.has_roots:
+        return formulation
+    if (known := formulation.linear_part().any_point()) is None:
+        return formulation
+    # The goal is at least the sum of a x^2 - b |x| over the loose variables, plus the least of the other terms.
+    slopes: dict[str, list[Extended]] = {name: [] for name in loose}
+    rest = []
+    for monomial, c in goal.terms.items():
+        own = [name for name in monomial if name in slopes]
+        low, high = term_range(tuple(name for name in monomial if name not in slopes), c, domains)
+        if not own:
+            rest.append(low)
+        elif len(own) == 1:
+            slopes[own[0]].append(max(high, -low))
+        elif monomial != (own[0], own[0]):
+            return formulation
+    least, reach = total(rest), {name: total(parts) for name, parts in slopes.items()}
+    if any(isinstance(value, float) for value in (least, *reach.values())):
+        return formulation
+    a, b = {name: Fraction(goal.terms[name, name]) for name in loose}, {name: Fraction(reach[name]) for name in loose}
+    room = goal.at(formulation.space.point(known)) - Fraction(least) + sum(b[v] ** 2 / (4 * a[v]) for v in loose)
+    for name in loose:
+        end = ceil(b[name] / (2 * a[name])) + isqrt(ceil(room / a[name])) + 1
+        domains[name] = domains[name].within(-end, end)
+    return replace(formulation, domains=domains)

@@ -188,6 +188,7 @@ def _with_bounded_products(formulation: Formulation) -> Formulation:
     formulation = replace(
         formulation, domains=ranges.by_slacks(slacks, formulation.domains, set(loose)) or formulation.domains
     )
+    formulation = ranges.by_objective(formulation, loose)
     for name in (name for name in loose if not formulation.domains[name].is_bounded):
         raise InputError(f"{name} is in a product but is unbounded, and the rows imply no bounds for it; give it some")
     return formulation

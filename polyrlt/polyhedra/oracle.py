@@ -13,7 +13,7 @@ from polyrlt.base.progress import Task
 from polyrlt.engines.cones import Cone
 from polyrlt.engines.linear import independent_rows, kernel, modulo
 from polyrlt.engines.lp import LinearProgram
-from polyrlt.engines.matrices import Matrix, narrow, no_rows, primitive, product, stack
+from polyrlt.engines.matrices import Matrix, narrow, no_rows, product, shortest, stack
 from polyrlt.engines.redundancy import separate
 from polyrlt.engines.solution import Solution, value_at
 from polyrlt.engines.sparse import System
@@ -151,11 +151,16 @@ class Shadow(Oracle):
         return self.program.minimize(self.lifted(row), vertex)
 
     def lowest(self, row: Matrix) -> Lowest | None:
-        solution = self.solve(row)
+        return self._seen(self.solve(row))
+
+    def below(self, row: Matrix) -> Lowest | None:
+        answer = self._seen(self.program.minimize(self.lifted(row), until_negative=True))
+        return answer if answer and value_at(row, answer.generator) < 0 else None
+
+    def _seen(self, solution: Solution) -> Lowest | None:
         if solution.point is None:
             return None
-        found = (v for v in (solution.point, solution.ray) if v is not None)
-        return Lowest(*(primitive(v[None, self.columns])[0] for v in found))
+        return Lowest(*(shortest(v[self.columns]) for v in (solution.point, solution.ray) if v is not None))
 
     def face(self, row: Matrix) -> Shadow:
         equation = System.from_cone(Cone(no_rows(self.system.width), self.lifted(row[None])))

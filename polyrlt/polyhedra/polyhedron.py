@@ -95,6 +95,7 @@ class Polyhedron(Typeset):
     plot: ClassVar[Callable[..., Any]]
 
     _directives = Directives()
+    _symmetries: Any = None  # a function that finds symmetries for `project` to use
     _families: Mapping[str, Any] = MappingProxyType({})  # known inequalities by name, to label classes with
 
     def __init__(self, constraints: Any = (), variables: Any = None, *, engine: str | None = None) -> None:
@@ -277,7 +278,9 @@ class Polyhedron(Typeset):
             raise InputError(f"say which of the variables {name_list(self.variables)} to keep")
         space = Space(as_names(keep, self._space.columns))
         columns = [0, *(self._space.columns[name] for name in space.variables)]
-        return Polyhedron._of(space, project(self._data, columns, space, method, engine or self._data.engine))
+        return Polyhedron._of(
+            space, project(self._data, columns, space, method, engine or self._data.engine, self._symmetries)
+        )
 
     def slice(self, values: Mapping[Any, Any]) -> Polyhedron:
         """Fix some variables; the result lives in the others."""

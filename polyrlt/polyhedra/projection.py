@@ -9,11 +9,11 @@ import numpy as np
 from polyrlt.base.apart import run_apart
 from polyrlt.base.errors import Incomplete, unknown
 from polyrlt.base.options import settings
-from polyrlt.base.progress import Task
+from polyrlt.base.progress import Task, pulse
 from polyrlt.engines import cddlib
 from polyrlt.engines.cones import Cone, most_rays
 from polyrlt.engines.linear import kernel, modulo, pivot_columns
-from polyrlt.engines.matrices import Matrix, distinct, narrow, no_rows, stack
+from polyrlt.engines.matrices import Matrix, distinct, matrix, narrow, no_rows, primitive, stack
 from polyrlt.engines.native import DoubleDescription
 from polyrlt.engines.sparse import System
 from polyrlt.polyhedra.descriptions import Descriptions, unit_row
@@ -38,9 +38,17 @@ def _automatic(source: Descriptions, dropped: int, engine: str | None) -> str:
 
 
 def project(
-    source: Descriptions, columns: Sequence[int], space: Space, method: str, engine: str | None
+    source: Descriptions,
+    columns: Sequence[int],
+    space: Space,
+    method: str,
+    engine: str | None,
+    symmetries: Callable[[System, Sequence[int]], list[Matrix]] | None = None,
 ) -> Descriptions:
-    """The shadow on `columns`, the first of which is 0; `space` names them."""
+    """The shadow on `columns`, the first of which is 0; `space` names them.
+
+    `symmetries` finds permutations of those columns that map the shadow to itself.
+    """
     if method not in METHODS:
         raise unknown("projection method", method, METHODS)
     if method == "auto":
@@ -51,7 +59,8 @@ def project(
         rows, lines = source.some_generators()
         return Descriptions(None, Cone(rows[:, columns], lines[:, columns]), engine)
     if method == "lp":
-        return hull_by_oracle(Shadow(source.some_system(), columns), space, engine)
+        system = source.some_system()
+        return hull_by_oracle(Shadow(system, columns), space, engine, symmetries(system, columns) if symmetries else [])
     cddlib.require()
     order = [*columns, *sorted(set(range(source.width)) - set(columns))]
     rows = distinct(stack(source.some_system().cone().both_ways(), unit_row(source.width)))[:, order]
@@ -74,11 +83,24 @@ def _from_rows(rows: Matrix, engine: str | None) -> Descriptions:
     return Descriptions(System.from_cone(Cone(rows, no_rows(rows.shape[1]))), None, engine)
 
 
-def hull_by_oracle(oracle: Oracle, space: Space, engine: str | None = None) -> Descriptions:
+def _orbit(vector: Matrix, symmetries: Sequence[Matrix], normal: Callable[[Matrix], Matrix] = primitive) -> Matrix:
+    if not symmetries:
+        return vector[None]
+    found = dict.fromkeys(map(tuple, (fresh := normal(vector[None])).tolist()))
+    while len(fresh):
+        images = normal(np.concatenate([fresh[:, g] for g in symmetries]))
+        new = [image for image in dict.fromkeys(map(tuple, images.tolist())) if image not in found]
+        found.update(dict.fromkeys(new))
+        fresh = matrix(new, len(vector))
+        pulse()
+    return matrix(list(found), len(vector))
+
+
+def hull_by_oracle(oracle: Oracle, space: Space, engine: str | None, symmetries: Sequence[Matrix]) -> Descriptions:
     """The convex hull method of Lassez and Lassez.
 
     It grows a hull of known points from inside. Each of its facets is either confirmed by the oracle,
-    or cut off by the point or ray that the oracle returns.
+    or cut off by the point or ray that the oracle returns. Under symmetries, one answer serves a whole orbit.
     """
     with Task("projecting, facets confirmed") as task:
         frame = oracle.frame
@@ -87,6 +109,7 @@ def hull_by_oracle(oracle: Oracle, space: Space, engine: str | None = None) -> D
         columns, equations = pivot_columns(frame), kernel(frame)
         hull = DoubleDescription(frame[:, columns])
         generators, facets = list(frame), []
+        confirmed: set[tuple[int, ...]] = set()
         doubtful = dict.fromkeys(range(len(frame)))
         try:
             while doubtful:
@@ -96,13 +119,19 @@ def hull_by_oracle(oracle: Oracle, space: Space, engine: str | None = None) -> D
                     continue
                 row = np.zeros(oracle.width, dtype=hull.vectors.dtype)
                 row[columns] = hull.vectors[slot]
-                answer = oracle.below(row := narrow(row))
-                if answer is None:
+                row = narrow(row)
+                is_known = bool(confirmed) and tuple(modulo(row[None], equations)[0].tolist()) in confirmed
+                if is_known or (answer := oracle.below(row)) is None:
                     facets.append(row)
+                    if symmetries and not is_known:
+                        confirmed.update(
+                            map(tuple, _orbit(row, symmetries, lambda rows: modulo(rows, equations)).tolist())
+                        )
                     task.step()
-                else:
-                    generators.append(answer.generator)
-                    doubtful.update(dict.fromkeys(hull.add(answer.generator[columns]).tolist()))
+                    continue
+                for generator in _orbit(answer.generator, symmetries):
+                    generators.append(generator)
+                    doubtful.update(dict.fromkeys(hull.add(generator[columns]).tolist()))
                     task.step(0)
         except Incomplete as stop:
             found = modulo(stack(no_rows(oracle.width), *facets), equations)

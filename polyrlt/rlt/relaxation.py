@@ -22,6 +22,7 @@ from polyrlt.rlt.formulation import Formulation
 from polyrlt.rlt.identities import Identities
 from polyrlt.rlt.products import TERMS_PER_ROW, Block, LiftedRow, Lifting, Size, size_of, too_large
 from polyrlt.rlt.uform import UForm
+from polyrlt.symmetry.systems import shadow_symmetries
 
 
 class LiftedRows(Listing[LiftedRow]):
@@ -128,7 +129,9 @@ class Relaxation(Typeset):
     @cached_property
     def lifted(self) -> Polyhedron:
         """The relaxation as a polyhedron in all its variables."""
-        return Polyhedron._of(self._lifting.space, Descriptions(self._lifting.system, None))
+        lifted = Polyhedron._of(self._lifting.space, Descriptions(self._lifting.system, None))
+        lifted._symmetries = shadow_symmetries
+        return lifted
 
     def __eq__(self, other: object) -> bool:
         """The same products under the same names, and the same rows."""

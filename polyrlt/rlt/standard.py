@@ -111,9 +111,8 @@ def rlt(
     known: dict[str, Any] = {"identities": identities, "level": scheme.level, "max_rows": max_rows, "rounded": rounded}
     if logic is False and choice == "bounds" and _has_many_values(scheme):
         stand_in = partial(_in_indicators, scheme, name, max_rows)
-        return Relaxation(
-            formulation, scheme.blocks, name, convexified=top, stand_in=stand_in, **known | {"identities": None}
-        )
+        del known["identities"]
+        return Relaxation(formulation, scheme.blocks, name, convexified=top, stand_in=stand_in, **known)
     blocks = scheme.blocks(identities.packings)
     if logic is False:
         return Relaxation(formulation, blocks, name, convexified=top, **known)

@@ -34,7 +34,7 @@ def test_a_stopped_projection_and_a_stopped_search_for_classes(ticking):
         relaxation.project()
     assert 0 < len(found := stop.value.partial["facets found"]) < 33 and all(facet in shadow.facets for facet in found)
     hull = BooleanQuadric(7).hull()
-    with pr.options(time_limit=1500, threads=1), pytest.raises(pr.Incomplete) as stop:
+    with pr.options(time_limit=300, threads=1), pytest.raises(pr.Incomplete) as stop:
         hull.classes()
     classes = stop.value.partial["classes found"]
     assert not classes.complete and "INCOMPLETE" in repr(classes) and BooleanQuadric(7).check(classes[0].facet).is_facet
