@@ -9,18 +9,21 @@
 """
 
 from polyrlt import facade as _facade  # noqa: F401
-from polyrlt import problems
+from polyrlt import problems, relaxations
 from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.base import VERSION as __version__
 from polyrlt.base.errors import Incomplete, InputError, LimitError, PolyrltError
 from polyrlt.base.options import options
+from polyrlt.facets import cuts
 from polyrlt.facets.certificate import verify
 from polyrlt.facets.conjecture import conjecture
 from polyrlt.facets.families import family, subsets
 from polyrlt.facets.lifting import lift, lifting_cone
 from polyrlt.formats import read, write
+from polyrlt.optimize import conic
 from polyrlt.plot import draw, explore, save_picture
+from polyrlt.polyhedra.disjunction import DisjunctiveSet
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.problems.quadric import prove
 from polyrlt.rlt.model import Model
@@ -28,6 +31,7 @@ from polyrlt.rlt.relaxation import Relaxation
 
 __all__ = [
     "Constraint",
+    "DisjunctiveSet",
     "Incomplete",
     "InputError",
     "LimitError",
@@ -39,7 +43,9 @@ __all__ = [
     "Relaxation",
     "Variable",
     "__version__",
+    "conic",
     "conjecture",
+    "cuts",
     "draw",
     "explore",
     "family",
@@ -49,6 +55,7 @@ __all__ = [
     "problems",
     "prove",
     "read",
+    "relaxations",
     "save_picture",
     "subsets",
     "verify",

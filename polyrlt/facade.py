@@ -5,6 +5,7 @@ from __future__ import annotations
 from polyrlt.algebra.polynomial import Constraint, Polynomial
 from polyrlt.facets.certify import certify, separate
 from polyrlt.facets.cone import facet_cone
+from polyrlt.facets.envelope import Envelope, envelope
 from polyrlt.facets.verdict import check
 from polyrlt.formats import ecosystem
 from polyrlt.optimize.bound import bound
@@ -13,6 +14,7 @@ from polyrlt.optimize.convex import to_cvxpy
 from polyrlt.optimize.solve import Result, solve
 from polyrlt.plot import draw
 from polyrlt.polyhedra.polyhedron import Polyhedron
+from polyrlt.relaxations.quadrification import quadrify
 from polyrlt.rlt.binary_form import binary_form
 from polyrlt.rlt.hierarchy import Hierarchy
 from polyrlt.rlt.model import Model
@@ -29,9 +31,11 @@ Model.certify = Relaxation.certify = Polyhedron.certify = certify
 Model.separate = Relaxation.separate = Polyhedron.separate = separate
 Model.facet_cone = Polyhedron.facet_cone = facet_cone
 Model.binary_form = binary_form
+Model.quadrify = quadrify
+Model.envelope = Polyhedron.envelope = envelope
 Model.compare = compare
 Model.solve = solve
-Result.plot = draw
+Result.plot = Envelope.plot = draw
 Model.from_matrices = staticmethod(ecosystem.from_matrices)
 Model.from_sympy = staticmethod(ecosystem.from_sympy)
 Polyhedron.from_cdd = staticmethod(ecosystem.from_cdd)

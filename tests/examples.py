@@ -102,3 +102,8 @@ def example_8_1():
 
 def example_of_7_2_2():
     return box_model([(0, 1.5)] * 2, "-x1 + x1 x2^(1/2) - x2", "-6 x1 + 8 x2 <= 3", "3 x1 - x2 <= 3")
+
+
+def blp1():
+    """The first problem of Table 8.1."""
+    return box_model([(0, 5)] * 2, "-x1 + x1 x2 - x2", "-6 x1 + 8 x2 <= 3", "3 x1 - x2 <= 3")

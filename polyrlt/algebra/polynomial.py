@@ -104,6 +104,12 @@ class Polynomial(Typeset):
             for monomial, c in self.terms.items()
         )
 
+    def derivative(self, direction: Mapping[Any, Any]) -> Polynomial:
+        """The derivative along a direction; {x: 1} gives the partial derivative."""
+        steps = {name_of(key): rational(value) for key, value in direction.items()}
+        terms = ((m[:k] + m[k + 1 :], c * steps.get(v, 0)) for m, c in self.terms.items() for k, v in enumerate(m))
+        return Polynomial(collect(terms), self.owner)
+
     def at(self, point: Any) -> Fraction:
         """The value at a point, given as anything with `items()` of variables or names and numbers."""
         values = {name_of(key): rational(value) for key, value in point.items()}
@@ -253,6 +259,11 @@ class Constraint(Typeset):
         """The polynomial that is nonnegative (or zero) where the constraint holds."""
         slack = -self.body if self.sense == "<=" else self.body
         return Polynomial({(): slack.constant} | slack.terms, slack.owner) if slack.constant else slack
+
+    @property
+    def sides(self) -> list[Polynomial]:
+        """What must be nonnegative: the slack, and for an equation its negative too."""
+        return [self.slack, -self.slack] if self.is_equation else [self.slack]
 
     @property
     def variables(self) -> tuple[str, ...]:

@@ -47,8 +47,8 @@ def processes(count: int, memory: float | None = None) -> Iterator[Any]:
         pool.shutdown(kill_workers=True)
 
 
-def run_apart(function: Callable[..., Any], *arguments: Any) -> Any:
-    with Task("waiting for cddlib") as task, processes(1, memory_limit()) as pool:
+def run_apart(what: str, function: Callable[..., Any], *arguments: Any) -> Any:
+    with Task(f"waiting for {what}") as task, processes(1, memory_limit()) as pool:
         future = pool.submit(function, *arguments)
         while not wait([future], timeout=0.1).done:
             task.step(0)
@@ -56,5 +56,5 @@ def run_apart(function: Callable[..., Any], *arguments: Any) -> Any:
             return future.result()
         except (BrokenExecutor, MemoryError):
             raise Incomplete(
-                f"cddlib's process ended, most likely at the memory limit of {memory_limit():.3g} GB"
+                f"the process of {what} ended, most likely at the memory limit of {memory_limit():.3g} GB"
             ) from None

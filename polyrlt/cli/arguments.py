@@ -24,6 +24,9 @@ OPTIONS: dict[str, dict[str, Any]] = {
         "default": "bounds",
         "help": "`all` adds the linear rows; `structure` detects a set S",
     },
+    "--degree": {"type": int, "metavar": "D", "help": "instead of a level, all products of this degree"},
+    "--sdp": {"action": "store_true", "help": "add the semidefinite constraint; the bound is then numeric"},
+    "--triangles": {"action": "store_true", "help": "add the triangle rows"},
     "--over": {"metavar": "x1,x2", "help": "the variables that make factors"},
     "--keep": {"metavar": "x1,x2", "help": "the variables to project on"},
     "--at": {"metavar": "x4=0,x5=1", "help": "fix variables first"},
@@ -50,6 +53,7 @@ OPTIONS: dict[str, dict[str, Any]] = {
     "--max-points": {"type": int, "metavar": "N", "help": "the most feasible points to list"},
 }
 LEVEL = ("--level", "--factors", "--over")
+RELAXATION = (*LEVEL, "--degree")
 COMMON = ("--json", *(f"--{name.replace('_', '-')}" for name in SETTINGS))
 
 
@@ -88,17 +92,17 @@ def parser() -> Parser:
 
     command(demo, file=False).add_argument("-o", "--output", default="polyrlt-demo.png", metavar="PICTURE")
     command(commands.hull, "--volume", "--classes", "--group", "--latex", "--checkpoint", "--scheduler")
-    command(commands.project, *LEVEL, "--keep", "--method", "--volume")
-    command(commands.check, *LEVEL, "--certificate").add_argument("inequality", help='such as "x1 + x2 <= 1"')
-    command(commands.separate, *LEVEL, "--certificate").add_argument("point", help='such as "1/2, 0, 1"')
+    command(commands.project, *RELAXATION, "--keep", "--method", "--volume")
+    command(commands.check, *RELAXATION, "--certificate").add_argument("inequality", help='such as "x1 + x2 <= 1"')
+    command(commands.separate, *RELAXATION, "--certificate").add_argument("point", help='such as "1/2, 0, 1"')
     command(commands.verify, file=False).add_argument("file", metavar="CERTIFICATE")
-    command(commands.bound, *LEVEL, "--guarantee")
+    command(commands.bound, *RELAXATION, "--guarantee", "--sdp", "--triangles")
     command(commands.solve, "--level", "--rule", "--gap", "--node-limit", "--tree")
     plot = command(commands.plot, *LEVEL, "--keep", "--at")
     plot.add_argument(
         "-o", "--output", required=True, metavar="PICTURE", help=".png, .svg, .pdf, .html (3D) or .tex (2D)"
     )
-    convert = command(commands.convert, *LEVEL)
+    convert = command(commands.convert, *RELAXATION)
     convert.add_argument("target", nargs="?", metavar="OUTPUT", help="its suffix gives the format")
     convert.add_argument("-o", "--output", help="the same as OUTPUT")
     figures = command(commands.figures, file=False)

@@ -15,6 +15,7 @@ from polyrlt.formats import read, write
 from polyrlt.optimize import bound as bounds
 from polyrlt.plot import save_picture
 from polyrlt.polyhedra.polyhedron import Polyhedron
+from polyrlt.relaxations import with_triangles
 from polyrlt.rlt.conversions import as_formulation, as_polyhedron
 from polyrlt.rlt.model import Model
 from polyrlt.rlt.relaxation import Relaxation
@@ -27,6 +28,8 @@ def _subject(given: Namespace, default_level: int | None = None) -> Any:
     if given.command != "convert" and not isinstance(subject, Model | Polyhedron | Relaxation):
         raise InputError("this file holds a result, not a model or a polyhedron")
     level = getattr(given, "level", None)
+    if isinstance(subject, Model) and getattr(given, "degree", None) is not None:
+        return subject.rlt(level, degree=given.degree, factors=given.factors, over=given.over)
     if level is None and (getattr(given, "over", None) or getattr(given, "factors", "bounds") != "bounds"):
         default_level = 1
     level = default_level if level is None else level
@@ -118,7 +121,9 @@ def bound(given: Namespace) -> Output:
         if subject._directives.objective is None:
             raise InputError("the file has no objective (`minimize` or `maximize` after `end`)")
         subject = Model._of(as_formulation(subject)).rlt(0)
-    found = bounds.bound(subject, guarantee=given.guarantee)
+    found = bounds.bound(
+        with_triangles(subject) if given.triangles else subject, guarantee=given.guarantee, sdp=given.sdp
+    )
     keys = ("status", "value", "guarantee", "sense")
     return message(str(found), level=subject.level, **{key: getattr(found, key) for key in keys})
 

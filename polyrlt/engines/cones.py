@@ -52,7 +52,7 @@ def _extreme_rays(rows: Matrix, engine: str | None) -> Matrix:
         return (
             cddlib.extreme_rays(rows)
             if len(rows) * most_rays(*rows.shape) <= 20 * QUICK
-            else run_apart(cddlib.extreme_rays, rows)
+            else run_apart("cddlib", cddlib.extreme_rays, rows)
         )
     return native.extreme_rays(rows, compiled=engine == "native")
 

@@ -82,7 +82,7 @@ def _supporting_steps(formulation: Formulation, derivation: Derivation, identiti
             lemmas += [used.constraint] if used.name == "implied" else []
         zeros.update(m for m in multiplied((*factors, row), plain) if identities.vanishes(m))
     for lemma in dict.fromkeys(lemmas):
-        for side in (lemma.slack, -lemma.slack) if lemma.is_equation else (lemma.slack,):
+        for side in lemma.sides:
             steps.append(step_data(by_branching(formulation, side)))
     binary = {name for name, domain in formulation.domains.items() if domain.is_binary}
     return steps + [{"vanishing": list(names)} for names in sorted({tuple(v for v in m if v in binary) for m in zeros})]

@@ -43,7 +43,7 @@ class Chooser:
     def terms(self) -> list[tuple[Monomial, Rational]]:
         """The nonlinear terms of the objective to be minimised, and of the violated rows in <= form."""
         model = self.formulation
-        sides = [-s for row in model.rows for s in ([row.slack, -row.slack] if row.is_equation else [row.slack])]
+        sides = [-side for side in model.sides]
         polynomials = [model.sign * model.objective, *(side for side in sides if least_at(-side, self.x) < 0)]
         return [(m, c) for p in polynomials for m, c in p.terms.items() if len(m) > 1 or any(map(root_of, m))]
 

@@ -12,7 +12,8 @@ from polyrlt.algebra.numbers import rational
 from polyrlt.algebra.parse import as_names
 from polyrlt.algebra.table import Table, Tabular
 from polyrlt.base.errors import InputError, excerpt, unknown
-from polyrlt.optimize.bound import Bound, bound
+from polyrlt.optimize.answers import Bound
+from polyrlt.optimize.bound import bound
 from polyrlt.optimize.solve import solve
 from polyrlt.polyhedra.answers import Answer
 from polyrlt.polyhedra.polyhedron import Polyhedron
@@ -97,7 +98,10 @@ class Comparison(Tabular):
             numbers = (
                 [None] * 2
                 if found is None
-                else [found.status if found.value is None else _shown(found.value), found.guarantee]
+                else [
+                    found.status if found.value is None else _shown(found.value),
+                    found.guarantee + ", inaccurate" * (found.status == "inaccurate"),
+                ]
             )
             geometry = [None] * 3 if P is None else [P.dimension, len(P.facets), _shown(P.volume())]
             rows.append(
@@ -125,7 +129,8 @@ class Comparison(Tabular):
 
 def _entry(model: Model, name: str, item: Any, keep: tuple[str, ...] | None) -> Entry:
     if isinstance(item, Bound):
-        return Entry(bound=item)
+        return Entry(bound=item) if item.size is None else Entry(*item.size, item)
+    item = item.rlt(0) if isinstance(item, Model) else item
     aimed = bool(model.objective.terms)
     if isinstance(item, Relaxation):
         shadow = None if keep is None else item.project(keep)
@@ -144,8 +149,9 @@ def compare(
 ) -> Comparison:
     """Tabulate relaxations by size, bound, gap closed, facets and volume, and say which contains which.
 
-    relaxations: a list, or a dict by name, of levels, relaxations, polyhedra and bounds; by default levels 0
-    and 1. The gap is that of the first. geometry: whether to project on `keep` (by default all variables); it
+    relaxations: a list, or a dict by name, of levels, relaxations, polyhedra, bounds and reformulated models,
+    which stand for their level 0; by default levels 0 and 1.
+    The gap is that of the first. geometry: whether to project on `keep` (by default all variables); it
     is done unasked in up to 6. optimum: the model's, if known; otherwise it is solved for.
 
     >>> m = Model()
@@ -167,8 +173,10 @@ def compare(
     entries: dict[str, Entry] = {}
     for key, item in given.items() if isinstance(given, Mapping) else ((None, item) for item in given):
         item = model.rlt(item) if isinstance(item, int) else item
-        if not isinstance(item, Relaxation | Polyhedron | Bound):
-            raise InputError(f"expected a level, a relaxation, a polyhedron or a bound, not {excerpt(item)}")
+        if not isinstance(item, Relaxation | Polyhedron | Bound | Model):
+            raise InputError(
+                f"expected a level, a relaxation, a polyhedron, a bound or a linear model, not {excerpt(item)}"
+            )
         name = str(key) if key is not None else getattr(item, "name", None) or getattr(item, "relaxation", "polyhedron")
         name += f" ({len(entries) + 1})" * (name in entries)
         entries[name] = _entry(model, name, item, shown)

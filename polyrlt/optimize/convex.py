@@ -2,13 +2,56 @@
 
 from __future__ import annotations
 
+import warnings
+from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from polyrlt.algebra.polynomial import Polynomial
+from polyrlt.base.apart import run_apart
+from polyrlt.base.errors import PolyrltError
+from polyrlt.base.progress import Task
 from polyrlt.engines.highs import scaled_rows
+from polyrlt.optimize.answers import Bound
 from polyrlt.rlt.relaxation import Relaxation
+
+QUICK_VARIABLES = 120  # larger problems are solved in a child process, which Ctrl-C can end
+INTERIOR_VARIABLES = 2500  # beyond this, a first-order solver needs far less time and memory
+STATUSES = {
+    "optimal": "optimal",
+    "optimal_inaccurate": "inaccurate",
+    "user_limit": "inaccurate",
+    "infeasible": "infeasible",
+    "unbounded": "unbounded",
+    "infeasible_inaccurate": "probably infeasible",
+    "unbounded_inaccurate": "probably unbounded",
+}
+
+
+def _solved(problem: Any, size: int) -> tuple[str, float | None]:
+    """The status and value from the first solver that does not fail."""
+    import cvxpy
+
+    solvers: dict[str, Any] = {"CLARABEL": {}} if size <= INTERIOR_VARIABLES else {}
+    for solver, settings in (solvers | {"SCS": {"eps": 1e-6, "max_iters": 50_000}}).items():
+        with suppress(cvxpy.SolverError), warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # the status says the same
+            problem.solve(solver=solver, **settings)
+            if (status := STATUSES.get(problem.status)) is not None:
+                return status, float(problem.value) if status in ("optimal", "inaccurate") else None
+    raise PolyrltError("the conic solvers failed on this problem; scaling its variables and rows may help")
+
+
+def numeric_bound(problem: Any, sense: str, name: str) -> Bound:
+    size = sum(variable.size for variable in problem.variables())
+    with Task("solving a conic problem"):
+        status, value = (
+            _solved(problem, size) if size <= QUICK_VARIABLES else run_apart("the conic solver", _solved, problem, size)
+        )
+    rows = sum(c.size for c in problem.constraints if len(c.shape) < 2)
+    return Bound(status, value, "numeric", sense, name, size=(rows, size))
 
 
 class ConvexForm:
@@ -23,22 +66,28 @@ class ConvexForm:
     (1.0, True)
     """
 
-    def __init__(self, relaxation: Relaxation) -> None:
+    def __init__(self, relaxation: Relaxation, more: Iterable[Polynomial] = ()) -> None:
+        """The monomials of `more` get variables too."""
         import cvxpy
         from scipy.sparse import csr_array
 
         self.relaxation, system = relaxation, relaxation._lifting.system
-        self.vector = cvxpy.Variable(system.width - 1, name="lifted")
+        self._column = dict(relaxation._lifting.column)
+        for monomial in (m for p in more for m in relaxation._identities.reduce(p).terms):
+            self._column.setdefault(monomial, len(self._column))
+        self.vector = cvxpy.Variable(len(self._column) - 1, name="lifted")
         self.variables = {name: self.vector[j] for j, name in enumerate(relaxation.variables)}
-        rows = csr_array((scaled_rows(system), system.columns, system.starts), shape=(len(system), system.width))
+        rows = csr_array((scaled_rows(system), system.columns, system.starts), shape=(len(system), len(self._column)))
         self.constraints: list[Any] = []
         for is_equation in (False, True):
             if (part := rows[np.flatnonzero(system.is_equation == is_equation)]).shape[0]:
-                slack = part[:, 1:] @ self.vector + part[:, [0]].toarray().ravel()
-                self.constraints.append(slack == 0 if is_equation else slack >= 0)
+                self.constraints.append(self._affine(part) == 0 if is_equation else self._affine(part) >= 0)
         goal = cvxpy.Minimize if relaxation._formulation.sense == "minimize" else cvxpy.Maximize
         self.objective = goal(self[relaxation._formulation.objective])
         self._problem: Any = None
+
+    def _affine(self, rows: Any) -> Any:
+        return rows[:, 1:] @ self.vector + rows[:, [0]].toarray().ravel()
 
     @property
     def problem(self) -> Any:
@@ -55,15 +104,17 @@ class ConvexForm:
         """The vector of several linearized polynomials."""
         from scipy.sparse import coo_array
 
-        lifting = self.relaxation._lifting
-        terms = [
-            (i, lifting.space.columns[m[0]] if m else 0, float(c))
-            for i, p in enumerate(polynomials)
-            for m, c in lifting.linearize(p).terms.items()
-        ]
-        i, j, values = zip((0, 0, 0.0), *terms)
-        rows = coo_array((values, (i, j)), shape=(len(polynomials), lifting.space.width)).tocsr()
-        return rows[:, 1:] @ self.vector + rows[:, [0]].toarray().ravel()
+        terms = [(0, 0, 0.0)]
+        for i, p in enumerate(map(self.relaxation._identities.reduce, polynomials)):
+            if not p.terms.keys() <= self._column.keys():
+                self.relaxation.linearize(p)  # names the missing product
+            terms += [(i, self._column[monomial], float(c)) for monomial, c in p.terms.items()]
+        rows, columns, values = zip(*terms)
+        return self._affine(coo_array((values, (rows, columns)), shape=(len(polynomials), len(self._column))).tocsr())
+
+    def bound(self, name: str | None = None) -> Bound:
+        """Solve `problem`, for a numeric bound that `compare` can tabulate."""
+        return numeric_bound(self.problem, self.relaxation._formulation.sense, name or self.relaxation.name)
 
     def __getitem__(self, expression: Any) -> Any:
         if isinstance(expression, str) and expression in self.variables:

@@ -7,13 +7,14 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
 from polyrlt.algebra.numbers import Rational
-from polyrlt.algebra.polynomial import Polynomial
+from polyrlt.algebra.polynomial import Polynomial, Variable
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.rlt.domain import Domain
 from polyrlt.rlt.exponents import least_at
 from polyrlt.rlt.formulation import Formulation
 
 Values = Mapping[str, Rational]
+NEARLY_TIGHT = 1e-6  # only ever chooses which point to try
 
 
 def nearest(domain: Domain, value: Rational) -> Rational:
@@ -25,8 +26,7 @@ def nearest(domain: Domain, value: Rational) -> Rational:
 
 def violation(formulation: Formulation, point: Values) -> Fraction:
     """By how much the rows fail at most; 0 proves the point feasible for them."""
-    sides = (s for row in formulation.rows for s in ([row.slack, -row.slack] if row.is_equation else [row.slack]))
-    return max([Fraction(0), *(-least_at(side, point) for side in sides)])
+    return max([Fraction(0), *(-least_at(side, point) for side in formulation.sides)])
 
 
 def _cover(polynomials: list[Polynomial], fixed: set[str], last: bool) -> set[str]:
@@ -61,3 +61,19 @@ def candidates(formulation: Formulation, point: Values, thorough: bool) -> Itera
             rows = [row.constraint.substitute(fixed) for row in (*formulation.rows, *formulation.bounds())]
             if (best := Polyhedron(rows, free).minimize(goal.substitute(fixed))).point is not None:
                 yield fixed | dict(best.point.items())
+
+
+def polished(formulation: Formulation, point: Values) -> Iterator[Values]:
+    """Exact optima that a nearly optimal point may stand for: simple fractions, or a quadratic's stationary point."""
+    domains = formulation.domains
+    for most in (10**4, 10**3, 100, 10):
+        yield {name: nearest(domains[name], Fraction(value).limit_denominator(most)) for name, value in point.items()}
+    fixed = {name: point[name] for name in formulation.discrete}
+    goal = formulation.objective.substitute(fixed)
+    if formulation.is_linear and goal.degree == 2 and not formulation.has_roots:
+        rows = [row.constraint.substitute(fixed) for row in (*formulation.rows, *formulation.bounds())]
+        tight = [row.slack for row in rows if row.variables and row.slack.at(point) < NEARLY_TIGHT]
+        lagrangian = goal + Polynomial.sum(Variable(formulation.fresh(f"y{k}")) * s for k, s in enumerate(tight))
+        stationary = [lagrangian.derivative({name: 1}) == 0 for name in formulation.continuous]
+        if (found := Polyhedron([rows, stationary, [slack == 0 for slack in tight]]).minimize(0).point) is not None:
+            yield {**point, **{name: value for name, value in found.items() if name in domains}}

@@ -68,7 +68,7 @@ class NodeRelaxations:
             return self.choice(Model._of(formulation))
         if self.choice is not None:
             return rlt(formulation, self.choice, "bounds" if self.is_fixed else "all")
-        degree = max([formulation.objective.degree, *(row.slack.degree for row in formulation.rows)])
+        degree = formulation.degree
         # Chapter 8 for a quadratic over linear rows; otherwise chapter 7's bound-factor products.
         for level in (1, 0) if formulation.is_linear and degree == 2 else (0,) * (degree > 1 and not self.is_fixed):
             try:
@@ -88,9 +88,7 @@ class NodeRelaxations:
         domains = {name: d if d.is_binary else Domain(d.lower, d.upper) for name, d in box.items()}
         formulation = approximated(replace(self.formulation, domains=domains))
         chosen, goal = self._chosen(formulation), formulation.sign * formulation.objective
-        paired = {
-            v for p in (goal, *(row.slack for row in formulation.rows)) for m in p.terms if len(m) == 2 for v in m
-        }
+        paired = {v for m in formulation.monomials if len(m) == 2 for v in m}
         names = triangles.spread(
             domains, (v for v in domains if v in paired and self.choice is None and goal.degree <= 2)
         )

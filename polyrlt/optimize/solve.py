@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from math import ceil, inf
@@ -17,7 +17,7 @@ from polyrlt.base.errors import Incomplete, InputError, unknown, whole_number
 from polyrlt.base.options import options, settings
 from polyrlt.engines.tree import Node, Tree, Value
 from polyrlt.optimize import heuristics, ranges
-from polyrlt.optimize.bound import written
+from polyrlt.optimize.answers import written
 from polyrlt.optimize.branching import RULES, Chooser, Split
 from polyrlt.optimize.nodes import NodeRelaxations, Relaxed
 from polyrlt.rlt.boxes import Box
@@ -81,17 +81,13 @@ class _Search:
         self.goal, self.tree = formulation.sign * formulation.objective, Tree()
         self.relaxations = NodeRelaxations(formulation, relaxation)
         domains = formulation.domains
-        self.is_whole = all(
-            c.denominator == 1 and all(v in domains and domains[v].integer for v in m)
-            for m, c in self.goal.terms.items()
-        )
+        self.is_whole = formulation.is_whole(self.goal)
         self.movable = set(formulation.discrete if self.relaxations.is_fixed else domains)
-        sides = (s for row in formulation.rows for s in ([row.slack, -row.slack] if row.is_equation else [row.slack]))
-        self.slacks = [side for side in sides if not any(map(root_of, side.variables))]
+        self.slacks = [side for side in formulation.sides if not any(map(root_of, side.variables))]
         self.is_unbounded = False
 
-    def _offer(self, point: Point, thorough: bool) -> None:
-        for candidate in heuristics.candidates(self.formulation, dict(point.items()), thorough):
+    def offer(self, candidates: Iterable[heuristics.Values]) -> None:
+        for candidate in candidates:
             value = -least_at(-self.goal, candidate)
             allowed = (
                 0
@@ -153,7 +149,8 @@ class _Search:
             return node
         split = self._split(box, relaxed, lifted)
         if (rarely := count & (count - 1) == 0) or split is None or not self.relaxations.is_fixed:
-            self._offer(node.point, thorough=split is not None and (rarely or count % 8 == 0))
+            thorough = split is not None and (rarely or count % 8 == 0)
+            self.offer(heuristics.candidates(self.formulation, dict(node.point.items()), thorough))
         if split is not None and bound < self.tree.value:
             name, at = split
             parts = (
@@ -174,17 +171,11 @@ class _Search:
 
 
 def _with_bounded_products(formulation: Formulation) -> Formulation:
-    polynomials = [formulation.objective, *(row.slack for row in formulation.rows)]
-    monomials = (m for p in polynomials for m in p.terms if len(m) > 1 or any(map(root_of, m)))
+    monomials = (m for m in formulation.monomials if len(m) > 1 or any(map(root_of, m)))
     names = dict.fromkeys(root[0] if (root := root_of(v)) else v for m in monomials for v in m)
     loose = [name for name in names if not formulation.domains[name].is_bounded]
     formulation = formulation.tightened(loose)
-    slacks = [
-        s
-        for row in formulation.rows
-        for s in [row.slack, -row.slack][: 1 + row.is_equation]
-        if not formulation.has_roots
-    ]
+    slacks = [] if formulation.has_roots else formulation.sides
     formulation = replace(
         formulation, domains=ranges.by_slacks(slacks, formulation.domains, set(loose)) or formulation.domains
     )
@@ -229,8 +220,7 @@ def solve(
     if any(domain.is_empty for domain in formulation.domains.values()):
         return Result("infeasible", None, None, None, 0, sense=formulation.sense)
     if rule == "auto":
-        degree = max([formulation.objective.degree, *(row.slack.degree for row in formulation.rows)])
-        rule = "C" if formulation.has_roots else "quadratic" if degree <= 2 else "theta"
+        rule = "C" if formulation.has_roots else "quadratic" if formulation.degree <= 2 else "theta"
     relaxation = getattr(model, "node_relaxation", None) if relaxation is None else relaxation
     search = _Search(formulation, relaxation, rule, reduce, Fraction(rational(tolerance)))
     splits_ranges = not search.relaxations.is_fixed and formulation.continuous
@@ -248,6 +238,8 @@ def solve(
                 search.relax,
                 lambda _: is_closed() or search.is_unbounded or len(tree.nodes) + 2 > most,
             )
+            if splits_ranges and tree.solution is not None and tree.bound < tree.value:
+                search.offer(heuristics.polished(formulation, dict(tree.solution.items())))
     except Incomplete as stop:
         stopped = "time limit" if "time limit" in str(stop) else "memory limit"
     if search.is_unbounded:  # the products are bounded, so the ray is feasible from any solution

@@ -8,6 +8,7 @@ from typing import Any
 
 from polyrlt.base.errors import unknown
 from polyrlt.base.files import FilePath, in_file, write_text
+from polyrlt.facets.envelope import Envelope
 from polyrlt.optimize.solve import Result
 from polyrlt.plot import interactive
 from polyrlt.plot.scene import scene_of
@@ -31,7 +32,7 @@ def draw(
 ) -> Any:
     """Draw a polyhedron, relaxation, hierarchy or model, or a list or dict of them, outermost first.
 
-    The result of `solve` is drawn as its tree. Returns the matplotlib axes.
+    The result of `solve` is drawn as its tree, and envelopes with their function. Returns the matplotlib axes.
 
     keep: project on these variables. at: first fix variables, as in {"x4": 0}.
     labels: write the vertices' coordinates; by default, when they are few.
@@ -43,6 +44,11 @@ def draw(
         from polyrlt.plot.search_tree import draw_tree
 
         return draw_tree(subject, ax)
+    envelopes = subject if isinstance(subject, list | tuple) else [subject]
+    if envelopes and all(isinstance(item, Envelope) for item in envelopes):
+        from polyrlt.plot.surface import draw_envelopes
+
+        return draw_envelopes(envelopes, ax, view)
     scene = scene_of(
         subject,
         keep=keep,

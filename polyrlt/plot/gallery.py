@@ -12,10 +12,12 @@ import matplotlib.pyplot as plt
 
 from polyrlt.base.files import FilePath, in_file, write_text
 from polyrlt.base.progress import Task
-from polyrlt.plot import discrete_figures
+from polyrlt.plot import continuous_figures, discrete_figures
 from polyrlt.plot.canvas import save_figure
 
-FIGURES = [*discrete_figures.FIGURES]
+FIGURES = sorted(
+    [*discrete_figures.FIGURES, *continuous_figures.FIGURES], key=lambda make: "figure" not in make.__name__
+)
 INTRODUCTION = """# Figures
 
 The figures of Sherali and Adams, *A Reformulation-Linearization Technique for Solving Discrete and Continuous

@@ -106,9 +106,11 @@ def _feasible_sets(formulation: Formulation, names: Sequence[str], at: Mapping[A
     formulation, space = formulation.with_finite_integers, formulation.space
     if not formulation.discrete or not all(formulation.domains[v].is_bounded for v in formulation.discrete):
         return []
+    if formulation.continuous_degree(row.slack for row in formulation.rows) > 1:  # the slices are curved
+        return []
     try:
         pieces = list(slices(formulation, MOST_MARKS))
-    except (InputError, LimitError):  # not polyhedral, or too many to see
+    except LimitError:  # too many to see
         return []
     if not formulation.continuous:
         pieces = [Cone(row[None], piece.linear) for piece in pieces for row in piece.rows]

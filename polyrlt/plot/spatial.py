@@ -103,7 +103,7 @@ def _draw_shadow(ax: Any, scene: Scene, shadow: Shape) -> None:
         ax.plot(*drop.T, color="0.4", linewidth=0.7, linestyle=":", marker="o", markersize=2.5, zorder=3)
 
 
-def draw(scene: Scene, ax: Any, view: tuple[float, float] | None) -> None:
+def clear_panes(ax: Any) -> None:
     ax.computed_zorder = False
     ax.set_proj_type("ortho")
     ax.set_box_aspect((1, 1, 1), zoom=1)
@@ -112,6 +112,10 @@ def draw(scene: Scene, ax: Any, view: tuple[float, float] | None) -> None:
         axis.set_pane_color((1, 1, 1, 0))
         axis.pane.set_edgecolor("0.88")
         axis.line.set_color("0.45")
+
+
+def draw(scene: Scene, ax: Any, view: tuple[float, float] | None) -> None:
+    clear_panes(ax)
     more = []
     if scene.shadow is not None:
         _draw_shadow(ax, scene, scene.shadow)

@@ -84,6 +84,7 @@ class Polyhedron(Typeset):
     # Methods from higher layers; polyrlt.facade attaches them.
     check: ClassVar[Callable[..., Any]]
     facet_cone: ClassVar[Callable[..., Any]]
+    envelope: ClassVar[Callable[..., Any]]
     certify: ClassVar[Callable[..., Any]]
     separate: ClassVar[Callable[..., Any]]
     to_numpy: ClassVar[Callable[..., Any]]
@@ -265,6 +266,17 @@ class Polyhedron(Typeset):
         return self._like(system, None)
 
     __and__ = intersection
+
+    def join(self, *others: Polyhedron) -> Polyhedron:
+        """The closed convex hull of the union with other polyhedra.
+
+        >>> Polyhedron(["0 <= x <= 1"]).join(Polyhedron(["x >= 3"])).facets
+        x >= 0
+        """
+        for other in (other for other in others if not isinstance(other, Polyhedron)):
+            raise InputError(f"expected a polyhedron, not {excerpt(other)}")
+        parts = [data.inner for data in (self._data, *map(self._aligned, others)) if not data.is_empty]
+        return self._like(None, Cone(*(stack(*rows) for rows in zip(*parts)))) if parts else self
 
     def project(self, keep: Any = None, *, method: str = "auto", engine: str | None = None) -> Polyhedron:
         """The shadow on the variables `keep`. Methods: "lp", "block", "fourier", "vertices".

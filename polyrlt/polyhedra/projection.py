@@ -76,7 +76,7 @@ def project(
 def _eliminated(method: Callable[..., Matrix], rows: Matrix, *width: int) -> Matrix:
     """cddlib cannot be interrupted, so all but surely quick work goes to a child process."""
     quick = most_rays(len(rows), len(rows) - rows.shape[1] + width[0]) <= 2000 if width else len(rows) <= 300
-    return method(rows, *width) if quick else run_apart(method, rows, *width)
+    return method(rows, *width) if quick else run_apart("cddlib", method, rows, *width)
 
 
 def _from_rows(rows: Matrix, engine: str | None) -> Descriptions:

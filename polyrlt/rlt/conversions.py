@@ -8,6 +8,7 @@ from polyrlt.algebra.polynomial import Polynomial
 from polyrlt.base.errors import InputError, excerpt
 from polyrlt.polyhedra.polyhedron import Directives, Polyhedron
 from polyrlt.rlt.domain import Domain
+from polyrlt.rlt.exponents import approximated
 from polyrlt.rlt.formulation import Formulation, Row
 from polyrlt.rlt.model import Model
 from polyrlt.rlt.relaxation import Relaxation
@@ -38,3 +39,12 @@ def as_formulation(subject: Any) -> Formulation:
     if isinstance(subject, Relaxation):
         objective = subject.linearize(subject._formulation.objective)
     return Formulation(dict.fromkeys(polyhedron.variables, Domain()), rows, objective, sense)
+
+
+def as_relaxation(subject: Any, factors: str = "bounds") -> Relaxation:
+    """A relaxation as it is; for a model, the products of its own degree, and at least of degree 2."""
+    if isinstance(subject, Model):
+        return subject.rlt(degree=max(2, approximated(subject._formulation).degree), factors=factors)
+    if not isinstance(subject, Relaxation):
+        raise InputError(f"expected a model or a relaxation, not {excerpt(subject)}")
+    return subject

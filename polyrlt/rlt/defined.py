@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 from math import lcm
 
@@ -37,7 +38,7 @@ def without_defined(formulation: Formulation) -> tuple[Formulation, dict[str, Po
         for row in rows:
             if found := _definition(row, candidates, known):
                 name, value = found
-                definitions[name] = _substituted(value, definitions)
+                definitions[name] = substituted(value, definitions)
                 known.add(name)
                 kept += bound_rows(name, formulation.domains[name])
             else:
@@ -45,18 +46,18 @@ def without_defined(formulation: Formulation) -> tuple[Formulation, dict[str, Po
         rows = kept
     if not definitions:
         return formulation, {}
-    rows = [Row(r.name, Constraint(_substituted(r.constraint.body, definitions), r.constraint.sense)) for r in rows]
+    rows = [Row(r.name, Constraint(substituted(r.constraint.body, definitions), r.constraint.sense)) for r in rows]
     domains = {name: domain for name, domain in formulation.domains.items() if name not in definitions}
     return replace(formulation, domains=domains, rows=tuple(rows), objective=Polynomial()), definitions
 
 
-def _substituted(polynomial: Polynomial, definitions: dict[str, Polynomial]) -> Polynomial:
+def substituted(polynomial: Polynomial, definitions: Mapping[str, Polynomial]) -> Polynomial:
     used = {name: definitions[name] for name in polynomial.variables if name in definitions}
     return polynomial.substitute(used) if used else polynomial
 
 
 def with_defined(piece: Cone, source: Space, target: Space, definitions: dict[str, Polynomial]) -> Cone:
-    """Generators in all variables. The defined ones stay constant along rays and lines."""
+    """Generators in all variables. The variables in products are bounded, so only linear terms follow a ray."""
     if not definitions:
         return piece
     degree = max(1, *(p.degree for p in definitions.values()))
@@ -71,7 +72,9 @@ def with_defined(piece: Cone, source: Space, target: Space, definitions: dict[st
         for name, polynomial in definitions.items():
             for monomial, c in polynomial.terms.items():
                 values = rows[:, [source.columns[v] for v in monomial]].prod(axis=1) * t ** (degree - len(monomial))
-                result[:, target.columns[name]] += np.where(rows[:, 0] == 0, 0, int(c * scale) * values)
+                result[:, target.columns[name]] += np.where(
+                    (rows[:, 0] == 0) & (len(monomial) != 1), 0, int(c * scale) * values
+                )
         return primitive(narrow(result))
 
     return Cone(*map(extended, piece))

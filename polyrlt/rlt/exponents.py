@@ -73,7 +73,7 @@ def approximated(formulation: Formulation) -> Formulation:
         return formulation
     domains, rows = formulation.domains, []
     for row in formulation.rows:
-        sides = (row.slack, -row.slack) if row.is_equation else (row.slack,)
+        sides = row.constraint.sides
         rooted = any(map(root_of, row.slack.variables))
         rows += [Row(row.name, Constraint(below(-side, domains), "<=")) for side in sides] if rooted else [row]
     objective = formulation.sign * below(formulation.sign * formulation.objective, domains)

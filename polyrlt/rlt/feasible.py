@@ -23,6 +23,7 @@ from polyrlt.polyhedra.space import Space
 from polyrlt.rlt.defined import with_defined, without_defined
 from polyrlt.rlt.domain import term_range, total
 from polyrlt.rlt.formulation import Formulation
+from polyrlt.rlt.multilinear import Graph
 
 FRONTIER = 1_000_000  # numbers held for the partial points that are extended together
 Term = tuple[int, list[int], int]  # coefficient, the columns of its variables, and its greatest value
@@ -68,9 +69,8 @@ class _Grid:
 
 def _assignments(grid: _Grid, effort: float) -> Iterator[Matrix]:
     """Blocks of values for the discrete variables. A branch ends once some row can no longer hold."""
-    rows, domains = grid.formulation.rows, grid.formulation.domains
-    slacks = [slack for row in rows for slack in ([row.slack, -row.slack] if row.is_equation else [row.slack])]
-    usable = [row for row in map(grid.pruning_row, slacks) if row is not None]
+    domains = grid.formulation.domains
+    usable = [row for row in map(grid.pruning_row, grid.formulation.sides) if row is not None]
     if any(ceiling < 0 for ceiling, _ in usable) or any(domain.is_empty for domain in domains.values()):
         return
     completed: list[list[tuple[int, Term]]] = [[] for _ in grid.names]  # by the term's last variable
@@ -123,17 +123,16 @@ def _slice_systems(grid: _Grid, values: Matrix) -> tuple[Matrix, Matrix]:
 
 def slices(formulation: Formulation, most: int, effort: float = inf, engine: str | None = None) -> Iterator[Cone]:
     """Generators of the feasible set: many points at once, or in a mixed model one nonempty slice at a time."""
+    if formulation.continuous_degree(row.slack for row in formulation.rows) > 1:
+        graph = Graph(formulation)
+        yield from map(graph.lifted, slices(graph.base, most, effort, engine))
+        return
     reduced, definitions = without_defined(formulation)
     for piece in _slices(reduced, most, effort, engine):
         yield with_defined(piece, reduced.space, formulation.space, definitions)
 
 
 def _slices(formulation: Formulation, most: int, effort: float, engine: str | None) -> Iterator[Cone]:
-    if formulation.continuous_degree(row.slack for row in formulation.rows) > 1:
-        raise InputError(
-            "a row multiplies continuous variables, so the hull need not be a polyhedron; "
-            "project a relaxation instead (model.rlt(1).project(), or `polyrlt project`)"
-        )
     grid, space = _Grid(formulation), formulation.space
     discrete = [space.columns[name] for name in grid.names]
     continuous = [0, *(space.columns[name] for name in formulation.continuous)]

@@ -10,7 +10,7 @@ from typing import Any
 
 from polyrlt.algebra.notation import Typeset
 from polyrlt.algebra.parse import as_constraints, as_polynomial
-from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
+from polyrlt.algebra.polynomial import Constraint, Monomial, Polynomial, Variable
 from polyrlt.base.errors import InputError
 from polyrlt.polyhedra.oracle import Shadow
 from polyrlt.polyhedra.space import Space
@@ -83,11 +83,37 @@ class Formulation:
     def is_affine(self, polynomial: Polynomial) -> bool:
         return all(not m or (len(m) == 1 and m[0] in self.domains) for m in polynomial.terms)
 
+    def is_whole(self, polynomial: Polynomial) -> bool:
+        """Whether its coefficients and its variables are integers."""
+        integers = all(name in self.domains and self.domains[name].integer for name in polynomial.variables)
+        return integers and all(c.denominator == 1 for c in polynomial.terms.values())
+
+    @cached_property
+    def polynomials(self) -> list[Polynomial]:
+        """The objective and the rows' slacks."""
+        return [self.objective, *(row.slack for row in self.rows)]
+
+    @cached_property
+    def sides(self) -> list[Polynomial]:
+        """What the rows ask to be nonnegative."""
+        return [side for row in self.rows for side in row.constraint.sides]
+
+    @cached_property
+    def monomials(self) -> list[Monomial]:
+        return list(dict.fromkeys(monomial for p in self.polynomials for monomial in p.terms))
+
+    @cached_property
+    def degree(self) -> int:
+        return max(map(len, self.monomials), default=0)
+
+    def fresh(self, name: str) -> str:
+        """A name for a new variable."""
+        return self.fresh(name + "_") if name in self.domains else name
+
     @cached_property
     def has_roots(self) -> bool:
         """Whether some exponent is a fraction."""
-        polynomials = [self.objective, *(row.slack for row in self.rows)]
-        return any(name not in self.domains for p in polynomials for monomial in p.terms for name in monomial)
+        return any(name not in self.domains for monomial in self.monomials for name in monomial)
 
     def require_polynomial(self) -> None:
         if self.has_roots:

@@ -33,8 +33,7 @@ FEW_POINTS, FEW_SLICES, FEW_STEPS = 100_000, 2_000, 3_000_000
 def termwise_blocks(formulation: Formulation) -> list[Block]:
     """The rows and bounds, with each product held by its own bound factors alone."""
     identities = Identities(formulation.domains)
-    polynomials = [formulation.objective, *(row.slack for row in formulation.rows)]
-    monomials = dict.fromkeys(m for p in polynomials for m in identities.reduce(p).terms if len(m) > 1)
+    monomials = dict.fromkeys(m for p in formulation.polynomials for m in identities.reduce(p).terms if len(m) > 1)
     own = Block(ONE, [*formulation.rows, *formulation.bounds()])
     return [own, *(Block(bound_factors(formulation, monomial)) for monomial in monomials)]
 

@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import groupby
 from math import inf
 
-from polyrlt.algebra.polynomial import MAX_DEGREE, Monomial, Polynomial, Variable
+from polyrlt.algebra.polynomial import MAX_DEGREE, Monomial, Variable
 from polyrlt.base.errors import LimitError
 from polyrlt.rlt.factors import ONE, Crossed, Factors, FactorSet
 from polyrlt.rlt.formulation import Formulation, Row, bound_rows
@@ -21,8 +21,7 @@ def factor_variables(formulation: Formulation, with_rows: bool = False) -> list[
     In a mixed model whose continuous variables enter linearly these are the discrete ones (chapter 2),
     and otherwise all (chapter 7).
     """
-    polynomials = [formulation.objective, *(row.slack for row in formulation.rows)]
-    if not formulation.discrete or formulation.continuous_degree(polynomials) > 1:
+    if not formulation.discrete or formulation.continuous_degree(formulation.polynomials) > 1:
         return list(formulation.domains)
     linear = [row.slack for row in formulation.rows if with_rows and row.slack.degree == 1]
     if formulation.continuous_degree(linear):
@@ -149,8 +148,7 @@ def safe_packings(level: Level, rows: Iterable[Row]) -> list[Packing]:
     if not level.level or level.unlimited or not all(domain.is_bounded for domain in domains.values()):
         return []
     others = set(domains) - set(level.over)
-    polynomials: list[Polynomial] = [formulation.objective, *(row.slack for row in formulation.rows)]
-    if any(sum(name in others for name in m) > 1 for p in polynomials if others for m in p.terms):
+    if others and any(sum(name in others for name in m) > 1 for m in formulation.monomials):
         return []
     found = (Packing.of(row, domains) for row in rows)
     return [packing for packing in found if packing and others.isdisjoint(packing.weights)]

@@ -43,6 +43,8 @@ class Model(Typeset):
 
     # Methods from higher layers; polyrlt.facade attaches them.
     binary_form: ClassVar[Callable[..., Any]]
+    quadrify: ClassVar[Callable[..., Any]]
+    envelope: ClassVar[Callable[..., Any]]
     compare: ClassVar[Callable[..., Any]]
     facet_cone: ClassVar[Callable[..., Any]]
     certify: ClassVar[Callable[..., Any]]
@@ -186,16 +188,19 @@ class Model(Typeset):
 
     def rlt(
         self,
-        level: int = 1,
+        level: int | None = None,
         *,
+        degree: int | None = None,
         factors: Any = "bounds",
         over: Any = None,
         sparse: bool | None = None,
         logic: bool | str = False,
         max_rows: int | None = None,
     ) -> Relaxation:
-        """The RLT relaxation of a level; beyond the top level n, that is the one returned.
+        """The RLT relaxation of a level, by default 1; beyond the top level n, that is the one returned.
 
+        degree: instead of a level, chapter 7's products of this degree. Rows and equations are multiplied
+            only with factors="all".
         factors: "bounds"; "all" to multiply by the linear rows too; the constraints of a set S for
             special-structure RLT; or "structure" for the S that `structure()` detects.
         logic: strengthen each row under its factor, by that row alone (True) or by the whole "model".
@@ -203,11 +208,17 @@ class Model(Typeset):
         sparse: whether to drop the monomials that rows force to zero. By default, equations do so.
         max_rows: refuse to build more products than this.
         """
-        return standard.rlt(self._formulation, level, factors, over, sparse, max_rows, logic)
+        if degree is not None:
+            if level is not None or over is not None or sparse or logic:
+                raise InputError("degree goes with factors and max_rows only, and not with a level")
+            return standard.of_degree(self._formulation, degree, factors, max_rows)
+        return standard.rlt(self._formulation, 1 if level is None else level, factors, over, sparse, max_rows, logic)
 
-    def rlt_size(self, level: int = 1, *, factors: Any = "bounds", over: Any = None) -> Size:
+    def rlt_size(
+        self, level: int | None = None, *, degree: int | None = None, factors: Any = "bounds", over: Any = None
+    ) -> Size:
         """How large `rlt` with these arguments would be; nothing is built."""
-        return self.rlt(level, factors=factors, over=over, max_rows=10**1000).size
+        return self.rlt(level, degree=degree, factors=factors, over=over, max_rows=10**1000).size
 
     def structure(self) -> Items[Constraint]:
         """A set S for special-structure RLT: GUB rows grown to cliques, variable bounds, hulls of sparse rows."""

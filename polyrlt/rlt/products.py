@@ -108,7 +108,7 @@ def expand(blocks: Iterable[Block], identities: Identities) -> Iterator[tuple[Pr
                 yield Product(chosen, row), identities.multiply(terms, row.slack.terms)
 
 
-def _lifted_names(formulation: Formulation, monomials: Sequence[Monomial]) -> list[str]:
+def lifted_names(formulation: Formulation, monomials: Sequence[Monomial]) -> list[str]:
     """w1_2 for x1 x2 where one family holds all the discrete variables; else w(a,b), or v(x,y) if mixed."""
     domains, position = formulation.domains, formulation.space.columns
     family = set(formulation.discrete or domains)
@@ -167,7 +167,7 @@ class Lifting:
         extra = sorted(list(columns)[base:], key=lambda m: (len(m), sorted(map(position.__getitem__, m))))
         self.monomials = [*formulation.space.monomials, *extra]
         self.column = {monomial: j for j, monomial in enumerate(self.monomials)}
-        self.space = Space([*formulation.domains, *_lifted_names(formulation, extra)])
+        self.space = Space([*formulation.domains, *lifted_names(formulation, extra)])
         system = System.from_rows(rows, (product.row.is_equation for product in self.products), len(columns))
         self.system = system.relabelled([self.column[monomial] for monomial in columns], len(columns))
 

@@ -94,6 +94,13 @@ class Relaxation(Typeset):
     def _working(self) -> Relaxation:
         return self if self._stand_in is None else self._stand_in()
 
+    def _with(self, blocks: Sequence[Block], name: str) -> Relaxation:
+        """With more products."""
+        more = [*self._blocks, *blocks]
+        return Relaxation(
+            self._formulation, more, name, identities=self._identities, max_rows=self._max_rows, rounded=self._rounded
+        )
+
     @cached_property
     def size(self) -> Size:
         """How many products and terms there are at most, counted without building them."""

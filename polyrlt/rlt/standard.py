@@ -9,12 +9,13 @@ from typing import Any
 
 from polyrlt.algebra.notation import name_list
 from polyrlt.algebra.parse import as_names
-from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
-from polyrlt.base.errors import InputError, unknown, whole_number
+from polyrlt.algebra.polynomial import MAX_DEGREE, Constraint, Polynomial, Variable
+from polyrlt.base.errors import InputError, LimitError, unknown, whole_number
 from polyrlt.base.options import settings
 from polyrlt.rlt import structure
 from polyrlt.rlt.chosen import ValidRows
 from polyrlt.rlt.conditional import Conditions, strengthened_blocks
+from polyrlt.rlt.degrees import degree_blocks
 from polyrlt.rlt.exponents import approximated
 from polyrlt.rlt.factors import ONE, Crossed, FactorSet
 from polyrlt.rlt.formulation import Formulation, Row, bound_rows
@@ -119,6 +120,17 @@ def rlt(
     Relaxation(formulation, blocks, name, **known)  # refuses a large one before the reasoning starts
     blocks += list(strengthened_blocks(Conditions(formulation, logic), blocks, identities))
     return Relaxation(formulation, blocks, name + " with conditional logic", **known)
+
+
+def of_degree(formulation: Formulation, degree: int, factors: Any, max_rows: int | None) -> Relaxation:
+    if not isinstance(factors, str) or factors not in CHOICES[:2]:
+        raise unknown("choice of factors for a degree", factors, CHOICES[:2])
+    polynomial = approximated(formulation).with_finite_integers
+    if whole_number(degree, "the degree", least=1) > MAX_DEGREE:
+        raise LimitError(f"the degree {degree} is beyond the limit of {MAX_DEGREE}")
+    blocks = degree_blocks(polynomial, degree, factors == "all")
+    name = f"RLT degree {degree}" + " with all factors" * (factors == "all")
+    return Relaxation(polynomial, blocks, name, max_rows=max_rows, rounded=formulation.has_roots)
 
 
 def by_blocks(formulation: Formulation, blocks: Sequence[Any]) -> Relaxation:

@@ -21,6 +21,10 @@ GEOMETRY = {  # for each panel, the vertices of each set from the outside in
     "figure_3_1": [["1/3,0 1,0 0,1 0,2/3", LEVEL_1, SEGMENT]],
     "figure_3_3": [["0,0 1,1 1/3,1 0,1/3", "0,0 1,1 1/7,3/7", "0,0 1,1"], ["0,0 1,0 1/3,2/3 0,1/3", "0,0 1,0"]],
     "figure_3_4": [["1/3,0 1,0 2/3,2/3 0,1 0,2/3", LEVEL_1, "1,0 0,1 1/6,2/3", SEGMENT]],
+    "figure_8_1": [["0,4 1,1 5,0"]],
+    "figure_8_2": [["0,6 1,3 4,1 8,0"]],
+    "figure_8_3": [["0,6 1,3 4,1 8,0"], ["0,6 1,3 3,1 8,0"]],
+    "figure_8_4": [["0,7 1,4 2,2 4,1 7,0"]],
     "figure_4_1": [["0,0 2,0 2,1/2 3/2,1 0,1", "0,0 2,0 2,1/2 1,1 0,1"]],
 }
 
@@ -48,6 +52,18 @@ def test_geometry_and_labels(name):
             line.get_gid()[5:].replace("x", "").replace(" ", "") for line in figure.axes[0].lines if line.get_gid()
         }
         assert drawn == {"12", "13", "23", "34", "35", "45"}
+    if name == "figure_7_1":
+        ends = {line.get_gid(): line.get_ydata() for line in figure.axes[0].lines}
+        assert ends["chord"] == pytest.approx([0, 1.5**0.5])
+        assert ends["tangent"] - ends["chord"] == pytest.approx([0.375**0.5 / 2] * 2)
+    if name == "figure_7_2":
+        bounds = [text.get_text().split()[2] for text in figure.axes[0].texts if text.get_text().startswith("node")]
+        assert " ".join(bounds).replace("−", "") == "1.5 1.066987 1.169295 1.079615 1.166089 1.130445 1.162883"
+    if name == "figure_8_3":  # the pieces meet along BD, then along AC
+        regions = [
+            [set(map(tuple, p.get_xy().tolist())) for p in ax.patches if p.get_gid() == "piece"] for ax in figure.axes
+        ]
+        assert [a & b for a, b in regions] == [{(1, 3), (8, 0)}, {(0, 6), (3, 1)}]
     boxes = [outline(text) for ax in figure.axes for text in ax.texts if text.get_text()]
     plt.close(figure)
     assert not any(a.intersects_path(b) for a, b in combinations(boxes, 2))

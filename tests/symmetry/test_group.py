@@ -102,7 +102,7 @@ def test_equivalence_of_inequalities_that_are_no_facets():
 @pytest.mark.parametrize(
     ("generators", "cause"),
     [
-        ([{"x1": "2 x1"}], r"takes \(1, 0\) to \(2, 0\)"),
+        ([{"x1": "2 x1"}], r"takes \(1, .\) to \(2, .\)"),
         ([{"x1": "x2"}], "one-to-one"),
         ([{"x1": "x1 x2"}], "not linear"),
         ([{"x3": "x1"}], "unknown variable"),

@@ -1,0 +1,68 @@
+"""A bound, with what it guarantees."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from decimal import Context
+from fractions import Fraction
+from math import inf
+
+from polyrlt.algebra.notation import Typeset, latex_number, latex_words
+from polyrlt.algebra.point import Point
+
+
+@dataclass(frozen=True, repr=False)
+class Bound(Typeset):
+    """`status` is "optimal", "infeasible" or "unbounded". A conic solver may also end "inaccurate", with a value,
+    or "probably infeasible" or "probably unbounded".
+
+    `guarantee` is "exact" for the relaxation's true optimum, "safe" for a proven bound that may fall a hair
+    short of it, and "numeric" for a floating-point result that proves nothing.
+    """
+
+    status: str
+    value: Fraction | float | None
+    guarantee: str
+    sense: str
+    relaxation: str
+    point: Point | None = field(default=None, compare=False)  # in all the relaxation's variables, if exact
+    size: tuple[int, int] | None = field(default=None, compare=False)  # rows and variables of a conic problem
+
+    def __float__(self) -> float:
+        side = 1 if self.sense == "minimize" else -1
+        return float(self.value) if self.value is not None else side * (inf if "infeasible" in self.status else -inf)
+
+    def _parts(self) -> tuple[str, str]:
+        if self.value is None:
+            return f"{self.relaxation} is {self.status}", "" if self.guarantee != "numeric" else " (numeric)"
+        remark = {
+            "exact": "exact",
+            "safe": "safe: proved, perhaps not the optimum",
+            "numeric": "numeric: not proved",
+        }
+        status = "" if self.status == "optimal" else f", {self.status}"
+        kind = "lower" if self.sense == "minimize" else "upper"
+        return f"{self.relaxation} gives the {kind} bound ", f" ({remark[self.guarantee]}{status})"
+
+    def __repr__(self) -> str:
+        before, after = self._parts()
+        return before + ("" if self.value is None else written(self.value, self.guarantee)) + after
+
+    def latex(self) -> str:
+        before, after = (rf"\text{{{latex_words(part)}}}" for part in self._parts())
+        if isinstance(self.value, Fraction) and self.guarantee == "exact" and self.value.denominator < 10**9:
+            return before + latex_number(self.value) + after
+        return before + ("" if self.value is None else rf"\text{{{written(self.value, self.guarantee)}}}") + after
+
+
+def written(value: Fraction | float, guarantee: str = "exact") -> str:
+    """
+    >>> written(Fraction(5, 7)), written(Fraction(5, 4), "safe")
+    ('5/7, about 0.7142857143', '1.25')
+    """
+    if isinstance(value, float):
+        return f"{value + 0.0:.7g}"
+    about = Context(prec=10 if guarantee == "exact" else 30).divide(value.numerator, value.denominator)
+    if value.denominator == 1 or guarantee != "exact":
+        return str(value if value.denominator == 1 else about)
+    return f"{value}, about {about}" if about != value else f"{value} = {about}"

@@ -1,0 +1,151 @@
+"""Convex strengthenings, solved through cvxpy. Their bounds are numeric: they prove nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import combinations_with_replacement
+from math import comb, prod
+from typing import Any
+
+import numpy as np
+
+from polyrlt.algebra.numbers import absolute
+from polyrlt.algebra.parse import as_names
+from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
+from polyrlt.base.errors import InputError, LimitError, whole_number
+from polyrlt.optimize.answers import Bound
+from polyrlt.optimize.convex import ConvexForm, numeric_bound
+from polyrlt.relaxations.quadratic import quadratic_form
+from polyrlt.relaxations.squares import convex_powers
+from polyrlt.rlt.conversions import as_relaxation
+from polyrlt.rlt.degrees import UnitBox, equation_blocks
+from polyrlt.rlt.factors import ONE, Listed
+from polyrlt.rlt.formulation import Formulation, Row, bound_rows
+from polyrlt.rlt.model import Model
+from polyrlt.rlt.products import Block
+from polyrlt.rlt.relaxation import Relaxation
+
+__all__ = ["alpha_bb", "convex_rows", "lasserre", "sdp"]
+
+MOST_SIDE = 300  # of a moment matrix
+
+
+def _basis(formulation: Formulation, degree: int) -> list[Polynomial]:
+    """The monomials up to a degree that no identity reduces, in the variables mapped onto [0, 1]."""
+    domains, n = formulation.domains, len(formulation.domains)
+    box = UnitBox(formulation, (name for name in domains if domains[name].is_bounded), "scaling")
+    basis = []
+    if comb(n, min(degree, n // 2)) <= MOST_SIDE and comb(n + degree, degree) <= 1000 * MOST_SIDE:
+        every = (m for k in range(degree + 1) for m in combinations_with_replacement(sorted(domains), k))
+        basis = [m for m in every if all(m.count(name) < domains[name].count for name in m)]
+    if not 0 < len(basis) <= MOST_SIDE:
+        raise LimitError(f"the moment matrix would have more than the limit of {MOST_SIDE} rows")
+    return [box.unscaled(Polynomial({monomial: 1})) for monomial in basis]
+
+
+def _with_moments(relaxation: Relaxation, matrices: Sequence[tuple[Polynomial, int]], name: str) -> Bound:
+    """For each polynomial g and degree, [g b b']_L is positive semidefinite, b being the basis of that degree."""
+    import cvxpy
+
+    bases = {degree: _basis(relaxation._formulation, degree) for _, degree in matrices}
+    entries = [[g * a * b for a in bases[degree] for b in bases[degree]] for g, degree in matrices]
+    form = ConvexForm(relaxation, [p for matrix in entries for p in matrix])
+    for (_, degree), matrix in zip(matrices, entries):
+        side = len(bases[degree])
+        form.constraints.append(cvxpy.reshape(form.array(matrix), (side, side), order="C") >> 0)
+    return form.bound(name)
+
+
+def sdp(subject: Model | Relaxation) -> Bound:
+    """A relaxation with the matrix [[1, x'], [x, X]] positive semidefinite. `bound(sdp=True)` is the same.
+
+    >>> m = Model()
+    >>> x = m.continuous("x", lower=0, upper=1)
+    >>> m.minimize(x**2 - x)
+    >>> sdp(m.rlt(1))
+    RLT level 1 + SDP gives the lower bound -0.25 (numeric: not proved)
+    """
+    relaxation = as_relaxation(subject)
+    return _with_moments(relaxation, [(Polynomial.of(1), 1)], f"{relaxation.name} + SDP")
+
+
+def lasserre(model: Model, level: int = 1, *, means: Mapping[Any, Any] | None = None) -> Bound:
+    """Lasserre's moment relaxation, on the monomials of degree up to `level`.
+
+    means: values for the first moments of some variables, as in Lasserre and Phan Thanh's (8.13).
+
+    >>> m = Model()
+    >>> x = m.binary("x", 5)
+    >>> m.maximize(sum((x[i] - x[i % 5 + 1]) ** 2 for i in x.indices))
+    >>> [round(lasserre(m, level).value, 4) for level in (1, 2)]
+    [4.5225, 4.0]
+    """
+    formulation, level = model._formulation.with_finite_integers, whole_number(level, "the level", least=1)
+    if formulation.degree > 2 * level:
+        raise InputError(f"a model of degree {formulation.degree} needs level {(formulation.degree + 1) // 2} or more")
+    fixed = zip(as_names(list(means or ()), formulation.domains), (means or {}).values())
+    blocks = [*equation_blocks(formulation, 2 * level), Block(ONE, [Row("mean", Variable(n) == v) for n, v in fixed])]
+    slacks = [Polynomial.of(1), *(row.slack for row in formulation.rows if not row.is_equation)]
+    for name, domain in formulation.domains.items():
+        if domain.count > 2 * level:  # with fewer values, the identities do the work of the bounds
+            ends = [row.slack for row in bound_rows(name, domain)]
+            slacks += [prod(ends, start=Polynomial.of(1))] if ends else []
+    matrices = [(g / max(map(absolute, g.terms.values())), level - (g.degree + 1) // 2) for g in slacks if g.terms]
+    return _with_moments(Relaxation(formulation, blocks, "moments"), matrices, f"Lasserre level {level}")
+
+
+def convex_rows(subject: Model | Relaxation, *, eigen: bool = False) -> Bound:
+    """RLT-NLP: a relaxation with x^2 <= [x^2]_L as in (8.46), and its higher powers as in (9.24) and (9.32).
+
+    eigen: RLT-NLPE, with the squares taken along the objective's eigenvectors instead (8.44).
+    A model stands for `rlt(degree=..., factors="all")` at its own degree.
+    """
+    import cvxpy
+
+    relaxation = as_relaxation(subject, factors="all")
+    formulation = relaxation._formulation
+    names = list(formulation.domains)
+    if eigen:
+        vectors = np.linalg.eigh(quadratic_form(formulation.objective, names)[0])[1]
+        powers = [(Polynomial.sum(c * Variable(n) for n, c in zip(names, v.round(14))), 2) for v in vectors.T]
+    else:
+        chords = [tuple(bound_rows(n, d)) for n, d in formulation.domains.items() if d.is_bounded]
+        relaxation = relaxation._with([Block(Listed(chords))], relaxation.name)
+        powers = list(convex_powers(relaxation))
+    form = ConvexForm(relaxation, [base**p for base, p in powers])
+    for p in {p for _, p in powers}:
+        bases = [base for base, q in powers if q == p]
+        form.constraints.append(cvxpy.power(form.array(bases), p) <= form.array([base**p for base in bases]))
+    return form.bound(f"{relaxation.name} + {'eigen squares' if eigen else 'convex powers'}")
+
+
+def alpha_bb(model: Model) -> Bound:
+    """Each quadratic is made convex by adding alpha (x - l)(x - u) for its variables, with the least alpha."""
+    import cvxpy
+
+    formulation = model._formulation.with_finite_integers
+    names, domains = list(formulation.domains), formulation.domains
+    linear = tuple(row for row in formulation.rows if formulation.is_affine(row.slack))
+    plain = replace(formulation, rows=linear, objective=Polynomial())
+    form = ConvexForm(Relaxation(plain, [Block(ONE, [*linear, *formulation.bounds()])], "linear rows"))
+    x = form.array(list(map(Variable, names)))
+
+    def underestimator(f: Polynomial) -> Any:
+        Q, c, constant = quadratic_form(f, names)
+        if not (curved := np.flatnonzero(Q.any(axis=0))).size:
+            return c @ x + constant
+        values, vectors = np.linalg.eigh(Q[np.ix_(curved, curved)])
+        alpha = -values[0] if values[0] < -1e-12 * np.abs(values).max() else 0.0
+        if alpha:
+            UnitBox(formulation, [names[j] for j in curved], "alpha-BB")
+            lower, upper = np.array([domains[names[j]].interval for j in curved], dtype=float).T
+            c[curved] -= alpha * (lower + upper)
+            constant += alpha * lower @ upper
+        return cvxpy.sum_squares((vectors * np.sqrt(np.maximum(values + alpha, 0))).T @ x[curved]) + c @ x + constant
+
+    rows: list[Constraint] = [row.constraint for row in formulation.rows if row not in linear]
+    constraints = [*form.constraints, *(underestimator(-side) <= 0 for row in rows for side in row.sides)]
+    goal = underestimator(formulation.sign * formulation.objective)
+    objective = cvxpy.Minimize(goal) if formulation.sign > 0 else cvxpy.Maximize(-goal)
+    return numeric_bound(cvxpy.Problem(objective, constraints), formulation.sense, "alpha-BB")

@@ -1,0 +1,94 @@
+import json
+from fractions import Fraction as F
+
+import pytest
+from hypothesis import given, settings
+
+import polyrlt as pr
+from polyrlt import conic
+from polyrlt import relaxations as R
+from polyrlt.cli import main
+from tests import brute
+from tests.examples import blp1, box_model, models, small
+
+
+def near(value, digits=5):
+    return pytest.approx(value, abs=10**-digits)
+
+
+def test_the_ladder_on_a_box_qp():
+    model = box_model([(0, 1)] * 3, "0")
+    x = model["x"]
+    model.maximize(x @ ([[-9 / 4, -3, -3], [-3, 0, -1 / 2], [-3, -1 / 2, 1]] @ x) + 3 * x[1] + x[2])
+    diagonal = model.partial_rlt([(v, 1 - v) for v in x])
+    ladder = [1, conic.sdp(diagonal), model.bound(1, sdp=True), conic.sdp(R.with_triangles(model))]
+    comparison = model.compare(ladder, geometry=False)
+    assert [float(entry.bound) for entry in comparison.entries.values()] == near([2.5, 1.97232, 1.11111, 1.09291])
+    assert comparison.table()["guarantee"] == ["exact", *["numeric"] * 3] and comparison.optimum == 1
+    assert conic.alpha_bb(model).value >= ladder[1].value  # Anstreicher, Corollary 2
+
+
+def test_one_lifting_for_all_rows_beats_alpha_bb():
+    model = box_model([(0, 1)], "x1^2", "x1^2 >= 1/2")
+    assert [conic.alpha_bb(model).value, conic.sdp(model).value] == near([1 / 4, 1 / 2])
+
+
+def test_blp1_of_table_8_1():
+    model = blp1()
+    found = [conic.convex_rows(model), conic.convex_rows(R.selected(model)), conic.convex_rows(model, eigen=True)]
+    assert [bound.value for bound in found] == near([-1.088542, -1.088542, -1.083333])
+
+
+def test_convex_powers_of_table_9_2():
+    assert conic.convex_rows(box_model([(-5, 5)], "x1^4 - 4 x1^3 + 4 x1^2")).value == near(-752.78, 2)
+
+
+def test_integer_domains():
+    model = pr.Model()
+    x = [*model.integer("x", 2, lower=0, upper=10), *model.continuous("y", 2, lower=0, upper=10)]
+    Q = [[-7, 3, -15, -4], [3, -14, -7, -13], [-15, -7, 8, 7], [-4, -13, 7, 12]]
+    model.add(sum(a * v for a, v in zip((5, 1, 8, 4), x)) == 95)
+    model.minimize(sum(v * (c + sum(q * u for q, u in zip(row, x))) for v, c, row in zip(x, (15, 10, -7, -4), Q)))
+    assert model.solve().value == F(-1538553, 448)
+    assert -3434.46 <= conic.sdp(R.pairwise_rlt(model)).value <= -3434.26
+
+
+def test_joint_and_marginal_moments():
+    model = pr.Model()
+    x = model.binary("x", 3)
+    model.minimize("-x1 - 2 x2 - 2 x3 + 2 (x1 x2 + x1 x3 + x2 x3)")
+    assert [conic.lasserre(model, level, means={x[1]: 0.5}).value for level in (1, 2)] == near([-1.75, -1.5])
+
+
+def test_one_variable_needs_half_its_degree():
+    model = box_model([(-5, 5)], "x1^4 - 3 x1^3 - 1.5 x1^2 + 10 x1")
+    assert conic.lasserre(model, 2).value == near(-7.5, 2)
+    with pytest.raises(pr.InputError, match="needs level 2"):
+        conic.lasserre(model, 1)
+
+
+@settings(max_examples=15)
+@given(models(products=True, entries=small))
+def test_conic_bounds_lie_between_the_linear_one_and_the_optimum(model):
+    best, sign = brute.optimum(model), model._formulation.sign
+    if best is not None:
+        assert sign * model.bound(1).value - 1e-4 <= sign * model.bound(1, sdp=True).value <= sign * best + 1e-4
+        assert conic.lasserre(model, len(model.variables) + 1).value == near(float(best), 3)
+
+
+def test_an_inaccurate_status_reaches_the_user(monkeypatch, capsys):
+    import cvxpy
+
+    solve = cvxpy.Problem.solve
+    monkeypatch.setattr(cvxpy.Problem, "solve", lambda problem, **given: solve(problem, **given, max_iter=2))
+    pr.write(model := blp1(), "blp1.lp")
+    assert "inaccurate" in str(bound := model.bound(sdp=True)) and "inaccurate" in str(model.compare([bound]))
+    assert main(["bound", "blp1.lp", "--level", "1", "--sdp", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out).items() >= {"status": "inaccurate", "guarantee": "numeric"}.items()
+
+
+def test_infeasible_and_unbounded():
+    assert conic.sdp(box_model([(0, 1)], "x1", "x1^2 <= -1")).status == "infeasible"
+    assert conic.sdp(box_model([(0, None)], "-x1^2")).status == "unbounded"
+    with pytest.raises(pr.InputError, match="numeric"):
+        blp1().bound(sdp=True, guarantee="exact")
