@@ -11,13 +11,18 @@ from polyrlt.formats import ecosystem
 from polyrlt.optimize.bound import bound
 from polyrlt.optimize.comparison import compare
 from polyrlt.optimize.convex import to_cvxpy
+from polyrlt.optimize.duals import dual
+from polyrlt.optimize.penalty import penalty
+from polyrlt.optimize.persistency import persistency
 from polyrlt.optimize.solve import Result, solve
 from polyrlt.plot import draw
 from polyrlt.polyhedra.polyhedron import Polyhedron
+from polyrlt.relaxations.linearization import linearize
 from polyrlt.relaxations.quadrification import quadrify
 from polyrlt.rlt.binary_form import binary_form
 from polyrlt.rlt.hierarchy import Hierarchy
 from polyrlt.rlt.model import Model
+from polyrlt.rlt.narrowing import formulation_symmetry
 from polyrlt.rlt.relaxation import Relaxation
 from polyrlt.symmetry.classes import classes
 from polyrlt.symmetry.group import symmetry
@@ -33,6 +38,11 @@ Model.facet_cone = Polyhedron.facet_cone = facet_cone
 Model.binary_form = binary_form
 Model.quadrify = quadrify
 Model.envelope = Polyhedron.envelope = envelope
+Model.linearize = linearize
+Model.penalty = penalty
+Model.persistency = persistency
+Model.symmetry = formulation_symmetry
+Relaxation.dual = dual
 Model.compare = compare
 Model.solve = solve
 Result.plot = Envelope.plot = draw

@@ -13,8 +13,11 @@ from polyrlt.base.options import ENGINES
 from polyrlt.cli import commands
 from polyrlt.cli.demo import demo
 from polyrlt.cli.output import Output
+from polyrlt.optimize import descent
 from polyrlt.optimize.branching import RULES
 from polyrlt.polyhedra.projection import METHODS
+from polyrlt.relaxations import linearization
+from polyrlt.relaxations.compaction import SELECTIONS
 
 SETTINGS = ("engine", "threads", "max_rows", "max_points", "time_limit", "memory_limit")
 OPTIONS: dict[str, dict[str, Any]] = {
@@ -102,9 +105,18 @@ def parser() -> Parser:
     plot.add_argument(
         "-o", "--output", required=True, metavar="PICTURE", help=".png, .svg, .pdf, .html (3D) or .tex (2D)"
     )
-    convert = command(commands.convert, *RELAXATION)
-    convert.add_argument("target", nargs="?", metavar="OUTPUT", help="its suffix gives the format")
-    convert.add_argument("-o", "--output", help="the same as OUTPUT")
+    convert, linearize = command(commands.convert, *RELAXATION), command(commands.linearize, "--level")
+    for writer in (convert, linearize):
+        writer.add_argument("target", nargs="?", metavar="OUTPUT", help="its suffix gives the format")
+        writer.add_argument("-o", "--output", help="the same as OUTPUT")
+    linearize.add_argument("--method", choices=linearization.METHODS, default="standard", help="how to linearize")
+    linearize.add_argument("--multipliers", choices=SELECTIONS, help="how the compact method chooses them")
+    command(commands.persistency, "--degree").add_argument("--modified", action="store_true", help="use BLP or CBLP")
+    satisfy = command(commands.satisfy)
+    satisfy.add_argument("--method", choices=descent.METHODS, default="gradient", help="how to descend")
+    satisfy.add_argument("--colours", type=int, metavar="K", help="for a graph; by default its largest degree + 1")
+    satisfy.add_argument("--steps", type=int, default=2000, metavar="N", help="give up after this many")
+    satisfy.add_argument("--seed", type=int, default=0, metavar="N", help="of the starting points")
     figures = command(commands.figures, file=False)
     figures.add_argument("-o", "--output", default="figures", metavar="FOLDER")
     figures.add_argument("--pdf", action="store_true", help="write PDF too")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from argparse import Namespace
 from typing import Any
 
+from polyrlt.algebra.notation import counted
 from polyrlt.algebra.parse import as_constraints
 from polyrlt.base.errors import InputError
 from polyrlt.cli.output import Output, described, message, plain_data
@@ -15,6 +16,7 @@ from polyrlt.formats import read, write
 from polyrlt.optimize import bound as bounds
 from polyrlt.plot import save_picture
 from polyrlt.polyhedra.polyhedron import Polyhedron
+from polyrlt.problems import Colouring
 from polyrlt.relaxations import with_triangles
 from polyrlt.rlt.conversions import as_formulation, as_polyhedron
 from polyrlt.rlt.model import Model
@@ -36,6 +38,11 @@ def _subject(given: Namespace, default_level: int | None = None) -> Any:
     if isinstance(subject, Model) and level is not None:
         return subject.rlt(level, factors=given.factors, over=given.over)
     return subject
+
+
+def _model(given: Namespace) -> Model:
+    subject = read(given.file, given.format)
+    return subject if isinstance(subject, Model) else Model._of(as_formulation(subject))
 
 
 def _notes(polyhedron: Polyhedron) -> list[str]:
@@ -130,8 +137,7 @@ def bound(given: Namespace) -> Output:
 
 def solve(given: Namespace) -> Output:
     """Find a global optimum by branch and bound; --level sets the relaxation at the nodes."""
-    subject = read(given.file, given.format)
-    model = subject if isinstance(subject, Model) else Model._of(as_formulation(subject))
+    model = _model(given)
     found = model.solve(relaxation=given.level, rule=given.rule, gap=given.gap, node_limit=given.node_limit)
     if given.tree:
         save_picture(found, given.tree)
@@ -158,13 +164,51 @@ def plot(given: Namespace) -> Output:
     return message(f"Wrote {given.output}", picture=given.output)
 
 
-def convert(given: Namespace) -> Output:
-    """Write a file in another format; with --level, write that relaxation."""
+def _target(given: Namespace) -> str:
     if bool(given.target) == bool(given.output):
         raise InputError("name one output file")
-    subject, given.output = _subject(given), given.target or given.output
-    write(subject, given.output)
-    return message(f"Wrote {given.output}", output=given.output)
+    given.output = given.target or given.output
+    return str(given.output)
+
+
+def convert(given: Namespace) -> Output:
+    """Write a file in another format; with --level, write that relaxation."""
+    target = _target(given)
+    write(_subject(given), target)
+    return message(f"Wrote {target}", output=target)
+
+
+def linearize(given: Namespace) -> Output:
+    """Write a model with products of binary variables as an equivalent linear one, for any MIP solver."""
+    target, options = _target(given), {}
+    for option, method in (("level", "rlt"), ("multipliers", "compact")):
+        if (value := getattr(given, option)) is not None:
+            if given.method != method:
+                raise InputError(f"--{option} goes with --method {method}")
+            options[option] = value
+    write(linear := (model := _model(given)).linearize(given.method, **options), target)
+    rows, products = len(linear.constraints), len(linear.variables) - len(model.variables)
+    text = f"Wrote {target}, with {counted(rows, 'row')} and {counted(products, 'product')}"
+    return message(text, output=target, method=given.method, rows=rows, products=products)
+
+
+def persistency(given: Namespace) -> Output:
+    """Find the variables of a 0-1 model that may be fixed."""
+    found = _model(given).persistency(degree=given.degree, modified=given.modified)
+    keys = ("point", "fixed", "always", "theorem", "reason")
+    return message(str(found), bound=found.bound.value, **{key: getattr(found, key) for key in keys})
+
+
+def satisfy(given: Namespace) -> Output:
+    """Search for a feasible point of a 0-1 model, a .cnf or a .col file, by descent on its cover polynomial."""
+    model = _model(given)
+    if given.colours is not None:
+        if not isinstance(model, Colouring):
+            raise InputError("--colours goes with a graph (.col)")
+        model = Colouring(model, given.colours)
+    found = model.penalty().descend(given.method, steps=given.steps, seed=given.seed)
+    data = {"variables": model.variables, "solution": found.point if found else None, "penalty": found.value}
+    return message(str(found), status="feasible" if found else "not found", steps=found.steps, **data)
 
 
 def figures(given: Namespace) -> Output:

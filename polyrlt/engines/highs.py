@@ -133,3 +133,23 @@ def run_interruptibly(solver: Any) -> None:
         finished.wait()
         for hook in hooks:
             hook.unsubscribe(poll)
+
+
+def binary_proposal(system: System, goals: list[Matrix]) -> list[bool]:
+    """A 0-1 solution that minimises the goals one after another, as far as floats tell; empty if none is found."""
+    import highspy
+
+    program = FloatProgram(system)
+    solver, columns, n = program.solver, program._columns, system.width - 1
+    solver.setOptionValue("presolve", "on")
+    solver.setOptionValue("mip_rel_gap", 0.0)
+    solver.changeColsBounds(n, columns, np.zeros(n), np.ones(n))
+    solver.changeColsIntegrality(n, columns, np.array([highspy.HighsVarType.kInteger] * n))
+    for cost in (goal[1:].astype(float) for goal in goals):
+        solver.changeColsCost(n, columns, cost)
+        run_interruptibly(solver)
+        if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return []
+        ones = np.array(solver.getSolution().col_value) > 0.5
+        solver.addRow(-np.inf, cost @ ones + 0.5, n, columns, cost)
+    return ones.tolist()

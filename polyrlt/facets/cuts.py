@@ -1,16 +1,19 @@
-"""Cutting planes: split cuts, lifted tangents of a bounded product, and perspective cuts. All are exact."""
+"""Exact cutting planes: cardinality and split cuts, lifted tangents of a product, and perspective cuts."""
 
 from __future__ import annotations
 
 from fractions import Fraction
-from math import floor
+from math import ceil, floor
 from typing import Any
 
+from polyrlt.algebra.listing import Items
 from polyrlt.algebra.numbers import Rational
+from polyrlt.algebra.parse import as_names
 from polyrlt.algebra.point import Point, coordinates
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable, name_of
 from polyrlt.algebra.roots import power_bounds
 from polyrlt.base.errors import InputError, excerpt
+from polyrlt.polyhedra.descriptions import Descriptions
 from polyrlt.polyhedra.disjunction import DisjunctiveSet
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.rlt.conversions import as_formulation
@@ -18,11 +21,38 @@ from polyrlt.rlt.domain import value_range
 from polyrlt.rlt.formulation import Formulation
 from polyrlt.rlt.model import Model
 
-__all__ = ["perspective", "split", "tangent"]
+__all__ = ["cardinality", "perspective", "split", "tangent"]
+
+
+def _linear(formulation: Formulation) -> Polyhedron:
+    return Polyhedron._of(formulation.space, Descriptions(formulation.linear_part().system, None))
 
 
 def _whole(formulation: Formulation, slack: Polynomial) -> Constraint:
     return formulation.space.constraint(formulation.space.row(slack))
+
+
+def cardinality(model: Model, variables: Any = None) -> Items[Constraint]:
+    """(10.11): the sum of some integer variables, by default the binary ones, lies in its LP range rounded inward.
+
+    >>> m = Model()
+    >>> x = m.binary("x", 3)
+    >>> m.add("1 <= 2 x1 + 2 x2 + 2 x3 <= 5")
+    >>> cardinality(m)
+    x1 + x2 + x3 >= 1
+    x1 + x2 + x3 <= 2
+    """
+    formulation = model._formulation
+    names = (
+        [n for n, d in model.domains.items() if d.is_binary]
+        if variables is None
+        else as_names(variables, model.domains)
+    )
+    if not names or not formulation.is_whole(total := Polynomial.sum(map(Variable, names))):
+        raise InputError("a cardinality cut needs integer variables")
+    P = _linear(formulation)
+    low, high = P.minimize(total).value, P.maximize(total).value
+    return Items([*([] if low is None else [total >= ceil(low)]), *([] if high is None else [total <= floor(high)])])
 
 
 def split(subject: Model | Polyhedron, point: Any, on: Any = None) -> Constraint | None:
@@ -47,9 +77,8 @@ def split(subject: Model | Polyhedron, point: Any, on: Any = None) -> Constraint
     for expression in given if isinstance(subject, Model) else ():
         if not formulation.is_whole(expression):
             raise InputError(f"{expression} need not be whole on the model, so it gives no split")
-    linear = [row.constraint for row in (*formulation.rows, *formulation.bounds()) if formulation.is_affine(row.slack)]
     splits = [[e <= floor(e.at(at)), e >= floor(e.at(at)) + 1] for e in given if e.at(at).denominator > 1]
-    return DisjunctiveSet(Polyhedron(linear, names), *splits).deepest_cut(at)
+    return DisjunctiveSet(_linear(formulation), *splits).deepest_cut(at)
 
 
 def tangent(model: Model, product: Any, point: Any) -> Constraint:

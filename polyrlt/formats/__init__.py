@@ -10,7 +10,7 @@ from typing import Any
 from polyrlt.base.errors import InputError, excerpt, unknown
 from polyrlt.base.files import FilePath, in_file, read_text, write_text
 from polyrlt.base.progress import Task
-from polyrlt.formats import cdd, lp_reader, lp_writer, matrices, mps, points, porta, saved
+from polyrlt.formats import cdd, dimacs, lp_reader, lp_writer, matrices, mps, points, porta, saved
 from polyrlt.rlt.conversions import as_formulation, as_polyhedron
 from polyrlt.rlt.formulation import Formulation
 from polyrlt.rlt.model import Model
@@ -31,6 +31,8 @@ READERS: dict[str, Callable[[str], Any]] = {
     "qaplib": matrices.read_qaplib,
     "boxqp": matrices.read_boxqp,
     "in": matrices.read_boxqp,
+    "cnf": dimacs.read_cnf,
+    "col": dimacs.read_col,
     "json": saved.read,
 }
 WRITERS: dict[str, Callable[[Any], str]] = {

@@ -77,7 +77,7 @@ def bound(
         formulation, space = subject._formulation, subject._lifting.space
         objective = formulation.sign * subject.linearize(formulation.objective)
         row = space.row(objective)
-        scale = next((Fraction(c) / k for c, k in zip(objective.terms.values(), space.sparse_row(objective)[1])), 1)
+        scale = space.scale(objective)
         found = _minimize(subject, row, guarantee)
     if isinstance(found, Fraction):
         short = Fraction(floor(found * scale * 10**9), 10**9)  # rounded outward, so that it stays a bound

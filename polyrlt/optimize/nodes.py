@@ -50,10 +50,11 @@ def _lifting(formulation: Formulation, chosen: Relaxation | None, more: list[Blo
 class NodeRelaxations:
     """`relaxation` is None for our choice, a level, or a function from a node's model to its relaxation."""
 
-    def __init__(self, formulation: Formulation, relaxation: int | Callable[[Model], Relaxation] | None) -> None:
+    def __init__(self, model: Model, relaxation: int | Callable[[Model], Relaxation] | None) -> None:
         if not (relaxation is None or isinstance(relaxation, int) or callable(relaxation)):
             raise InputError(f"expected a level, or a function from a model to a relaxation, not {excerpt(relaxation)}")
-        self.formulation, self.choice = formulation, relaxation
+        self.formulation = formulation = model._formulation
+        self.model, self.choice = model, relaxation
         # Where branching on discrete variables makes every product exact, one program serves all nodes.
         self.is_fixed = not formulation.has_roots and is_exact_when_legal(formulation, formulation.objective)
         if self.is_fixed:
@@ -65,7 +66,7 @@ class NodeRelaxations:
 
     def _chosen(self, formulation: Formulation) -> Relaxation | None:
         if callable(self.choice):
-            return self.choice(Model._of(formulation))
+            return self.choice(self.model._as(formulation))
         if self.choice is not None:
             return rlt(formulation, self.choice, "bounds" if self.is_fixed else "all")
         degree = formulation.degree

@@ -76,10 +76,11 @@ class Result(Typeset):
 
 
 class _Search:
-    def __init__(self, formulation: Formulation, relaxation: Any, rule: str, reduce: bool, tolerance: Fraction) -> None:
+    def __init__(self, model: Model, relaxation: Any, rule: str, reduce: bool, tolerance: Fraction) -> None:
+        formulation = model._formulation
         self.formulation, self.rule, self.reduce, self.tolerance = formulation, rule, reduce, tolerance
         self.goal, self.tree = formulation.sign * formulation.objective, Tree()
-        self.relaxations = NodeRelaxations(formulation, relaxation)
+        self.relaxations = NodeRelaxations(model, relaxation)
         domains = formulation.domains
         self.is_whole = formulation.is_whole(self.goal)
         self.movable = set(formulation.discrete if self.relaxations.is_fixed else domains)
@@ -103,10 +104,7 @@ class _Search:
     def _dual_slacks(self, relaxed: Relaxed, point: Point, spare: Fraction) -> Iterator[Polynomial]:
         """A row with multiplier y cannot have more slack than spare / y at a better point."""
         space = relaxed.lifting.space
-        scale = next(
-            (Fraction(c) / k for c, k in zip(relaxed.objective.terms.values(), space.sparse_row(relaxed.objective)[1])),
-            1,
-        )
+        scale = space.scale(relaxed.objective)
         for index, y in relaxed.solution.multipliers.items():
             terms = [(j, a) for j, a in zip(*relaxed.system.row(index)) if j]
             if y > 0 and len(terms) == 1 and terms[0][0] < self.formulation.space.width:
@@ -198,7 +196,8 @@ def solve(
 ) -> Result:
     """Find a global optimum.
 
-    relaxation: a level, or a function from a node's model to its relaxation.
+    relaxation: a level, or a function from a node's model to its relaxation. A named problem
+        uses its own `relaxation()`.
     rule: where to split a continuous range: "theta" (7.11), "divisors" (Remark 7.3), "quadratic" (8.53), or
         "A", "B", "C" of section 7.2.1. reduce: whether to reduce ranges.
     gap: stop once value - bound <= gap * max(1, |value|); by default 0, or 1e-6 if ranges are split.
@@ -221,8 +220,8 @@ def solve(
         return Result("infeasible", None, None, None, 0, sense=formulation.sense)
     if rule == "auto":
         rule = "C" if formulation.has_roots else "quadratic" if formulation.degree <= 2 else "theta"
-    relaxation = getattr(model, "node_relaxation", None) if relaxation is None else relaxation
-    search = _Search(formulation, relaxation, rule, reduce, Fraction(rational(tolerance)))
+    relaxation = getattr(type(model), "relaxation", None) if relaxation is None else relaxation
+    search = _Search(model._as(formulation), relaxation, rule, reduce, Fraction(rational(tolerance)))
     splits_ranges = not search.relaxations.is_fixed and formulation.continuous
     share, tree = rational(gap) if gap is not None else CONTINUOUS_GAP if splits_ranges else 0, search.tree
 

@@ -95,7 +95,7 @@ def figure_8_4(figure: Any) -> None:
 
 def envelopes(figure: Any) -> None:
     """Not in the book: the surface xy over a box, between its convex and its concave envelope (Corollary 8.1)."""
-    box = Polyhedron(["1 <= x <= 3", "2 <= y <= 5"])
+    box = Polyhedron(["-1 <= x <= 1", "-1 <= y <= 1"])
     draw([envelope(box, "x y"), envelope(box, "x y", concave=True)], figure.add_subplot(projection="3d"))
 
 

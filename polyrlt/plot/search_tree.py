@@ -45,14 +45,15 @@ def draw_tree(result: Result, ax: Any = None) -> Any:
             if labelled:
                 name, relation, end = node.region.branch.rsplit(" ", 2)
                 text = f"{name} {'≤' if relation == '<=' else '≥'} {float(Fraction(end)):.5g}"
+                up = 0.6 if relation == "<=" else 0.42  # so that the labels of two branches pass each other
                 ax.text(
-                    (ends[0][0] + here[0]) / 2,
-                    here[1] + 0.5,
+                    here[0] + up * (ends[0][0] - here[0]),
+                    here[1] + up,
                     words(text),
                     ha="center",
                     va="center",
                     fontsize=9,
-                    backgroundcolor="white",
+                    bbox={"facecolor": "white", "linewidth": 0, "pad": 1},
                     zorder=2,
                 )
         best = node.point is not None and node.point == result.solution and not children[node.number]

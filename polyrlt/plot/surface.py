@@ -65,7 +65,7 @@ def draw_envelopes(envelopes: Sequence[Envelope], ax: Any = None, view: tuple[fl
     ax = axes_for(scene, ax)
     if spatial:
         clear_panes(ax)
-        ax.view_init(*view or (20, -62))
+        ax.view_init(*view or (14, -68))
     handles: list[Any] = [Line2D([], [], color="black", linewidth=0.8, label="the function")]
     for envelope, pieces in zip(envelopes, graphs):
         style, label = (STYLES[1], "concave envelope") if envelope.concave else (INNERMOST, "convex envelope")

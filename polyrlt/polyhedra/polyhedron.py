@@ -384,7 +384,7 @@ class Polyhedron(Typeset):
         if system is None or self._data.generators is not None:
             system = System.from_cone(Cone(self.facets.matrix, self.equations.matrix))
         row = self._space.row(objective)
-        scale = next((Fraction(c) / int(row[self._space.columns[m[0]]]) for m, c in objective.terms.items() if m), 1)
+        scale = self._space.scale(objective)
         duals = {}
         for index, multiplier in Shadow(system).solve(row).multipliers.items():
             constraint = self._space.constraint_of(system, index)

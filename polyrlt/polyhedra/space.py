@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -40,6 +41,11 @@ class Space:
         row = np.zeros(self.width, dtype=object)
         row[list(columns)] = entries
         return narrow(row)
+
+    def scale(self, polynomial: Polynomial) -> Fraction:
+        """The polynomial is this many times its row."""
+        pairs = zip(polynomial.terms.values(), self.sparse_row(polynomial)[1])
+        return next((Fraction(c) / k for c, k in pairs), Fraction(1))
 
     def system(self, constraints: Sequence[Constraint]) -> System:
         rows = [self.sparse_row(constraint.slack) for constraint in constraints]

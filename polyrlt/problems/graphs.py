@@ -21,14 +21,17 @@ def _in_order(nodes: Iterable[Any]) -> list[Any]:
 
 
 class GraphModel(Model):
-    """A model on a graph: a number n for the complete graph on 1..n, a list of edges, or a networkx graph.
+    """A model on a graph: a number n for the complete graph on 1..n, a list of edges, a networkx graph,
+    or another model on a graph.
 
     An edge may carry a third entry, a weight or a dict with a "weight"; `weights` keeps those.
     """
 
     def __init__(self, graph: Any, name: str) -> None:
         super().__init__(name)
-        if hasattr(graph, "edges") and hasattr(graph, "nodes"):
+        if isinstance(graph, GraphModel):
+            nodes, edges = graph.nodes, [(*edge, weight) for edge, weight in graph.weights.items()]
+        elif hasattr(graph, "edges") and hasattr(graph, "nodes"):
             nodes, edges = list(graph.nodes), list(graph.edges(data=True) if callable(graph.edges) else graph.edges)
         elif isinstance(graph, Iterable) and not isinstance(graph, str):
             nodes, edges = [], list(graph)

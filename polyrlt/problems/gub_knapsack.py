@@ -15,7 +15,7 @@ from polyrlt.facets.cone import FacetCone
 from polyrlt.facets.families import family
 from polyrlt.facets.subject import Subject
 from polyrlt.polyhedra.polyhedron import Polyhedron
-from polyrlt.problems.knapsack import minimal_covers
+from polyrlt.rlt.conjunctions import minimal_covers
 from polyrlt.rlt.model import Model
 
 

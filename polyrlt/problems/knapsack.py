@@ -2,38 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import accumulate
+from collections.abc import Iterable
 from typing import Any
 
-from polyrlt.algebra.numbers import Rational, rational
+from polyrlt.algebra.numbers import rational
 from polyrlt.algebra.polynomial import Constraint, Polynomial
 from polyrlt.base.errors import InputError
-from polyrlt.base.progress import pulse
 from polyrlt.facets.families import family
+from polyrlt.rlt.conjunctions import minimal_covers
 from polyrlt.rlt.model import Model
-
-
-def minimal_covers(weights: Sequence[Rational], capacity: Rational) -> Iterator[tuple[int, ...]]:
-    """The minimal sets of positions whose nonnegative weights exceed the capacity.
-
-    >>> list(minimal_covers([4, 3, 2], 5))
-    [(0, 1), (0, 2)]
-    """
-    order = sorted(range(len(weights)), key=lambda j: -weights[j])
-    left = [*accumulate((weights[j] for j in reversed(order)), initial=0)][::-1]
-
-    def extend(chosen: tuple[int, ...], start: int, room: Rational) -> Iterator[tuple[int, ...]]:
-        if room < 0:  # the last item is the lightest, so the cover is minimal
-            yield tuple(sorted(chosen))
-            return
-        pulse()
-        for k in range(start, len(order)):
-            if left[k] <= room:
-                break
-            yield from extend((*chosen, order[k]), k + 1, room - weights[order[k]])
-
-    return extend((), 0, capacity)
 
 
 @family(j=lambda m: m.x.indices)

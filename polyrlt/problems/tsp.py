@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import combinations
 from typing import Any
 
 from polyrlt.algebra.polynomial import Constraint, Polynomial
-from polyrlt.base.errors import InputError, LimitError
+from polyrlt.base.errors import InputError, LimitError, excerpt
 from polyrlt.facets.families import family, subsets
 from polyrlt.problems.graphs import GraphModel
 from polyrlt.problems.matching import nonnegativity
@@ -62,3 +63,19 @@ class TravellingSalesman(GraphModel):
         self.add(self.between([i], self.complement([i])) == 2 for i in self.nodes)
         self.add(subtour(self, S) for S in _shores(self, 3))
         self.minimize(self.x @ [self.weights[e] for e in self.edges])
+
+
+class QuadraticTravellingSalesman(TravellingSalesman):
+    """A tour pays cost(i, j, k) where it passes j between i and k; i comes before k (Mallach, section 6.2).
+
+    >>> QuadraticTravellingSalesman(5, lambda i, j, k: (i * k + 2 * j) % 7).solve().value
+    Fraction(7, 1)
+    """
+
+    def __init__(self, graph: Any, cost: Callable[[Any, Any, Any], Any]) -> None:
+        super().__init__(graph)
+        if not callable(cost):
+            raise InputError(f"the cost must be a function of three cities, not {excerpt(cost)}")
+        self.name = "quadratic travelling salesman"
+        turns = ((i, j, k) for j in self.nodes for i, k in combinations(self.nodes, 2) if self.neighbours[j] >= {i, k})
+        self.minimize(Polynomial.sum(cost(i, j, k) * self.x[i, j] * self.x[j, k] for i, j, k in turns))

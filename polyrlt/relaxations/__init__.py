@@ -1,15 +1,21 @@
 """Named relaxations from the literature. Each chooses its own products, and all work with `bound` and `compare`."""
 
+from polyrlt.relaxations.compaction import compact
 from polyrlt.relaxations.corners import groupings, multilinear, nested
 from polyrlt.relaxations.filters import filtered, selected
+from polyrlt.relaxations.logical import conjunctive, cover_rows, modified
 from polyrlt.relaxations.quadratic import pairwise_rlt, termwise, with_triangles
 from polyrlt.relaxations.quadrification import quadrified
 from polyrlt.relaxations.reduction import reduced
 from polyrlt.relaxations.squares import squared_grid, squared_interpolants, with_power_tangents
 
 __all__ = [
+    "compact",
+    "conjunctive",
+    "cover_rows",
     "filtered",
     "groupings",
+    "modified",
     "multilinear",
     "nested",
     "pairwise_rlt",

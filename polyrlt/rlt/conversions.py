@@ -7,7 +7,7 @@ from typing import Any
 from polyrlt.algebra.polynomial import Polynomial
 from polyrlt.base.errors import InputError, excerpt
 from polyrlt.polyhedra.polyhedron import Directives, Polyhedron
-from polyrlt.rlt.domain import Domain
+from polyrlt.rlt.domain import Domain, term_range, value_range
 from polyrlt.rlt.exponents import approximated
 from polyrlt.rlt.formulation import Formulation, Row
 from polyrlt.rlt.model import Model
@@ -48,3 +48,19 @@ def as_relaxation(subject: Any, factors: str = "bounds") -> Relaxation:
     if not isinstance(subject, Relaxation):
         raise InputError(f"expected a model or a relaxation, not {excerpt(subject)}")
     return subject
+
+
+def linear_formulation(relaxation: Relaxation) -> Formulation:
+    """The model's own variables as they are declared, the products within their ranges, and the linearized rows."""
+    formulation, lifting = relaxation._formulation, relaxation._lifting
+    domains = dict(formulation.domains)
+    for name, monomial in list(zip(relaxation.variables, lifting.monomials[1:]))[len(domains) :]:
+        domains[name] = Domain.between(*term_range(monomial, 1, formulation.domains))
+    own = {row.name for row in formulation.rows}
+    rows = []
+    for k, (factors, origin) in enumerate(lifting.products, 1):
+        row, is_own = lifting.space.constraint_of(lifting.system, k - 1), not factors and origin.name in own
+        if is_own or len(row.variables) > 1 or any(value_range(side, domains)[0] < 0 for side in row.sides):
+            rows.append(Row(origin.name if is_own else f"product{k}", row))
+    objective = relaxation.linearize(formulation.objective)
+    return Formulation(domains, tuple(rows), objective, formulation.sense, formulation.owner)

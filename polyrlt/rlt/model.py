@@ -45,6 +45,10 @@ class Model(Typeset):
     binary_form: ClassVar[Callable[..., Any]]
     quadrify: ClassVar[Callable[..., Any]]
     envelope: ClassVar[Callable[..., Any]]
+    linearize: ClassVar[Callable[..., Any]]
+    penalty: ClassVar[Callable[..., Any]]
+    persistency: ClassVar[Callable[..., Any]]
+    symmetry: ClassVar[Callable[..., Any]]
     compare: ClassVar[Callable[..., Any]]
     facet_cone: ClassVar[Callable[..., Any]]
     certify: ClassVar[Callable[..., Any]]
@@ -72,7 +76,12 @@ class Model(Typeset):
 
     @staticmethod
     def _of(formulation: Formulation, name: str = "") -> Model:
-        model = Model(name)
+        return Model(name)._as(formulation)
+
+    def _as(self, formulation: Formulation) -> Model:
+        """A model of the same class and data, with other bounds or rows."""
+        model = self.copy()
+        model._changed()
         model._owner = formulation.owner or model._owner
         model._domains, model._rows = dict(formulation.domains), list(formulation.rows)
         model._objective, model._sense = formulation.objective, formulation.sense

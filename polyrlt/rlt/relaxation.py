@@ -55,6 +55,7 @@ class Relaxation(Typeset):
     # Methods from higher layers; polyrlt.facade attaches them.
     certify: ClassVar[Callable[..., Any]]
     separate: ClassVar[Callable[..., Any]]
+    dual: ClassVar[Callable[..., Any]]
     to_cvxpy: ClassVar[Callable[..., Any]]
     bound: ClassVar[Callable[..., Any]]
     check: ClassVar[Callable[..., Any]]

@@ -1,0 +1,164 @@
+"""Multipliers of a relaxation: the Lagrangian bound, and the surrogate cut (Sherali and Adams, 1.3, 8.6, 10.1.2)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from math import floor, inf
+from typing import Any
+
+import numpy as np
+
+from polyrlt.algebra.notation import Typeset
+from polyrlt.algebra.numbers import Rational
+from polyrlt.algebra.parse import as_names
+from polyrlt.algebra.polynomial import Monomial, Polynomial, collect
+from polyrlt.base.errors import InputError, unknown, whole_number
+from polyrlt.base.progress import Task
+from polyrlt.engines.lp import LinearProgram
+from polyrlt.optimize.answers import Bound
+from polyrlt.rlt.domain import Domain, term_range
+from polyrlt.rlt.relaxation import Relaxation
+
+METHODS = ("subgradient", "simplex")
+PATIENCE = 25  # steps without gain before the target is lowered
+
+
+class _Lagrangian:
+    """The rows are dualised. Each monomial keeps its range, and a variable keeps w = x^2 with its square (8.51)."""
+
+    def __init__(self, relaxation: Relaxation) -> None:
+        self.formulation, self.lifting = formulation, lifting = relaxation._formulation, relaxation._lifting
+        loose = (name for name, domain in formulation.domains.items() if not domain.is_bounded)
+        self.domains: dict[str, Domain] = dict(formulation.tightened(loose).domains)
+        self.goal = lifting.identities.reduce(formulation.sign * formulation.objective)
+        self.squared = [name for name in formulation.domains if (name, name) in lifting.column]
+
+    def remainder(self, multipliers: dict[int, Fraction]) -> Polynomial:
+        """The objective less the weighted rows."""
+        rows = ((y, *self.lifting.system.row(i)) for i, y in multipliers.items())
+        terms = ((self.lifting.monomials[j], -y * a) for y, columns, entries in rows for j, a in zip(columns, entries))
+        return self.goal + Polynomial(collect(terms))
+
+    def least(self, terms: dict[Monomial, Rational]) -> Fraction:
+        terms, total = dict(terms), Fraction(0)
+        for name in self.squared:
+            b, a, (lower, upper) = terms.get((name,), 0), terms.get((name, name), 0), self.domains[name].interval
+            if a > 0 or (a < 0 and self.domains[name].is_bounded):
+                places = [min(max(Fraction(-b, 2 * a), lower), upper)] if a > 0 else [lower, upper]
+                total += min(Fraction(a * x * x + b * x) for x in places)
+                terms[name,] = terms[name, name] = 0
+        for monomial, c in terms.items():
+            if isinstance(low := term_range(monomial, c, self.domains)[0], float):
+                raise InputError(f"the Lagrangian needs bounds on {Polynomial({monomial: 1})}, and the rows imply none")
+            total += low
+        return total
+
+    def ascend(self, steps: int) -> tuple[dict[int, Fraction], list[float]]:
+        """Sherali and Ulular's average direction, with Polyak's step toward a target that moves."""
+        from scipy.sparse import csr_array
+
+        system, column = self.lifting.system, self.lifting.column
+        for name in (name for name, domain in self.domains.items() if not domain.is_bounded):
+            raise InputError(f"the subgradient method needs bounds on {name}, and the rows imply none")
+        lower, upper = np.array([term_range(m, 1, self.domains) for m in self.lifting.monomials], dtype=float).T
+        rows = csr_array((system.entries.astype(float), system.columns, system.starts), (len(system), system.width))
+        norms = np.sqrt(rows.power(2) @ (upper - lower) ** 2)
+        rows = rows.multiply(1 / (norms := np.where(norms > 0, norms, 1))[:, None]).tocsr()
+        cost = np.array([float(self.goal.terms.get(monomial, 0)) for monomial in self.lifting.monomials])
+        xs, ws = ([column[(name,) * k] for name in self.squared] for k in (1, 2))
+        floors, turned = np.where(system.is_equation, -inf, 0), rows.T.tocsr()
+
+        def evaluate(u: Any) -> tuple[float, Any]:
+            rest = cost - turned @ u
+            point: Any = np.where(rest > 0, lower, upper)
+            a, b = rest[ws], rest[xs]
+            end = np.where(a * (lower[xs] + upper[xs]) + b > 0, lower[xs], upper[xs])
+            point[xs] = np.where(a > 0, np.clip(-b / (2 * np.where(a > 0, a, 1)), lower[xs], upper[xs]), end)
+            point[ws] = point[xs] ** 2
+            return rest @ point, -(rows @ point)
+
+        best_u = u = direction = np.zeros(len(system))
+        best, idle, history = evaluate(u)[0], 0, []
+        reach = 0.05 * np.abs(cost) @ (upper - lower)
+        with Task("ascending", steps) as task:
+            for _ in task.over(range(steps)):
+                value, slope = evaluate(u)
+                if value > best:
+                    reach *= 1.5 if value > best + reach / 2 else 1
+                    best, best_u, idle = value, u, 0
+                elif (idle := idle + 1) > PATIENCE:
+                    u, direction, reach, idle = best_u, 0 * direction, 0.6 * reach, 0
+                    value, slope = evaluate(u)
+                history.append(self.formulation.sign * float(best))
+                slope[(u <= floors) & (slope < 0)] = 0
+                if not (length := np.linalg.norm(slope)):
+                    break
+                direction = slope + length * direction / (np.linalg.norm(direction) or 1)
+                direction = direction if np.linalg.norm(direction) > 0.05 * length else slope
+                u = np.maximum(u + min(best + reach - value, 2 * reach) / (direction @ direction) * direction, floors)
+        return {i: Fraction(y) for i, y in enumerate((best_u / norms).tolist()) if y}, history
+
+
+@dataclass(frozen=True, repr=False)
+class Dual(Typeset):
+    """A proved `bound`; the `multipliers` by row index that give it; and the best value after each step."""
+
+    bound: Bound
+    multipliers: dict[int, Fraction]
+    history: list[float]
+    _lagrangian: _Lagrangian = field(compare=False)
+
+    def surrogate(self, keep: Any = None) -> Polynomial:
+        """The cut (10.4): an affine function of `keep` that bounds the objective at each feasible point.
+
+        By default the discrete variables are kept. The rows in these alone are left out of the cut.
+        """
+        lagrangian = self._lagrangian
+        formulation, lifting = lagrangian.formulation, lagrangian.lifting
+        names = formulation.discrete if keep is None else as_names(keep, formulation.domains)
+        own = {(), *((name,) for name in names)}
+        columns = {lifting.column[monomial] for monomial in own}
+        rest = lagrangian.remainder(
+            {i: y for i, y in self.multipliers.items() if set(lifting.system.row(i)[0]) - columns}
+        )
+        kept, others = ({m: c for m, c in rest.terms.items() if (m in own) == side} for side in (True, False))
+        return formulation.sign * (Polynomial(kept) + lagrangian.least(others))
+
+    def __repr__(self) -> str:
+        return repr(self.bound)
+
+    def latex(self) -> str:
+        return self.bound.latex()
+
+
+def dual(relaxation: Relaxation, method: str = "subgradient", *, steps: int = 2000) -> Dual:
+    """Multipliers for the rows, by deflected subgradients or exactly by the "simplex" method.
+
+    Floats steer the subgradient method, and its bound is then evaluated exactly. As in (8.51) it knows that
+    [x^2]_L >= x^2, so on a continuous model it can pass the linear program's bound.
+
+    >>> from polyrlt.problems import StableSet
+    >>> found = StableSet(3).rlt(1).dual()
+    >>> found.bound.guarantee, 1 <= found.bound.value < 1.01
+    ('safe', True)
+    """
+    if method not in METHODS:
+        raise unknown("method", method, METHODS)
+    lagrangian, space = _Lagrangian(relaxation), relaxation._lifting.space
+    sign, sense = lagrangian.formulation.sign, lagrangian.formulation.sense
+    if any(domain.is_empty for domain in lagrangian.domains.values()):
+        raise InputError("the model's linear rows have no solution")
+    if method == "subgradient":
+        multipliers, history = lagrangian.ascend(whole_number(steps, "the number of steps", least=1))
+        value = Fraction(floor(lagrangian.least(lagrangian.remainder(multipliers).terms) * 10**9), 10**9)
+        found = Bound("optimal", sign * value, "safe", sense, f"Lagrangian dual of {relaxation.name}")
+        return Dual(found, multipliers, history, lagrangian)
+    goal = relaxation.linearize(lagrangian.goal)
+    solution = LinearProgram(relaxation._lifting.system).minimize(space.row(goal))
+    if solution.status != "optimal":
+        raise InputError(f"{relaxation.name} is {solution.status}, so it has no optimal multipliers")
+    multipliers = {i: y * space.scale(goal) for i, y in solution.multipliers.items()}
+    value = sign * Fraction(lagrangian.remainder(multipliers).constant)
+    guarantee = "safe" if relaxation._rounded else "exact"
+    return Dual(Bound("optimal", value, guarantee, sense, relaxation.name), multipliers, [], lagrangian)

@@ -1,0 +1,213 @@
+"""Feasibility of a 0-1 model as the minimum of a multilinear polynomial on the cube (Warners)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import product
+from math import prod
+from typing import Any
+
+from polyrlt.algebra.notation import Typeset, counted, latex_words, shortened
+from polyrlt.algebra.numbers import Rational, coprime
+from polyrlt.algebra.point import Point, coordinates
+from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
+from polyrlt.base.errors import InputError, LimitError, excerpt, unknown, whole_number
+from polyrlt.base.progress import Task
+from polyrlt.optimize.descent import METHODS, Landscape
+from polyrlt.rlt.conjunctions import MOST_TABULATED, Conjunction, as_knapsack, covers, indicator, require_binary
+from polyrlt.rlt.domain import BINARY
+from polyrlt.rlt.formulation import Formulation
+from polyrlt.rlt.identities import Identities, Packing
+from polyrlt.rlt.model import Model
+
+KINDS, EQUATIONS = ("cover", "idempotent", "vertex"), ("auto", "split", "square", "keep")
+MOST_VERTEX_VARIABLES = 16
+Term = tuple[Rational, Conjunction]
+
+
+def idempotent_product(slack: Polynomial) -> Polynomial:
+    """(2.12): the product of a.x - s over the feasible values s, with x^2 = x. Each name stands for its literal."""
+    literals, weights, capacity = as_knapsack(slack)
+    if slack.degree > 1 or len(literals) > MOST_TABULATED:
+        raise InputError(
+            f"the idempotent model takes linear rows in up to {MOST_TABULATED} variables: {excerpt(slack)}"
+        )
+    values: set[Rational] = {0} if capacity >= 0 else set()
+    for weight in weights:
+        values |= {value + weight for value in values if value + weight <= capacity}
+    load = Polynomial.sum(weight * Variable(name) for (name, _), weight in zip(literals, weights))
+    identities, result = Identities(dict.fromkeys(load.variables, BINARY)), Polynomial.of(1)
+    with Task("expanding", len(values)) as task:
+        for value in task.over(sorted(values)):
+            result = Polynomial(identities.multiply(result.terms, (load - value).terms))
+    return result
+
+
+def _idempotent_covers(constraint: Constraint) -> Iterator[Conjunction]:
+    for side in constraint.sides:
+        monomials, literals = idempotent_product(side).terms, as_knapsack(side)[0]
+        least = (m for m in monomials if not any(m[:k] + m[k + 1 :] in monomials for k in range(len(m))))
+        yield from (tuple(pair for pair in literals if pair[0] in monomial) for monomial in least)
+
+
+def _infeasible_vertices(formulation: Formulation, rows: list[Constraint]) -> Iterator[Conjunction]:
+    if len(formulation.domains) > MOST_VERTEX_VARIABLES:
+        raise LimitError(f"the vertex model lists the cube, and is limited to {MOST_VERTEX_VARIABLES} variables")
+    with Task("listing vertices") as task:
+        for values in task.over(product((0, 1), repeat=len(formulation.domains))):
+            if not all(row.holds_at(point := dict(zip(formulation.domains, values))) for row in rows):
+                yield tuple(point.items())
+
+
+@dataclass(frozen=True, repr=False)
+class Descent(Typeset):
+    """The best binary `point` of a search, and the penalty's `value` there. Failure proves nothing."""
+
+    point: Point
+    value: Fraction
+    steps: int
+
+    def __bool__(self) -> bool:
+        return self.value == 0
+
+    def __repr__(self) -> str:
+        after = f"after {counted(self.steps, 'step')}"
+        if self:
+            return f"feasible {after}: {self.point.assignment()}"
+        return f"no feasible point found {after}, which proves nothing; the least penalty was {self.value}"
+
+    def latex(self) -> str:
+        return rf"\text{{{latex_words(repr(self))}}}"
+
+
+class Penalty(Typeset):
+    """What `Model.penalty` returns. `kept` lists the equations that stay as side constraints."""
+
+    def __init__(self, model: Model, kind: str, equations: str) -> None:
+        for what, choice, choices in (("kind of penalty", kind, KINDS), ("use of equations", equations, EQUATIONS)):
+            if choice not in choices:
+                raise unknown(what, choice, choices)
+        self._formulation = formulation = model._formulation
+        require_binary(formulation, "a penalty")
+        self.variables = formulation.space.variables
+        groups = self._groups(equations == "keep") if equations in ("auto", "keep") else {}
+        self._rows = self._terms(kind, equations == "square", groups)
+        group_of = {name: row for row, names in groups.items() for name in names}
+        for _, conjunction in self.terms:
+            if len({group_of.get(name, name) for name, _ in conjunction}) < len(conjunction):
+                if equations == "keep":
+                    raise InputError(f"{indicator(conjunction)} is not linear in each kept equation's variables")
+                groups, self._rows = {}, self._terms(kind, False, {})
+                break
+        self.kept = list(groups)
+        grouped = {name for names in groups.values() for name in names}
+        place = {name: j for j, name in enumerate(self.variables)}
+        self._landscape = Landscape(
+            [[(c, [(place[name], value) for name, value in term]) for c, term in row] for row in self._rows],
+            [[place[name] for name in names] for names in groups.values()],
+            [place[name] for name in self.variables if name not in grouped],
+        )
+
+    def _groups(self, insist: bool) -> dict[Constraint, list[str]]:
+        groups: dict[Constraint, list[str]] = {}
+        used: set[str] = set()
+        for row in (row for row in self._formulation.rows if row.is_equation):
+            if (
+                (packing := Packing.of(row, self._formulation.domains))
+                and packing.is_gub
+                and used.isdisjoint(packing.weights)
+            ):
+                groups[row.constraint] = list(packing.weights)
+                used.update(packing.weights)
+            elif insist:
+                raise InputError(f"only equations that choose one of disjoint groups can be kept, unlike {row}")
+        return groups
+
+    def _terms(self, kind: str, square: bool, kept: Mapping[Constraint, Any]) -> list[list[Term]]:
+        """Grouped into parts that are never negative."""
+        rows = [row.constraint for row in self._formulation.rows if row.constraint not in kept]
+        parts: list[list[Term]] = []
+        for row in (row for row in rows if square and row.is_equation):
+            whole = Polynomial(dict(zip(row.body.terms, coprime(row.body.terms.values()))))
+            terms = Identities(self._formulation.domains).reduce(whole**2).terms
+            parts.append([(c, tuple((name, 1) for name in monomial)) for monomial, c in terms.items()])
+        rows = [row for row in rows if not (square and row.is_equation)]
+        if kind == "vertex":
+            return parts + [[(1, vertex)] for vertex in _infeasible_vertices(self._formulation, rows)]
+        return parts + [[(1, c)] for row in rows for c in (covers if kind == "cover" else _idempotent_covers)(row)]
+
+    @property
+    def terms(self) -> list[Term]:
+        """Pairs of a coefficient and a conjunction, which is pairs of a variable and the value asked of it."""
+        return [term for row in self._rows for term in row]
+
+    @cached_property
+    def polynomial(self) -> Polynomial:
+        return Polynomial.sum(c * indicator(conjunction) for c, conjunction in self.terms)
+
+    def _values(self, point: Any) -> list[Rational]:
+        values = coordinates(point, self.variables)
+        at = dict(zip(self.variables, values))
+        if not all(0 <= value <= 1 for value in values) or not all(row.holds_at(at) for row in self.kept):
+            raise InputError(
+                f"{excerpt(point)} must lie in the unit cube" + " and on the kept equations" * bool(self.kept)
+            )
+        return values
+
+    def at(self, point: Any) -> Fraction:
+        at = dict(zip(self.variables, self._values(point)))
+        return Fraction(sum(c * prod(at[n] if v else 1 - at[n] for n, v in term) for c, term in self.terms))
+
+    def rounded(self, point: Any) -> Point:
+        """A binary point that is no worse (Theorems 2 and 4): group by group, then in order, with ties to 0."""
+        return Point(self._landscape.rounded(self._values(point)), self.variables)
+
+    def descend(self, method: str = "gradient", *, steps: int = 2000, seed: int = 0) -> Descent:
+        """Search for a feasible point by "gradient" descent or by "potential" reduction (section 3.2).
+
+        Floats steer, and the violated terms gain weight at each local minimum. The value reported is exact.
+        """
+        if method not in METHODS:
+            raise unknown("method", method, METHODS)
+        best, taken = self._landscape.descend(
+            method, whole_number(steps, "the number of steps", least=1), whole_number(seed, "the seed")
+        )
+        return Descent(Point(best, self.variables), self.at(best), taken)
+
+    def _written(self, latex: bool) -> str:
+        def term(item: Term) -> str:
+            c, conjunction = item
+            names = [Variable(name).latex() if latex else name for name, _ in conjunction]
+            factors = [name if value else f"(1 - {name})" for name, (_, value) in zip(names, conjunction)]
+            size = [str(abs(c))] * (abs(c) != 1 or not factors)
+            return " ".join(["-" if c < 0 else "+", *size, *factors])
+
+        gap = r"+ \dots" if latex else "+ ... ({} more)"
+        return " ".join(shortened(self.terms, term, gap)).removeprefix("+ ") or "0"
+
+    def __repr__(self) -> str:
+        return self._written(False)
+
+    def latex(self) -> str:
+        return self._written(True)
+
+
+def penalty(model: Model, kind: str = "cover", *, equations: str = "auto") -> Penalty:
+    """A multilinear polynomial that is 0 at the feasible binary points, and at least 1 at the others.
+
+    kind: "cover" (section 2.1), "idempotent" (2.2) or "vertex" (2).
+    equations: "split" into inequalities, "square" them, or "keep" them as side constraints. By default those
+    that choose one of a group are kept where Theorem 4 allows, and the others are split.
+
+    >>> m = Model()
+    >>> x = m.binary("x", 3)
+    >>> m.add(x[1] + 2 * x[2] - 3 * x[3] <= 0)
+    >>> m.penalty()
+    x1 (1 - x3) + x2 (1 - x3)
+    >>> m.penalty().rounded([0.5, 0.5, 0.5])
+    (0, 0, 0)
+    """
+    return Penalty(model, kind, equations)

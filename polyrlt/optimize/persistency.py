@@ -1,0 +1,167 @@
+"""Which 0-1 values of a relaxation's optimum may be kept (Sherali and Adams, chapter 6)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from polyrlt.algebra.notation import Typeset, latex_lines, latex_words
+from polyrlt.algebra.point import Point, coordinates
+from polyrlt.algebra.polynomial import Terms, Variable
+from polyrlt.base.errors import InputError
+from polyrlt.base.progress import Task
+from polyrlt.facets.combination import Part, combination
+from polyrlt.facets.derivation import Derivation, from_products
+from polyrlt.optimize.answers import Bound
+from polyrlt.optimize.bound import bound
+from polyrlt.relaxations import logical
+from polyrlt.rlt.conjunctions import literal, model_covers
+from polyrlt.rlt.factors import multiplied
+from polyrlt.rlt.model import Model
+from polyrlt.rlt.relaxation import Relaxation
+
+Fixing = dict[str, int]
+
+
+@dataclass(frozen=True, repr=False)
+class Persistency(Typeset):
+    """If the model has a feasible point, some optimum has all the values `fixed`, and every one has `always`.
+
+    They come from the relaxation's optimum `point`, by the `theorem`, whose multipliers are the `certificate`.
+    Where no theorem applies nothing is fixed, and there is a `reason`.
+    """
+
+    bound: Bound
+    point: Point | None = None
+    fixed: Fixing = field(default_factory=dict)
+    always: Fixing = field(default_factory=dict)
+    theorem: str | None = None
+    certificate: Derivation | None = None
+    reason: str | None = None
+
+    def _lines(self) -> list[str]:
+        some, every = (", ".join(f"{n} = {v}" for n, v in values.items()) for values in (self.fixed, self.always))
+        lines = [str(self.bound) + ("" if self.point is None else f" at {self.point}")]
+        if not self.fixed:
+            return [*lines, f"Nothing may be fixed: {self.reason}."]
+        proviso = ", if there is a feasible point" * (self.theorem or "").endswith(("2C", "9"))
+        lines.append(f"By Theorem {self.theorem}, some optimum has {some}{proviso}.")
+        return lines + [f"Every optimum has {every}."] * bool(every)
+
+    def __repr__(self) -> str:
+        return "\n".join(self._lines())
+
+    def latex(self) -> str:
+        return latex_lines(rf"\text{{{latex_words(line)}}}" for line in self._lines())
+
+
+def _binary_part(point: Point) -> Fixing:
+    return {name: int(value) for name, value in point.items() if value in (0, 1)}
+
+
+class _Study:
+    """A relaxation with an optimum, and its optimal face."""
+
+    def __init__(self, relaxation: Relaxation, found: Bound) -> None:
+        self.relaxation, self.formulation, self.found = relaxation, relaxation._formulation, found
+        self.names = self.formulation.space.variables
+        self.gap = self.formulation.sign * relaxation._identities.reduce(self.formulation.objective - found.value)
+        self.face = relaxation.lifted & (relaxation.linearize(self.gap) == 0)
+
+    def optimum(self, values: Any) -> Point:
+        at = Point(coordinates(values, self.names), self.names)
+        if (self.face & [Variable(name) == value for name, value in at.items()]).is_empty:
+            raise InputError(f"{at} is not part of an optimum of {self.relaxation.name}")
+        return at
+
+    def optima(self) -> Iterator[Point]:
+        """The solver's optimum, and then ones with ever more binary values, each variable in turn."""
+        face, point = self.face, self.found.point
+        assert point is not None
+        yield Point(point[: len(self.names)], self.names)
+        for name in self.names:
+            for value in (0, 1) if point[name] not in (0, 1) else ():
+                held = [Variable(n) == v for n, v in _binary_part(Point(point[: len(self.names)], self.names)).items()]
+                if (best := (face & held).minimize(literal(name, 1 - value))).value == 0 and best.point is not None:
+                    point = best.point
+                    yield Point(point[: len(self.names)], self.names)
+                    break
+
+    def throughout(self, fixed: Fixing) -> Fixing:
+        """K+ and K-: the values that the whole optimal face has."""
+        return {name: v for name, v in fixed.items() if self.face.minimize(literal(name, v)).value == 1}
+
+    def by_optimality(self, point: Point, theorem: str) -> Persistency:
+        """Where any optimal dual solution is the proof."""
+        lifting, fixed = self.relaxation._lifting, _binary_part(point)
+        proof = from_products(lifting.products, lifting.identities, self.gap)
+        return Persistency(self.found, point, fixed, self.throughout(fixed), theorem, proof)
+
+    def by_duals(self, point: Point, suffix: str) -> Persistency:
+        """(6.7): all that the objective loses under the fixing is a sum of factors that the fixing makes zero."""
+        fixed, lifting = _binary_part(point), self.relaxation._lifting
+        for cover in model_covers(self.formulation, "persistency"):
+            if any(name in fixed for name, _ in cover) and all(fixed.get(name, v) == v for name, v in cover):
+                values = ", ".join(f"{name} = {value}" for name, value in cover)
+                return Persistency(self.found, point, reason=f"the fixing leads toward the forbidden {values} (E')")
+
+        def involved(terms: Terms) -> Terms:
+            return {monomial: c for monomial, c in terms.items() if not fixed.keys().isdisjoint(monomial)}
+
+        products, parts = [], []
+        for product in lifting.products:
+            rows = (*product.factors, product.row)
+            if any(not row.slack.substitute(fixed).terms for row in rows):
+                products.append(product)
+                parts.append(Part(involved(multiplied(rows, lifting.identities)), 1, product.row.is_equation))
+        if (found := combination(parts, involved(self.gap.terms))) is None:
+            return Persistency(self.found, point, reason="no dual solution vanishes on the rows (6.6)")
+        proof = Derivation(self.gap - self.gap.substitute(fixed), [(y, products[i]) for i, y in found.items()])
+        # Theorem 6.3: a value is forced if some multipliers leave room to charge for the other one.
+        scaled = [*parts, Part(involved((-self.gap).terms), 1)]
+        always = {
+            n: v for n, v in fixed.items() if combination(scaled, involved((-literal(n, 1 - v)).terms)) is not None
+        }
+        return Persistency(self.found, point, fixed, always, "6.2" + suffix, proof)
+
+
+def persistency(model: Model, *, degree: int | None = None, modified: bool = False, point: Any = None) -> Persistency:
+    """Fix variables of a 0-1 model by LP(d) or RLP(d), or if `modified` by BLP or CBLP.
+
+    degree: d; by default the least that holds the objective and the covers of the rows.
+    point: the optimum of the relaxation to examine; by default, several are tried.
+
+    >>> m = Model()
+    >>> x = m.binary("x", 4)
+    >>> m.minimize("x1 x2 + x1 x3 + x2 x3 - x1 - x2 - x3 + 2 x4 - x1 x4")
+    >>> m.persistency()
+    LP(2) gives the lower bound -3/2 = -1.5 (exact) at (1/2, 1/2, 1/2, 0)
+    By Theorem 6.2, some optimum has x4 = 0.
+    Every optimum has x4 = 0.
+    """
+    relaxation = (logical.modified if modified else logical.conjunctive)(model, degree=degree)
+    found, suffix = bound(relaxation, guarantee="exact"), "C" * bool(model.constraints)
+    if not isinstance(found.value, Fraction):
+        return Persistency(found, reason=f"the relaxation is {found.status}")
+    order = max(map(len, relaxation._lifting.monomials))
+    with Task("testing persistency"):
+        study = _Study(relaxation, found)
+        points = list(study.optima()) if point is None else [study.optimum(point)]
+        results = []
+        for at in reversed(points):
+            if isinstance(relaxation, logical.Modified) and relaxation.outside:
+                reason = f"{relaxation.outside[0]} is not a choice between two conjunctions, as (6.45) asks"
+                return Persistency(found, at, reason=reason)
+            if not _binary_part(at):
+                results.append(Persistency(found, at, reason="no variable is binary at this optimum"))
+            elif modified:
+                return study.by_optimality(at, "6.9" if suffix else "6.7")
+            elif len(at) - len(_binary_part(at)) <= order:
+                return study.by_optimality(at, "6.1" + suffix)
+            else:
+                results.append(study.by_duals(at, suffix))
+                if results[-1].fixed:
+                    return results[-1]
+    return results[0]

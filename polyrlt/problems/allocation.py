@@ -1,0 +1,71 @@
+"""Location-allocation with squared distances (Sherali and Adams, section 11.1)."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from itertools import combinations_with_replacement, product
+from typing import Any
+
+from polyrlt.algebra.point import Point
+from polyrlt.algebra.polynomial import Polynomial
+from polyrlt.base.errors import InputError
+from polyrlt.problems.data import numbers, table
+from polyrlt.rlt.formulation import bound_rows
+from polyrlt.rlt.model import Model
+from polyrlt.rlt.relaxation import Relaxation
+
+
+class LocationAllocation(Model):
+    """Source i ships w[i, k] to customer k, and stands at the centroid of its shipments.
+
+    The objective is the cost, `K` less the convex function z of (11.3).
+
+    >>> m = LocationAllocation([(0, 0), (3, 0), (3, 3)], demands=[2, 4, 2], supplies=[3, 5])
+    >>> print(m.solve().value, m.relaxation().bound().value)
+    84/5 76/5
+    """
+
+    def __init__(self, customers: Any, demands: Any, supplies: Any) -> None:
+        super().__init__("location-allocation")
+        self.customers = table(customers, "the customers", None, 2)
+        self.demands, self.supplies = (
+            numbers(demands, "the demands", len(self.customers)),
+            numbers(supplies, "the supplies"),
+        )
+        if sum(self.demands) != sum(self.supplies) or min([*self.demands, *self.supplies], default=0) <= 0:
+            raise InputError("supplies and demands must be positive, and have the same total")
+        most = [min(s, d) for s, d in product(self.supplies, self.demands)]
+        w = self.w = self.continuous("w", len(self.supplies), len(self.demands), lower=0, upper=most)
+        self._shipments = [[w[i, k] for k in range(1, len(self.demands) + 1)] for i in range(1, len(self.supplies) + 1)]
+        self.add(Polynomial.sum(own) == s for own, s in zip(self._shipments, self.supplies))
+        self.add(Polynomial.sum(own) == d for own, d in zip(zip(*self._shipments), self.demands))
+        self.K = sum(d * (a * a + b * b) for d, (a, b) in zip(self.demands, self.customers))
+        self.minimize(self.K - Polynomial.sum(s * c**2 for s, xy in zip(self.supplies, self._centroids()) for c in xy))
+
+    def _centroids(self) -> list[list[Polynomial]]:
+        axes = list(zip(*self.customers))
+        return [
+            [Polynomial.sum(w * c for w, c in zip(own, axis)) / s for axis in axes]
+            for own, s in zip(self._shipments, self.supplies)
+        ]
+
+    def locations(self, solution: Any) -> list[Point]:
+        """(11.2): where the sources stand."""
+        return [Point((c.at(solution) for c in xy), ("x", "y")) for xy in self._centroids()]
+
+    def relaxation(self, *, upper_pairs: bool = True) -> Relaxation:
+        """(11.6): products within each source. Without `upper_pairs` it is LP_e, which lacks (11.6e)."""
+        products: list[Any] = []
+        for own, row in zip(self._shipments, self.constraints):
+            bounds = [side.constraint for w in own for side in bound_rows(w.name, self._domains[w.name])]
+            pairs = combinations_with_replacement(range(len(bounds)), 2)
+            products += [(bounds[i], bounds[j]) for i, j in pairs if upper_pairs or not i % 2 == j % 2 == 1]
+            products += [(w, row) for w in own]
+        return self.partial_rlt(products, name="allocation RLT" + " without upper pairs" * (not upper_pairs))
+
+    def linear_bound(self) -> Fraction:
+        """The weaker lower bound of (11.9), which needs no products."""
+        flows, above = self.hull(), Polynomial()
+        for own, (x, y) in zip(self._shipments, self._centroids()):
+            above += Polynomial.sum(flows.maximize(a * x + b * y).value * w for w, (a, b) in zip(own, self.customers))
+        return flows.minimize(self.K - above).value or Fraction(0)

@@ -1,0 +1,67 @@
+"""Mixed-integer bilinear and 0-1 quadratic programs (Sherali and Adams, sections 10.1 and 10.2)."""
+
+from __future__ import annotations
+
+from itertools import combinations_with_replacement
+from typing import Any
+
+from polyrlt.algebra.polynomial import Polynomial, Variable
+from polyrlt.base.errors import InputError
+from polyrlt.problems.data import numbers, table
+from polyrlt.rlt.factors import Listed
+from polyrlt.rlt.model import Model
+from polyrlt.rlt.products import Block
+from polyrlt.rlt.relaxation import Relaxation
+
+
+class BilinearProgram(Model):
+    """(10.1): minimise c.x + d.y + x'Cy, for x >= 0 and binary y. Add rows in x that bound it, and rows in y.
+
+    >>> m = BilinearProgram([1, 0], [2], [[-4], [1]])
+    >>> m.add(sum(m.x) == 1)
+    >>> print(m.relaxation().bound().value, m.solve().solution)
+    -1 (1, 0, 1)
+    """
+
+    def __init__(self, c: Any, d: Any, C: Any) -> None:
+        super().__init__("bilinear program")
+        c, d = numbers(c, "c"), numbers(d, "d")
+        self.x, self.y = self.continuous("x", len(c), lower=0), self.binary("y", len(d))
+        rows = table(C, "C", len(c), len(d))
+        self.minimize(self.x @ c + self.y @ d + Polynomial.sum(x * (self.y @ row) for x, row in zip(self.x, rows)))
+
+    def relaxation(self) -> Relaxation:
+        """(10.3): the rows in x times y, and the rows in y times x and times max x - x."""
+        xs = [x.name for x in self.x]
+        domains = self._formulation.tightened(xs).domains
+        for name in (name for name in xs if domains[name].upper is None):
+            raise InputError(f"the rows must bound {name}: (10.3) is not exact otherwise")
+        products: list[Any] = [(x, side) for x in self.x for y in self.y for side in (y, 1 - y)]
+        for row in self.constraints:
+            if set(row.variables) <= set(xs):
+                products += [(side, row) for y in self.y for side in (y, 1 - y)[: 2 - row.is_equation]]
+            elif set(row.variables).isdisjoint(xs):
+                factors = [(Variable(name), domains[name].upper - Variable(name)) for name in xs]
+                products += [(side, row) for pair in factors for side in pair[: 2 - row.is_equation]]
+        return self.partial_rlt(products, name="bilinear RLT")
+
+
+class BinaryQuadratic(Model):
+    """Minimise c.x + x'Dx for binary x, over rows that you add.
+
+    >>> m = BinaryQuadratic([-1, -1], [[0, 3], [0, 0]])
+    >>> m.solve().value
+    Fraction(-1, 1)
+    """
+
+    def __init__(self, c: Any, D: Any) -> None:
+        super().__init__("0-1 quadratic program")
+        self.x = self.binary("x", len(c := numbers(c, "c")))
+        rows = table(D, "D", len(c), len(c))
+        self.minimize(self.x @ c + Polynomial.sum(x * (self.x @ row) for x, row in zip(self.x, rows)))
+
+    def relaxation(self, *, pairs: bool = False) -> Relaxation:
+        """(10.10), which is level 1; with `pairs`, also the products of two inequalities."""
+        rows = [row for row in self._formulation.rows if pairs and not row.is_equation]
+        more = [Block(Listed(list(combinations_with_replacement(rows, 2))))]
+        return self.rlt(1)._with(more, "RLT level 1" + " with pairs of rows" * pairs)
