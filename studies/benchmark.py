@@ -17,6 +17,7 @@ import sys
 import time
 from fractions import Fraction
 from math import lcm
+from pathlib import Path
 from random import Random
 from statistics import geometric_mean
 
@@ -50,13 +51,14 @@ STANDARD = {
     "lop6": lambda: LinearOrdering(6).points(),
     "bqp6": lambda: BooleanQuadric(6).points(),
 }
-HELD_OUT = {  # not used for tuning
+HELD_OUT = {
     "knap12b": lambda: Knapsack([21, 4, 17, 9, 26, 6, 12, 30, 15, 7, 19, 11], 74).points(),
     "gub15b": lambda: gub([7, 2, 12, 9, 4, 1, 13, 6, 8, 3, 14, 10, 5, 11, 2], 30).points(),
     "tsp7 shuffled": lambda: shuffled(TravellingSalesman(7), 1),
     "cut8 sparse": lambda: Cut(graph(8, 21, 5)).points(),
     "stable17": lambda: StableSet(graph(17, 45, 3)).points(),
     "cyclic 28 in 10": lambda: [[t**k for k in range(1, 11)] for t in range(28)],
+    "cyclic 40 in 8, wide": lambda: [[(t**3) ** k for k in range(1, 9)] for t in range(40)],
     "k5 level 2 vertices": lambda: K5.rlt(2).project().vertices,
     "k6 level 1 vertices": lambda: K6.rlt(1).project().vertices,
 }
@@ -151,13 +153,20 @@ def normaliz_projection(job):
     return lambda: found
 
 
+def peak_megabytes():
+    """On Linux, getrusage would report the parent's peak."""
+    if (status := Path("/proc/self/status")).exists():
+        return int(status.read_text().partition("VmHWM:")[2].split()[0]) / 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+
+
 def _child(pipe, function, warm_up, job, more):
     os.setsid()
     function(warm_up, *more)
     pipe.send("started")
     start = time.perf_counter()
     fetch = function(job, *more)
-    pipe.send((time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024))
+    pipe.send((time.perf_counter() - start, peak_megabytes()))
     pipe.send(fetch())
 
 

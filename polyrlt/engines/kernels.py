@@ -14,19 +14,18 @@ from polyrlt.engines.bits import LANES, lanes_sharing, lanes_within, lowest_bit,
 from polyrlt.engines.matrices import Matrix
 
 
-def evaluate(rays: Matrix, row: Matrix, values: Matrix, side: Matrix) -> tuple[int, int]:
-    """Fill in each ray's value and side of `row`; return the number cut off and the largest |value|."""
+def evaluate(rays: Matrix, row: Matrix, values: Matrix, side: Matrix) -> int:
+    """Fill in each ray's value and side of `row`; return the largest |value|."""
     support = np.nonzero(row)[0]
-    negative = largest = 0
+    largest = 0
     for i in range(len(side)):
         value = 0
         for j in support:
             value += rays[i, j] * row[j]
         values[i] = value
         side[i] = int(value > 0) - int(value < 0)
-        negative += int(value < 0)
         largest = max(largest, abs(value))
-    return negative, largest
+    return largest
 
 
 def evaluate_roughly(floats: Matrix, row: Matrix, alive: Matrix, side: Matrix) -> Matrix:

@@ -10,8 +10,6 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache, lru_cache
 from itertools import combinations
-from math import gcd
-from operator import mul
 from typing import Any
 
 import numpy as np
@@ -29,10 +27,10 @@ from polyrlt.engines.matrices import (
     blocks,
     lexicographic,
     magnitude,
-    narrow,
     primitive,
     signs,
 )
+from polyrlt.engines.rays import BigRays, WordRays, grown
 
 CALL_WORK = 500_000_000  # word comparisons in one kernel call; Ctrl-C is seen between calls
 THREAD_WORK = 400_000  # below this, handing work to a thread costs more than it saves
@@ -71,12 +69,6 @@ def _simplex(d: int) -> tuple[Matrix, Matrix]:
     return zeros, np.array(list(combinations(range(d), 2)), dtype=np.int32).reshape(-1, 2)
 
 
-def _grown(a: Matrix, rows: int, columns: int | None = None) -> Matrix:
-    larger = np.zeros((rows, *(a.shape[1:] if columns is None else (columns,))), dtype=a.dtype)
-    larger[tuple(map(slice, a.shape))] = a
-    return larger
-
-
 class DoubleDescription:
     """The extreme rays of the pointed cone {x : rows x >= 0}, kept up to date as rows are added.
 
@@ -90,33 +82,36 @@ class DoubleDescription:
         """Start from the simplicial cone of a nonsingular matrix."""
         d = self.dimension = len(basis)
         inverse = basis if (basis == np.eye(d, dtype=int)).all() else primitive(scaled_inverse(basis).T)
-        self.vectors = np.array(inverse, order="C")  # dead slots hold zeros
+        self._store = WordRays(inverse) if magnitude(inverse) < SAFE else BigRays(inverse)
         self.alive = np.ones(d, dtype=bool)
-        self._floats: Matrix | None = None  # approximations, once the vectors are big integers
-        self._largest, self._products_fit = magnitude(self.vectors), True
         self._rows = self._slots = d
         self._zeros, self._edges = (part.copy() for part in _simplex(d))
         self._edge_count = len(self._edges)
 
-    def rays(self) -> Matrix:
-        return narrow(self.vectors[self.alive])
+    def rays(self, most: int | None = None) -> Matrix:
+        return self._store.take(np.flatnonzero(self.alive)[:most])
+
+    def ray(self, slot: int) -> Matrix:
+        return self._store.ray(slot)
 
     def add(self, row: Matrix) -> Matrix:
-        """Intersect with {row x >= 0}. Returns the slots of the new rays in `vectors`."""
+        """Intersect with {row x >= 0}. Returns the slots of the new rays."""
         run = _kernels(self._slots * self.dimension // 2)
-        side, values = self._sides(row, run)
-        if values is None:
+        if (side := self._sides(row, run)).min() >= 0:
             return np.zeros(0, dtype=np.int64)  # a redundant row needs no place in the zero sets
         run = _kernels(self._edge_count * 2)
         self._edge_count, crossing, level, touched = run.split_edges(self._edges[: self._edge_count], side)
         slots = self._free_slots(len(crossing))
-        self._intersect(row, values, crossing, slots, run)
+        if not self._store.intersect(crossing, slots, run):
+            self._widen()
+            self._sides(row, run)
+            self._store.intersect(crossing, slots, run)
         if len(touched) < self._slots:
-            touched = _grown(touched, self._slots)
+            touched = grown(touched, self._slots)
         word, bit = divmod(self._rows, 64)
         self._rows += 1
         if word == self._zeros.shape[1]:
-            self._zeros = _grown(self._zeros, len(self._zeros), word + 1 + word // 16)
+            self._zeros = grown(self._zeros, len(self._zeros), word + 1 + word // 16)
         if len(slots) or touched.any():
             horizon, words = run.mark(self._zeros, side, crossing, slots, touched, word, _BITS[bit])
             crossing[:, 1] = slots
@@ -126,75 +121,39 @@ class DoubleDescription:
             self._zeros[: len(side)][side == 0, word] |= _BITS[bit]
         dead = np.flatnonzero(side < 0)
         self.alive[dead], self.alive[slots] = False, True
-        self.vectors[dead] = 0
+        self._store.forget(dead)
         return slots
 
-    def _sides(self, row: Matrix, run: Any) -> tuple[Matrix, Matrix | None]:
-        """The side of the row that each slot is on, and the values; None for those if nothing is cut off."""
-        count = self._slots
-        if self._floats is None and self._largest * sum(map(abs, row.tolist())) < SAFE:
-            side, values = np.empty(count, dtype=np.int8), np.empty(count, dtype=np.int64)
-            cut, largest = run.evaluate(self.vectors, np.ascontiguousarray(row, dtype=np.int64), values, side)
-            self._products_fit = 2 * int(largest) * self._largest < SAFE
-            return side, values if cut else None
-        side = np.empty(count, dtype=np.int8)
-        if len(unsure := run.evaluate_roughly(self._widen(), approximate(row[None])[0], self.alive, side)):
-            side[unsure] = np.sign(self.vectors[unsure] @ row.astype(object))
-        return side, side if side.min() < 0 else None
+    def _sides(self, row: Matrix, run: Any) -> Matrix:
+        while (side := self._store.sides(row, self.alive[: self._slots], run)) is None:
+            self._widen()
+        return side
 
-    def _widen(self) -> Matrix:
+    def _widen(self) -> None:
         """Move to big integers for good."""
-        if self._floats is None:
-            self._floats = approximate(self.vectors)
-            self.vectors = self.vectors.astype(object)
-        return self._floats
-
-    def _intersect(self, row: Matrix, values: Matrix, crossing: Matrix, slots: Matrix, run: Any) -> None:
-        if self._floats is None and self._products_fit:
-            self._largest = max(self._largest, int(run.combine(self.vectors, values, crossing, slots)))
-            return
-        entries, ends = row.tolist(), {}  # type: ignore[var-annotated]
-        for part in blocks(len(slots), self.dimension, budget=200_000):
-            pairs, new = crossing[part].tolist(), []
-            fresh = list({end for pair in pairs for end in pair}.difference(ends))
-            ends.update(
-                (end, (sum(map(mul, ray, entries)), ray)) for end, ray in zip(fresh, self.vectors[fresh].tolist())
-            )
-            for p, n in pairs:
-                (a, kept), (b, cut) = ends[p], ends[n]
-                ray = [a * y - b * x for x, y in zip(kept, cut)]
-                divisor = gcd(*ray)
-                new.append([entry // divisor for entry in ray])
-            self._largest = max(self._largest, max(map(max, new)), -min(map(min, new)))
-            if self._floats is not None or self._largest >= SAFE:
-                self._widen()[slots[part]] = approximate(np.array(new, dtype=object)) if self._largest >> 400 else new
-            self.vectors[slots[part]] = np.array(new, dtype=self.vectors.dtype)
-            pulse()
+        self._store = BigRays(self._store.take(np.arange(len(self.alive))))
 
     def _free_slots(self, count: int) -> Matrix:
         slots = np.flatnonzero(~self.alive)[:count]
         if len(slots) < count:
             size = (len(self.alive) + count) * 5 // 4
             self._reserve(size, len(self._edges))
-            self.alive, self.vectors = _grown(self.alive, size), _grown(self.vectors, size)
-            self._zeros = _grown(self._zeros, size)
-            if self._floats is not None:
-                self._floats = _grown(self._floats, size)
+            self.alive, self._zeros = grown(self.alive, size), grown(self._zeros, size)
+            self._store.grow(size)
             return self._free_slots(count)
         if count:
             self._slots = max(self._slots, int(slots[-1]) + 1)
         return slots
 
     def _reserve(self, slots: int, edges: int) -> None:
-        entry = 8 if self._floats is None else 64
-        size = slots * (entry * self.dimension + 24 * self._zeros.shape[1]) + 16 * edges
+        size = slots * (self._store.entry_bytes * self.dimension + 24 * self._zeros.shape[1]) + 16 * edges
         reserve(2 * size, "the double description")  # growing holds the old and the new arrays
 
     def _append_edges(self, edges: Matrix) -> None:
         end = self._edge_count + len(edges)
         if end > len(self._edges):
             self._reserve(len(self.alive), end * 3 // 2)
-            self._edges = _grown(self._edges, end * 3 // 2)
+            self._edges = grown(self._edges, end * 3 // 2)
         self._edges[self._edge_count : end] = edges
         self._edge_count = end
 
@@ -254,7 +213,7 @@ def extreme_rays(rows: Matrix, compiled: bool = False) -> Matrix:
             _add_all(cone, rest, task)
     except Incomplete as stop:
         # A ray of the larger cone that satisfies all rows is extreme here too. Time is up, so few are tried.
-        rays = narrow(cone.vectors[np.flatnonzero(cone.alive)[: 5_000_000 // len(rows) + 1]])
+        rays = cone.rays(5_000_000 // len(rows) + 1)
         stop.raw["rays"] = rays[(signs(rays, rows) >= 0).all(axis=1)]
         raise
     return cone.rays()

@@ -115,9 +115,10 @@ class Landscape:
                     return best, taken
                 step = self._potential_step(x, weights, barrier) if barrier else self._gradient_step(x, weights)
                 moved = min((x + length * step for length in LENGTHS), key=potential)
-                gain, barrier = potential(x) - potential(moved), 0.8 * barrier
+                gain, barrier = potential(x) - potential(moved), barrier / 2
                 x = moved if gain > 0 else x
                 if (barrier or gain) < 2e-3:  # a local minimum
                     weights = weights + plain * (violated > 0.5)[self.part]
-                    x, barrier = 0.7 * np.array(vertex) + 0.3 * self._interior(random), first
+                    kept = 0.3 if first else 0.7  # the barrier needs more room
+                    x, barrier = kept * np.array(vertex) + (1 - kept) * self._interior(random), first
         return best, steps

@@ -13,7 +13,7 @@ from polyrlt.base.progress import Task, pulse
 from polyrlt.engines import cddlib
 from polyrlt.engines.cones import Cone, most_rays
 from polyrlt.engines.linear import kernel, modulo, pivot_columns
-from polyrlt.engines.matrices import Matrix, distinct, matrix, narrow, no_rows, primitive, stack
+from polyrlt.engines.matrices import Matrix, distinct, matrix, no_rows, primitive, stack
 from polyrlt.engines.native import DoubleDescription
 from polyrlt.engines.sparse import System
 from polyrlt.polyhedra.descriptions import Descriptions, unit_row
@@ -117,9 +117,8 @@ def hull_by_oracle(oracle: Oracle, space: Space, engine: str | None, symmetries:
                 del doubtful[slot]
                 if not hull.alive[slot]:
                     continue
-                row = np.zeros(oracle.width, dtype=hull.vectors.dtype)
-                row[columns] = hull.vectors[slot]
-                row = narrow(row)
+                row = np.zeros(oracle.width, dtype=(ray := hull.ray(slot)).dtype)
+                row[columns] = ray
                 is_known = bool(confirmed) and tuple(modulo(row[None], equations)[0].tolist()) in confirmed
                 if is_known or (answer := oracle.below(row)) is None:
                     facets.append(row)

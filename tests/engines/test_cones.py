@@ -70,6 +70,16 @@ def test_cyclic_polytopes_pass_int64_and_meet_the_upper_bound(n, d):
     assert len(rays_of([[t**k for k in range(d + 1)] for t in range(n)], "native")) == gale == most_rays(n, d + 1)
 
 
+@needs_cdd
+@given(st.integers(0, 10**6), st.integers(3, 6), st.integers(8, 40))
+def test_rays_near_the_edge_of_int64_agree_with_cddlib(seed, d, bits):
+    """Moment curves, whose values cancel and share large divisors, and points in general position."""
+    random, span = np.random.default_rng(seed), 2 ** (bits // d + 2)
+    curve = [[t**k for k in range(d + 1)] for t in random.integers(-span, span, 11).tolist()]
+    for rows in (curve, [[1, *point] for point in random.integers(2 ** (bits // 2), size=(11, d)).tolist()]):
+        assert rays_of(rows, "native") == rays_of(rows, "cdd")
+
+
 @given(matrices(3, 9, near_overflow, least=1), matrices(3, 9, near_overflow | huge, least=1))
 def test_products_and_signs_are_exact(a, b):
     exact = [[brute.dot(row, column) for column in b] for row in a]
