@@ -3,8 +3,8 @@
 from polyrlt.relaxations.compaction import compact
 from polyrlt.relaxations.corners import groupings, multilinear, nested
 from polyrlt.relaxations.filters import filtered, selected
-from polyrlt.relaxations.logical import conjunctive, cover_rows, modified
-from polyrlt.relaxations.quadratic import pairwise_rlt, termwise, with_triangles
+from polyrlt.relaxations.logical import conjunctive, by_covers, modified
+from polyrlt.relaxations.quadratic import pairwise, termwise, with_triangles
 from polyrlt.relaxations.quadrification import quadrified
 from polyrlt.relaxations.reduction import reduced
 from polyrlt.relaxations.squares import squared_grid, squared_interpolants, with_power_tangents
@@ -12,13 +12,13 @@ from polyrlt.relaxations.squares import squared_grid, squared_interpolants, with
 __all__ = [
     "compact",
     "conjunctive",
-    "cover_rows",
+    "by_covers",
     "filtered",
     "groupings",
     "modified",
     "multilinear",
     "nested",
-    "pairwise_rlt",
+    "pairwise",
     "quadrified",
     "reduced",
     "selected",

@@ -20,13 +20,13 @@ from polyrlt.rlt.products import Block
 from polyrlt.rlt.relaxation import Relaxation
 
 
-def cover_rows(model: Model) -> Relaxation:
+def by_covers(model: Model) -> Relaxation:
     """The bounds, and in place of each row the inequalities of its minimal covers (Warners, Lemma 3).
 
     >>> m = Model()
     >>> x = m.binary("x", 3)
     >>> m.add(x[1] + 2 * x[2] + 3 * x[3] <= 3)
-    >>> cover_rows(m).project().facets[-2:]
+    >>> by_covers(m).project().facets[-2:]
     x1 + x3 <= 1
     x2 + x3 <= 1
     """

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
+import itertools
 from math import comb
 from typing import Any
 
@@ -52,7 +52,7 @@ def termwise(model: Model) -> Relaxation:
     return Relaxation(model._formulation, termwise_blocks(model._formulation), "termwise products")
 
 
-def pairwise_rlt(model: Model) -> Relaxation:
+def pairwise(model: Model) -> Relaxation:
     """RLT-LP of (8.4): the products of two linear rows or bounds, and equations times variables.
 
     It stays quadratic however many values a discrete variable has: x then gets (x - a)(x - b) >= 0 for
@@ -63,7 +63,7 @@ def pairwise_rlt(model: Model) -> Relaxation:
     chords = [
         Row.factor((Variable(name) - a) * (Variable(name) - b), "value")
         for name, domain in many.items()
-        for a, b in pairwise(domain.values if domain.count <= MOST_CHORDS else ())
+        for a, b in itertools.pairwise(domain.values if domain.count <= MOST_CHORDS else ())
     ]
     intervals = {name: Domain(domain.lower, domain.upper) for name, domain in many.items()}
     blocks = degree_blocks(replace(formulation, domains={**formulation.domains, **intervals}), 2, True)

@@ -50,7 +50,7 @@ def test_integer_domains():
     model.add(sum(a * v for a, v in zip((5, 1, 8, 4), x)) == 95)
     model.minimize(sum(v * (c + sum(q * u for q, u in zip(row, x))) for v, c, row in zip(x, (15, 10, -7, -4), Q)))
     assert model.solve().value == F(-1538553, 448)
-    assert -3434.46 <= conic.sdp(R.pairwise_rlt(model)).value <= -3434.26
+    assert -3434.46 <= conic.sdp(R.pairwise(model)).value <= -3434.26
 
 
 def test_joint_and_marginal_moments():

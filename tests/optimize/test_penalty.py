@@ -15,7 +15,7 @@ import polyrlt as pr
 from polyrlt.cli import main
 from polyrlt.optimize.penalty import idempotent_product
 from polyrlt.problems import Colouring, Satisfiability
-from polyrlt.relaxations import cover_rows
+from polyrlt.relaxations import by_covers
 from tests import brute
 from tests.examples import binary_model, models, small
 
@@ -25,7 +25,7 @@ SAMPLES = Path(__file__).parents[1] / "samples"
 def test_example_2():
     model = binary_model(4, "x1 + x2 + x3 + x4 <= 2")
     assert model.penalty().polynomial == sum(map(prod, combinations(model["x"], 3)))
-    relaxed = cover_rows(model).project()
+    relaxed = by_covers(model).project()
     assert (len(relaxed.vertices), relaxed.maximize(sum(model["x"])).value, len(model.hull().facets)) == (
         16,
         F(8, 3),
@@ -40,7 +40,7 @@ def test_examples_3_and_4():
     values = [P.at(point) for point in product((0, 1), repeat=5)]
     assert (values.count(0), max(values), P.at((1, 1, 0, 0, 1))) == (19, 5, 5)
     assert (P.at([0.5] * 5), P.rounded([0.5] * 5)) == (F(11, 16), (0, 0, 1, 0, 0))
-    relaxed = cover_rows(model)
+    relaxed = by_covers(model)
     assert (len(relaxed.project().vertices), relaxed.project().maximize(model.constraints[0].body + 7).value) == (
         24,
         F(46, 5),
@@ -86,7 +86,7 @@ def test_zeros_are_the_feasible_points_and_rounding_never_gets_worse(model, kind
         start = [F(k, 4) for k in quarters[:n]]
         assert P.at(P.rounded(start)) <= P.at(start)
     assert model.penalty("idempotent").polynomial == model.penalty("cover").polynomial
-    assert sorted(p for p in cover_rows(model).project().vertices if set(p) <= {0, 1}) == sorted(feasible)
+    assert sorted(p for p in by_covers(model).project().vertices if set(p) <= {0, 1}) == sorted(feasible)
 
 
 @given(models(most=3, entries=small, products=True))

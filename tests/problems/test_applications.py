@@ -117,7 +117,7 @@ def test_the_surrogate_cut_keeps_the_bound():
 
 
 def test_subgradients_come_close():
-    for relaxation, limit in ((b1().relaxation(), 22), (q1().relaxation(), -5), (R.pairwise_rlt(blp1()), -1.088541)):
+    for relaxation, limit in ((b1().relaxation(), 22), (q1().relaxation(), -5), (R.pairwise(blp1()), -1.088541)):
         found = relaxation.dual()
         assert limit - 0.02 * abs(limit) <= found.bound.value <= limit and found.history == sorted(found.history)
 

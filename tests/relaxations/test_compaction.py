@@ -86,6 +86,12 @@ def test_theorem_7_and_remark_8():
     assert own(3).is_consistent() and (0.5, 1, 0.5, 1, 1, 0, 0, 0, 1, 1) in own(3).lifted
 
 
+@pytest.mark.parametrize("keep", [False, True])
+def test_saving_keeps_the_convention_on_squares(keep):
+    pr.write(found := compact(instance(3, "x1 + x2 + x3 = 2"), keep_squares=keep), "compact.json")
+    assert pr.read("compact.json") == found and ("w1_1" in found.variables) == keep
+
+
 def test_the_selection_mip():
     for sense, sizes in (("=", (5, 6)), ("<=", (7, 6))):
         found = compact(instance(5, f"x1 + x2 {sense} 1; x3 + x4 + x5 {sense} 1"), "mip")

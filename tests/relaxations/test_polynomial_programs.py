@@ -51,7 +51,7 @@ def test_example_7_20():
 def test_example_8_1():
     model = example_8_1()
     (x1, x2), (s1, s2) = model["x"], (row.slack for row in model.constraints)
-    root = R.pairwise_rlt(model).bound()
+    root = R.pairwise(model).bound()
     assert (root.value, root.point) == (-216, (8, 6, 192, 48, 72))
     assert model.rlt_size(degree=2, factors="all").products == 2 + 15
     cubics = [(24 - x1, x1, s1), (24 - x1, x2, s1), (24 - x1, x1, s2), (x1, x2, s2)]
@@ -61,7 +61,7 @@ def test_example_8_1():
     for half in (x1 <= 8, x1 >= 8):
         part = model.copy()
         part.add(half)
-        assert R.pairwise_rlt(part).bound().value == -180
+        assert R.pairwise(part).bound().value == -180
 
 
 def test_products_of_polynomial_rows_and_equations_have_the_degree_asked_for():
@@ -177,7 +177,7 @@ def test_quadrify_keeps_the_values(drawn):
 
 def test_blp1_and_its_selected_products():
     model = blp1()
-    assert (model.solve().value, R.pairwise_rlt(model).bound().value) == (F(-13, 12), F(-3, 2))
+    assert (model.solve().value, R.pairwise(model).bound().value) == (F(-13, 12), F(-3, 2))
     assert sum(bool(row.factors) for row in R.selected(model).rows) == 9
 
 
@@ -195,7 +195,7 @@ def test_cqp1_and_cqp2_of_table_8_1():
     x = model["x"]
     model.add(a @ x <= b for a, b in ROWS_OF_CQP2)
     model.minimize([48, 42, 48, 45, 44, 41, 47, 42, 45, 46] @ x - 50 * (x @ x))
-    assert float(R.pairwise_rlt(model).bound()) == pytest.approx(-39.8276, abs=1e-4)
+    assert float(R.pairwise(model).bound()) == pytest.approx(-39.8276, abs=1e-4)
     assert (
         float(pr.conic.convex_rows(R.selected(model)))
         <= float(pr.conic.convex_rows(model))
@@ -209,7 +209,7 @@ def test_cqp1_and_cqp2_of_table_8_1():
     ]
     model.add([*more, [-4, 6, 7, 2, 2, 0, 6, 6, -7, 4]] @ x <= [-3, 1, 12, 15], sum(x) >= 1, sum(x) <= 9)
     model.minimize([-20, -80, -20, -50, -60, -90, 0, 10, 10, 10] @ x - 5 * sum(x[j] ** 2 for j in range(1, 8)))
-    assert float(R.pairwise_rlt(model).bound()) == pytest.approx(-268.0146, abs=1e-4)
+    assert float(R.pairwise(model).bound()) == pytest.approx(-268.0146, abs=1e-4)
 
 
 def test_the_filter_keeps_what_opposes_the_objective():
@@ -244,14 +244,14 @@ def test_ranks_of_the_companion_system():
 def test_planar_hull_of_an_integer_domain():
     model = pr.Model()
     model.integer("x", lower=-1, upper=2)
-    assert R.pairwise_rlt(model).lifted == pr.Polyhedron.from_points(
+    assert R.pairwise(model).lifted == pr.Polyhedron.from_points(
         [(v, v * v) for v in range(-1, 3)], variables=["x", "w(x,x)"]
     )
 
 
 def test_named_relaxations_are_saved_compared_and_certified():
     model = example_8_1()
-    pr.write(relaxation := R.pairwise_rlt(model), "saved.json")
+    pr.write(relaxation := R.pairwise(model), "saved.json")
     assert pr.read("saved.json") == relaxation
     assert pr.verify(relaxation.certify("x2 <= 12"))
     table = model.compare([relaxation, model.rlt(degree=3, factors="all")]).table()
