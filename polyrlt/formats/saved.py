@@ -121,7 +121,9 @@ def _relaxation(saved: dict[str, Any]) -> Relaxation:
         formulation,
         [Block(Listed([tuple(rows[k] for k in product) for product in saved["products"]]))],
         saved["name"],
-        identities=Identities({} if saved.get("squares_kept") else formulation.domains, packings, saved["vanishing"]["level"]),
+        identities=Identities(
+            {} if saved.get("squares_kept") else formulation.domains, packings, saved["vanishing"]["level"]
+        ),
         level=saved["level"],
         convexified=saved["convexified"],
         max_rows=10**9,

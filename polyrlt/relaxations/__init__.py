@@ -3,16 +3,16 @@
 from polyrlt.relaxations.compaction import compact
 from polyrlt.relaxations.corners import groupings, multilinear, nested
 from polyrlt.relaxations.filters import filtered, selected
-from polyrlt.relaxations.logical import conjunctive, by_covers, modified
+from polyrlt.relaxations.logical import by_covers, conjunctive, modified
 from polyrlt.relaxations.quadratic import pairwise, termwise, with_triangles
 from polyrlt.relaxations.quadrification import quadrified
 from polyrlt.relaxations.reduction import reduced
 from polyrlt.relaxations.squares import squared_grid, squared_interpolants, with_power_tangents
 
 __all__ = [
+    "by_covers",
     "compact",
     "conjunctive",
-    "by_covers",
     "filtered",
     "groupings",
     "modified",
