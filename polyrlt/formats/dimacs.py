@@ -17,6 +17,8 @@ def _opened(text: str, kinds: tuple[str, ...]) -> tuple[int, int, int, Lines]:
     """The problem line's number, its two counts, and the lines after it. SATLIB's files end at a line "%"."""
     lines = [(line, content.lower().split()) for line, content in numbered_lines(text, "cC")]
     lines = lines[: next((k for k, (_, words) in enumerate(lines) if words == ["%"]), None)]
+    if len(lines) > 1 and lines[1][1][0] == "p" and lines[0][1][0].isalpha() and lines[0][1][0] not in ("p", "e"):
+        del lines[0]  # a title
     if not lines:
         raise InputError(f"there is no line `p {kinds[0]} N M`")
     line, words = lines[0]

@@ -14,14 +14,15 @@ from polyrlt.base.files import LineError, at_line
 from polyrlt.formats.common import MAX_DIMENSION, affine, numbered_lines
 from polyrlt.polyhedra.polyhedron import Polyhedron
 
-_NUMERIC = re.compile(rf"(?i)[-+]?(?:{DECIMAL}(?:[,/][0-9e+-]*)?|nan|inf|infinity)")
+_FAILED = r"#N/?[AVD]\b|#[A-Z¡¿][A-Z/0]+[!?]"  # what a spreadsheet leaves in a cell; it starts no comment
+_NUMERIC = re.compile(rf"(?i)[-+]?(?:{DECIMAL}(?:[,/][0-9e+-]*)?|nan|inf|infinity|n/?a|{_FAILED})")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
 Cells = list[tuple[int, list[str]]]
 
 
 def _delimiter(lines: list[str]) -> str:
-    """Judged by the lines that hold nothing but numbers; a space stands for any white space."""
-    sample = "\n".join([line for line in lines[:1000] if re.fullmatch(r"""[-+0-9eE.,;/|\s"]+""", line)])
+    """Judged by the lines that hold nothing but numbers, if any do; a space stands for any white space."""
+    sample = "\n".join([line for line in lines[:1000] if re.fullmatch(r"""[-+0-9eE.,;/|\s"]+""", line)] or lines[-1:])
     for delimiter in ";|":
         if delimiter in sample:
             return delimiter
@@ -31,7 +32,7 @@ def _delimiter(lines: list[str]) -> str:
 
 
 def _cells(text: str) -> tuple[Cells, str]:
-    lines = [(n, line) for n, line in numbered_lines(text, "#%") if not re.fullmatch(r'"?sep=."?', line)]
+    lines = [(n, line) for n, line in numbered_lines(text, "%") if not re.match(rf'(?!{_FAILED})#|"?sep=."?$', line)]
     lines = [(n, re.sub(r"^\s*[(\[](.*)[)\]],?$", r"\1", line)) for n, line in lines]  # pasted tuples
     delimiter, table = _delimiter([line for _, line in lines]), []
     for n, line in lines:

@@ -16,7 +16,7 @@ from tests.examples import points
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 TRIANGLES = [f"triangle.{kind}" for kind in ("ine", "ext", "ieq", "poi", "csv")]
-ALL = [*TRIANGLES, "mixed.lp", "mixed.mps", "cubic.pip", "three.qaplib", "two.boxqp"]
+ALL = [*TRIANGLES, "mixed.lp", "mixed.mps", "cubic.pip", "three.qaplib", "two.boxqp", "three.cnf", "pentagon.col"]
 
 
 def read(kind, content):
@@ -91,11 +91,26 @@ def test_files_as_people_save_them(way):
         "Run 7 of the test\n0 0 1\n1,5  0 1\n0 2 1",
         ",x1,x2,x3\n0,0,0,1\n1,1.5,0,1\n2,0,2,1",
         "(0, 0, 1),\n(1.5, 0, 1),\n(0, 2, 1)",
+        "#X,Y,Z\n0,0,1\n#9,9,9\n1.5,0,1\n# a note!\n0,2,1",
         "0\t0\t1\n15e-1\t0\t1\n0\t2\t1",
     ],
 )
 def test_point_lists(text):
     assert read("csv", text) == pr.read(SAMPLES / "triangle.csv")
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("x,y\n0,0\n#DIV/0!,1\n1,0", "line 3: '#DIV/0!' is not"),
+        ("#N/A;#N/A\n0;1\n1;0", "line 1: '#N/A' is not"),
+        ("NA NA\n0 1\n1 0", "line 1: 'NA' is not"),
+        ("x,y,note\n0,0,first\n0,1,second", "line 2: 'first' is not"),
+    ],
+)
+def test_no_point_is_dropped_as_a_comment_or_a_header(text, cause):
+    with pytest.raises(pr.InputError, match=cause):
+        read("csv", text)
 
 
 def test_cdd_and_lrs_options():
