@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from threading import Event, Thread
 from time import perf_counter
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from polyrlt.base.progress import pulse
-from polyrlt.engines.matrices import Matrix, magnitude
+from polyrlt.engines.matrices import Matrix, magnitude, roomy, vector
 from polyrlt.engines.sparse import System
 
 BACKGROUND_ENTRIES = 20_000  # larger programs are solved on a thread, so that Ctrl-C is seen
@@ -27,15 +28,38 @@ def scaled_rows(system: System) -> Matrix:
     return (system.entries / scales[system.row_of_entry]).astype(float)
 
 
+def _units(system: System) -> Matrix | None:
+    """Powers of two that even out the columns (Curtis and Reid), or None if these are even enough.
+
+    A cube of a variable up to 300 would otherwise drown in HiGHS's absolute tolerances.
+    """
+    if not 10_000 <= system.largest < 10**300:
+        return None
+    rows, columns, sizes = system.row_of_entry, system.columns, np.log2(np.abs(system.entries).astype(float))
+    in_row, in_column = np.diff(system.starts).clip(1), np.bincount(columns, minlength=system.width).clip(1)
+    exponents = np.zeros(system.width)
+    for _ in range(30):
+        means = np.bincount(rows, sizes + exponents[columns], len(system)) / in_row
+        exponents = np.bincount(columns, means[rows] - sizes, system.width) / in_column
+    whole = np.round(exponents - exponents.min()).astype(int).tolist()
+    return vector([1 << k for k in whole]) if 10 <= max(whole) <= 500 else None
+
+
+def _times(entries: Matrix, units: Matrix) -> Matrix:
+    return roomy(entries, magnitude(entries) * magnitude(units)) * units
+
+
 class FloatProgram:
     """min c.x over a system with free variables. Each solve starts from the last basis."""
 
     seconds = 0.0  # spent inside HiGHS by all programs, for the benchmarks
 
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: System, even: bool = True) -> None:
         import highspy
 
-        self.system = system
+        self.system, self._units, self.size = system, _units(system) if even else None, 1
+        if self._units is not None:
+            system = replace(system, entries=_times(system.entries, self._units[system.columns]))
         count, n = len(system), system.width - 1
         linear = system.columns > 0
         rows, entries = system.row_of_entry[linear], system.entries[linear]
@@ -67,20 +91,24 @@ class FloatProgram:
             highspy.HighsModelStatus.kUnbounded: "unbounded",
         }
         self._columns = np.arange(n, dtype=np.int32)
+        self._filled, self._factored = self._usable and self.solver.getNumNz() > 0, False
 
     def set_row(self, row: int, constant: int | None, is_equation: bool) -> None:
         """Give a row another constant; None switches it off."""
-        lower = -np.inf if constant is None else -_quotient(constant, int(self.scales[row]))
+        unit = 1 if self._units is None else int(self._units[0])
+        lower = -np.inf if constant is None else -_quotient(constant * unit, int(self.scales[row]))
         self.solver.changeRowBounds(row, lower, lower if is_equation else np.inf)
 
     def solve(self, cost: Matrix, basis: bool = True) -> str:
-        """Minimise `cost` scaled to a largest entry of 1: "optimal", "infeasible", "unbounded" or "unknown".
+        """Minimise `cost`, divided by its `size`: "optimal", "infeasible", "unbounded" or "unknown".
 
         Without `basis`, a large program may end in the interior of its optimal face, which is much quicker.
         """
         if not self._usable:
             return "unknown"
-        self.solver.changeColsCost(len(cost), self._columns, np.asarray(cost / (magnitude(cost) or 1), dtype=float))
+        cost = cost if self._units is None else _times(cost, self._units[1:])
+        self.size = magnitude(cost) or 1
+        self.solver.changeColsCost(len(cost), self._columns, np.asarray(cost / self.size, dtype=float))
         started = perf_counter()
         if self.large:
             # From cold, an interior-point method is many times faster on these degenerate programs.
@@ -93,15 +121,25 @@ class FloatProgram:
         else:
             self.solver.run()
         FloatProgram.seconds += perf_counter() - started
-        return self._statuses.get(self.solver.getModelStatus(), "unknown")
+        status = self._statuses.get(self.solver.getModelStatus(), "unknown")
+        self._factored = status == "optimal" and not self.large and self._filled
+        return status
+
+    def point(self) -> list[float]:
+        values: list[float] = self.solver.getSolution().col_value
+        return values if self._units is None else (self._units[1:] / self._units[0] * np.array(values)).tolist()
+
+    def duals(self) -> Matrix:
+        """The multipliers of the rows divided by their `scales`, for the cost divided by its `size`."""
+        return np.array(self.solver.getSolution().row_dual)
 
     def active(self) -> Matrix | None:
         """The nonbasic rows, then the nonbasic columns numbered after all rows; None without a basis."""
-        if not self._usable or not self.solver.getBasis().valid:
-            return None
+        if not self._factored:  # the quick way crashes HiGHS unless the simplex method has just factored the basis
+            if not self._filled or not (basis := self.solver.getBasis()).valid:
+                return None
+            return np.flatnonzero([status.name != "kBasic" for status in (*basis.row_status, *basis.col_status)])
         count = len(self.system)
-        if self.solver.getNumNz() == 0:  # HiGHS solves this case without a factorisation
-            return None
         basic = self.solver.getBasicVariables()[1]
         nonbasic = np.ones(count + len(self._columns), dtype=bool)
         nonbasic[np.where(basic < 0, -1 - basic, count + basic)] = False
@@ -139,7 +177,7 @@ def binary_proposal(system: System, goals: list[Matrix]) -> list[bool]:
     """A 0-1 solution that minimises the goals one after another, as far as floats tell; empty if none is found."""
     import highspy
 
-    program = FloatProgram(system)
+    program = FloatProgram(system, even=False)
     solver, columns, n = program.solver, program._columns, system.width - 1
     solver.setOptionValue("presolve", "on")
     solver.setOptionValue("mip_rel_gap", 0.0)

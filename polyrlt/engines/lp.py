@@ -17,7 +17,7 @@ from polyrlt.base.progress import pulse
 from polyrlt.engines.highs import FloatProgram
 from polyrlt.engines.linear import independent_rows
 from polyrlt.engines.matrices import SAFE, Matrix, magnitude, product, roomy, to_flint, vector
-from polyrlt.engines.safe import guessed_optimum
+from polyrlt.engines.safe import guessed_optimum, guessed_point
 from polyrlt.engines.solution import Solution
 from polyrlt.engines.sparse import System
 
@@ -69,6 +69,8 @@ class LinearProgram:
         """
         cost = objective[1:].tolist()
         hopeful = self.proposer.solve(objective[1:]) == "optimal" and not vertex and not self._changed
+        if hopeful and until_negative and (point := self._guessed_negative(objective)) is not None:
+            return Solution("feasible", point)
         if hopeful and self.n > GUESS_COLUMNS and (guess := guessed_optimum(self.proposer, objective)):
             return guess
         self._start(self.proposer.active())
@@ -77,6 +79,15 @@ class LinearProgram:
         if until_negative and hopeful and sum(map(mul, objective.tolist(), self._point.tolist())) < 0:
             return Solution("feasible", self._point)
         return self._descend(cost, vertex)
+
+    def _guessed_negative(self, objective: Matrix) -> Matrix | None:
+        """HiGHS's point in simple fractions, if that is exactly a solution of negative value with n tight rows."""
+        point = guessed_point(self.proposer.point())
+        if point is None or sum(map(mul, objective.tolist(), point.tolist())) >= 0:
+            return None
+        slacks = self._values(point)[: len(self.system)]
+        fits = slacks.min() >= 0 and not slacks[self.system.is_equation].any()
+        return point if fits and len(slacks) - np.count_nonzero(slacks) >= self.n else None
 
     def _rows(self, indices: Matrix) -> Matrix:
         rows = self._all.dense(indices) if self._dense is None else self._dense[indices]

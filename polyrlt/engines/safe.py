@@ -33,9 +33,9 @@ def _signed(system: System, values: Matrix) -> Matrix:
     return np.where(system.is_equation, values, np.maximum(values, 0))
 
 
-def rounded_duals(program: FloatProgram, values: Matrix, size: int) -> Duals:
-    """HiGHS's multipliers for its scaled rows, as exact ones for an objective whose largest entry is `size`."""
-    scaled = _signed(program.system, values).tolist()
+def rounded_duals(program: FloatProgram) -> Duals:
+    """HiGHS's last multipliers, as exact ones for the unscaled rows and cost."""
+    scaled, size = _signed(program.system, program.duals()).tolist(), program.size
     precision = PRECISION * magnitude(program.scales)
     weights = [
         (y.as_integer_ratio()[0] * size * precision) // (y.as_integer_ratio()[1] * s) if y else 0
@@ -66,14 +66,31 @@ def _nearby(values: Matrix, scales: Sequence[Fraction]) -> Duals | None:
     return Duals(vector([int(entry * denominator) for entry in exact]), denominator) if denominator < 10**30 else None
 
 
+def guessed_point(values: list[float]) -> Matrix | None:
+    """(t, t x) for fractions x near the values that share a denominator of at most 8 digits, by continued fractions.
+
+    >>> guessed_point([0.5, 1 / 3, 0.4]).tolist()
+    [30, 15, 10, 12]
+    """
+    t = 1
+    for value in values:
+        rest, before, q = (scaled := t * value) % 1, 0, 1
+        while 1e-12 * t * q < q * scaled % 1 < 1 - 1e-12 * t * q:
+            whole, rest = divmod(1 / rest, 1) if rest > 1e-12 else (1e12, 0)
+            before, q = q, int(whole) * q + before
+        if (t := t * q) > 10**8 or not abs(value) < 1e9:
+            return None
+    return np.array([t, *(round(t * value) for value in values)], dtype=np.int64)
+
+
 def guessed_optimum(program: FloatProgram, objective: Matrix) -> Solution | None:
     """The exact optimum, if HiGHS's solution rounds to simple fractions that prove each other optimal."""
-    system, solution, size = program.system, program.solver.getSolution(), magnitude(objective[1:]) or 1
-    primal = _nearby(np.array([1.0, *solution.col_value]), [Fraction(1)] * system.width)
+    system, size = program.system, program.size
+    primal = _nearby(np.array([1.0, *program.point()]), [Fraction(1)] * system.width)
     if primal is None or len(system.violated(primal.weights)):
         return None
     dual = _nearby(
-        _signed(system, np.array(solution.row_dual)) * min(size, 10**6),
+        _signed(system, program.duals()) * min(size, 10**6),
         [Fraction(size, s * min(size, 10**6)) for s in program.scales.tolist()],
     )
     free = [(-inf, inf)] * system.width

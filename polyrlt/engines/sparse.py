@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, chain
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +26,10 @@ class System:
     entries: Matrix
     is_equation: Matrix
     width: int
+
+    def __post_init__(self) -> None:
+        for array in (self.starts, self.columns, self.entries, self.is_equation):
+            array.flags.writeable = False  # systems share them
 
     @staticmethod
     def from_rows(rows: Sequence[SparseRow], is_equation: Iterable[bool], width: int) -> System:
@@ -83,6 +88,12 @@ class System:
         result = np.zeros((len(chosen), self.width), dtype=self.entries.dtype)
         result[target[wanted], self.columns[wanted]] = self.entries[wanted]
         return result
+
+    def to_scipy(self, entries: Matrix, width: int | None = None) -> Any:
+        """A sparse matrix with these floats for the entries. It is a copy, since SciPy sorts in place."""
+        from scipy.sparse import csr_array
+
+        return csr_array((entries, self.columns, self.starts), shape=(len(self), width or self.width), copy=True)
 
     def cone(self) -> Cone:
         dense = self.dense()

@@ -56,7 +56,7 @@ def combination(parts: Sequence[Part], target: Terms, thorough: bool = True) -> 
     if len(parts) > 200:
         program, objective, origins = _program(parts, target)
         if program.proposer.solve(objective[1:]) == "optimal":
-            used = sorted({origins[row][0] for row in np.flatnonzero(program.proposer.solver.getSolution().row_dual)})
+            used = sorted({origins[row][0] for row in np.flatnonzero(program.proposer.duals())})
             if (found := _exact([parts[i] for i in used], target)) is not None:
                 return {used[i]: y for i, y in found.items()}
         elif not thorough:

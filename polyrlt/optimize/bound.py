@@ -6,13 +6,11 @@ from fractions import Fraction
 from math import floor
 from typing import Any
 
-import numpy as np
-
 from polyrlt.base.errors import InputError, excerpt, unknown
 from polyrlt.base.progress import Task
 from polyrlt.engines.highs import FloatProgram
 from polyrlt.engines.lp import LinearProgram
-from polyrlt.engines.matrices import Matrix, magnitude
+from polyrlt.engines.matrices import Matrix
 from polyrlt.engines.safe import guessed_optimum, lower_bound, rounded_duals
 from polyrlt.engines.solution import Solution, value_at
 from polyrlt.optimize import conic
@@ -31,8 +29,7 @@ def _safe_value(relaxation: Relaxation, program: FloatProgram, row: Matrix) -> F
     formulation, lifting = relaxation._formulation, relaxation._lifting
     domains = formulation.tightened(n for n, domain in formulation.domains.items() if not domain.is_bounded).domains
     box = [term_range(monomial, 1, domains) for monomial in lifting.monomials[1:]]
-    duals = rounded_duals(program, np.array(program.solver.getSolution().row_dual), magnitude(row[1:]))
-    return lower_bound(lifting.system, row, duals, box)
+    return lower_bound(lifting.system, row, rounded_duals(program), box)
 
 
 def _minimize(relaxation: Relaxation, row: Matrix, guarantee: str) -> Solution | Fraction:

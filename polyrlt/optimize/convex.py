@@ -69,7 +69,6 @@ class ConvexForm:
     def __init__(self, relaxation: Relaxation, more: Iterable[Polynomial] = ()) -> None:
         """The monomials of `more` get variables too."""
         import cvxpy
-        from scipy.sparse import csr_array
 
         self.relaxation, system = relaxation, relaxation._lifting.system
         self._column = dict(relaxation._lifting.column)
@@ -77,7 +76,7 @@ class ConvexForm:
             self._column.setdefault(monomial, len(self._column))
         self.vector = cvxpy.Variable(len(self._column) - 1, name="lifted")
         self.variables = {name: self.vector[j] for j, name in enumerate(relaxation.variables)}
-        rows = csr_array((scaled_rows(system), system.columns, system.starts), shape=(len(system), len(self._column)))
+        rows = system.to_scipy(scaled_rows(system), len(self._column))
         self.constraints: list[Any] = []
         for is_equation in (False, True):
             if (part := rows[np.flatnonzero(system.is_equation == is_equation)]).shape[0]:

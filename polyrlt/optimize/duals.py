@@ -56,13 +56,11 @@ class _Lagrangian:
 
     def ascend(self, steps: int) -> tuple[dict[int, Fraction], list[float]]:
         """Sherali and Ulular's average direction, with Polyak's step toward a target that moves."""
-        from scipy.sparse import csr_array
-
         system, column = self.lifting.system, self.lifting.column
         for name in (name for name, domain in self.domains.items() if not domain.is_bounded):
             raise InputError(f"the subgradient method needs bounds on {name}, and the rows imply none")
         lower, upper = np.array([term_range(m, 1, self.domains) for m in self.lifting.monomials], dtype=float).T
-        rows = csr_array((system.entries.astype(float), system.columns, system.starts), (len(system), system.width))
+        rows = system.to_scipy(system.entries.astype(float))
         norms = np.sqrt(rows.power(2) @ (upper - lower) ** 2)
         rows = rows.multiply(1 / (norms := np.where(norms > 0, norms, 1))[:, None]).tocsr()
         cost = np.array([float(self.goal.terms.get(monomial, 0)) for monomial in self.lifting.monomials])

@@ -57,8 +57,15 @@ def _invariant(rows: Matrix, prime: int) -> Matrix | None:
     return values
 
 
-def _graphs(values: Matrix, kinds: Matrix) -> Iterator[tuple[list[int], Matrix]]:
-    """Graphs on ever more of the values, rarest first; the last encodes all of them."""
+def _spanning(rows: Matrix, colours: Matrix) -> Matrix:
+    """Marks the smallest colour classes that together span the space. Their values in Q determine all others."""
+    keys = np.bincount(colours)[colours] * len(rows) + colours
+    order = np.argsort(keys)
+    return keys <= keys[order[independent_rows(rows[order])]].max()
+
+
+def _graphs(rows: Matrix, values: Matrix, kinds: Matrix) -> Iterator[tuple[list[int], Matrix]]:
+    """Graphs on ever more of the values, rarest first; the last encodes all that matter."""
     m = len(values)
     signature = [
         kinds,
@@ -81,7 +88,11 @@ def _graphs(values: Matrix, kinds: Matrix) -> Iterator[tuple[list[int], Matrix]]
         chosen = rarest[: np.searchsorted(np.cumsum(counts[rarest]), degree * m) + 1]
         code = np.zeros(len(counts), dtype=np.int32)
         code[chosen] = 1 + np.arange(len(chosen)) % max(1, 2**layers - 1)
-        i, j = np.nonzero(np.triu(code[values], 1))
+        coded = code[values]
+        if degree == m:
+            idle = ~_spanning(rows, colours)
+            coded[np.ix_(idle, idle)] = 0
+        i, j = np.nonzero(np.triu(coded, 1))
         reserve(100 * len(i) * layers, "finding the symmetry group")
         pairs, bits = np.column_stack([i, j]), code[values[i, j]]
         # Each bit of a value's code has its own copy of the points.
@@ -111,7 +122,7 @@ def linear_automorphisms(rows: Matrix, kinds: Matrix | None = None, label: bool 
     is_linear = LinearTest(rows)
     for prime in (p for p in range(2**20 - 1, 2, -2) if fmpz(p).is_prime()):
         values = _invariant(rows, prime)
-        for colours, edges in () if values is None else _graphs(values, kinds):
+        for colours, edges in () if values is None else _graphs(rows, values, kinds):
             found = graph_automorphisms(colours, edges, len(rows), label)
             if all(map(is_linear, found.generators)):
                 return found

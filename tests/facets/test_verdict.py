@@ -73,3 +73,9 @@ def test_neither_facets_nor_all_points_are_listed():
         assert model.check("x4 <= 1").is_facet
         assert model.check("x4 + x5 <= 2").face_dimension == 28
         assert sum(model.check("x1 + x2 + x3 <= 1").counterexample[:3]) == 2
+
+
+def test_separation_on_the_dominating_sets_of_a_cycle():
+    """Its linear programs are large enough for HiGHS's interior-point method, which leaves no factored basis."""
+    model = binary_model(13, *(f"x{i + 1} + x{(i + 1) % 13 + 1} + x{(i + 2) % 13 + 1} >= 1" for i in range(13)))
+    assert model.separate(["1/3"] * 13) == (sum(model["x"]) >= 5)

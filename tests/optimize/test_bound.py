@@ -40,3 +40,24 @@ def test_statuses():
     ]
     with pytest.raises(pr.InputError, match="unknown guarantee"):
         model.bound(1, guarantee="sure")
+
+
+def test_scipy_leaves_a_relaxation_as_it_was():
+    model = binary_model(3, "3 x3 + 2 x1 >= 1")
+    model.minimize("2 x1 - x2 + 3 x3 - 2 x1 x2")
+    relaxation = model.rlt(1)
+    relaxation.dual()
+    relaxation.to_cvxpy().bound()
+    assert relaxation == model.rlt(1) and relaxation.bound().value == -1
+
+
+def test_haverlys_pooling_problem_with_its_wide_columns():
+    model = pr.Model()
+    for name, upper in zip(["a", "b", "px", "py", "cx", "cy"], [300, 300, 100, 200, 100, 200]):
+        model.continuous(name, lower=0, upper=upper)
+    model.continuous("q", lower=1, upper=3)
+    model.add("a + b = px + py", "3 a + b = q px + q py", "px + cx <= 100", "py + cy <= 200")
+    model.add("q px + 2 cx <= 2.5 px + 2.5 cx", "q py + 2 cy <= 1.5 py + 1.5 cy")
+    model.maximize("9 px + 9 cx + 15 py + 15 cy - 6 a - 16 b - 10 cx - 10 cy")
+    relaxation = model.rlt(2)
+    assert relaxation.bound().value == 400 <= relaxation.bound(guarantee="safe").value < 400.001
