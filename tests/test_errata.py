@@ -22,7 +22,7 @@ def test_proposition_5_7_needs_full_dimension():
 
 
 def test_rule_b_takes_seven_nodes():
-    assert example_of_7_2_2().solve(relaxation=1, rule="B", reduce=False).nodes == 7
+    assert example_of_7_2_2().solve(1, rule="B", reduce=False).nodes == 7
 
 
 def test_a_negative_charge_is_refused():

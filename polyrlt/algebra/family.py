@@ -70,6 +70,13 @@ class Vector:
         opaque[()] = self
         return opaque
 
+    def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
+        if function is np.dot and not options:
+            return arguments[0] @ arguments[1]
+        if function is np.sum and len(arguments) == 1 and not options:
+            return Polynomial.sum(self)
+        return np.empty(0).__array_function__(function, (np.ndarray,), arguments, options)
+
     def __len__(self) -> int:
         return len(self._entries)
 

@@ -241,7 +241,7 @@ def as_constraint(value: Any, names: Collection[str] | None = None) -> Constrain
 
 
 def as_names(value: Any, known: Collection[str] | None = None) -> tuple[str, ...]:
-    """Variables, families, names, or text such as "x1, x2", as distinct names."""
+    """Variables, families, names, or text such as "x1, x2", as distinct names. In text, x stands for x1, x2, ..."""
     names = tuple(_names(value, known))
     for name in names:
         if known is not None and name not in known:
@@ -251,9 +251,15 @@ def as_names(value: Any, known: Collection[str] | None = None) -> tuple[str, ...
     return names
 
 
+def _members(word: str, known: Collection[str]) -> list[str]:
+    if word in known or not word.isalpha():
+        return [word]
+    return [name for name in known if re.match(word + "[0-9_]", name)] or [word]
+
+
 def _names(value: Any, known: Collection[str] | None) -> list[str]:
     if isinstance(value, str) and value not in (known or ()):
-        return re.findall(r"(?:[^\s,(]|\([^)]*\)?)+", value)
+        return [name for word in re.findall(r"(?:[^\s,(]|\([^)]*\)?)+", value) for name in _members(word, known or ())]
     if isinstance(value, Iterable) and not isinstance(value, str):
         return [name for item in value for name in ([item] if isinstance(item, str) else _names(item, known))]
     return [name_of(from_sympy(value) if is_sympy(value) else value)]

@@ -186,7 +186,7 @@ class Polynomial(Typeset):
         return not _is_operand(other) or self.terms != Polynomial.of(other).terms
 
     def __lt__(self, other: Any) -> Constraint:
-        raise InputError("a strict inequality describes no polyhedron; use <= or >=")
+        raise InputError("a strict inequality describes no polyhedron; use <= or >= (min, max and sorted need numbers)")
 
     __gt__ = __lt__
 

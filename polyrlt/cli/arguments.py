@@ -42,7 +42,7 @@ OPTIONS: dict[str, dict[str, Any]] = {
     "--tree": {"metavar": "PICTURE", "help": "draw the search tree"},
     "--classes": {"action": "store_true", "help": "group the facets by symmetry"},
     "--group": {"choices": ["affine", "coordinates", "none"], "default": "affine", "help": "which symmetries"},
-    "--latex": {"action": "store_true", "help": "print the classes as a LaTeX table"},
+    "--latex": {"action": "store_true", "help": "print the facets or the classes as a LaTeX table"},
     "--checkpoint": {"metavar": "FILE", "help": "keep the progress of --classes here, and resume from it"},
     "--scheduler": {"metavar": "ADDRESS", "help": "run --classes on this Dask cluster"},
     "--certificate": {"metavar": "FILE", "help": "save a proof that `polyrlt verify` checks"},
@@ -97,7 +97,9 @@ def parser() -> Parser:
     command(commands.hull, "--volume", "--classes", "--group", "--latex", "--checkpoint", "--scheduler")
     command(commands.project, *RELAXATION, "--keep", "--method", "--volume")
     command(commands.check, *RELAXATION, "--certificate").add_argument("inequality", help='such as "x1 + x2 <= 1"')
-    command(commands.separate, *RELAXATION, "--certificate").add_argument("point", help='such as "1/2, 0, 1"')
+    command(commands.separate, *RELAXATION, "--certificate").add_argument(
+        "point", help='such as "1/2, 0, 1" or "x=1/2, y=0, z=1"'
+    )
     command(commands.verify, file=False).add_argument("file", metavar="CERTIFICATE")
     command(commands.bound, *RELAXATION, "--guarantee", "--sdp", "--triangles")
     command(commands.solve, "--level", "--rule", "--gap", "--node-limit", "--tree")

@@ -12,7 +12,7 @@ from polyrlt.cli.output import Output, described, message, plain_data
 from polyrlt.facets import certificate, verdict
 from polyrlt.facets.certify import certify
 from polyrlt.facets.subject import Subject
-from polyrlt.formats import read, write
+from polyrlt.formats import read, tex, write
 from polyrlt.optimize import bound as bounds
 from polyrlt.plot import save_picture
 from polyrlt.polyhedra.polyhedron import Polyhedron
@@ -66,9 +66,10 @@ def hull(given: Namespace) -> Output:
     """Facets and vertices of a polyhedron, or of the convex hull of a model's feasible set."""
     polyhedron = as_polyhedron(_subject(given))
     if not given.classes:
-        if given.checkpoint or given.scheduler or given.latex or given.group != "affine":
-            raise InputError("--group, --latex, --checkpoint and --scheduler go with --classes")
-        return _described(given, polyhedron, _notes(polyhedron))
+        if given.checkpoint or given.scheduler or given.group != "affine":
+            raise InputError("--group, --checkpoint and --scheduler go with --classes")
+        output = _described(given, polyhedron, _notes(polyhedron))
+        return output._replace(text=lambda: tex.write(polyhedron).rstrip()) if given.latex else output
     found = classes(polyhedron, given.group, checkpoint=given.checkpoint, executor=given.scheduler)
     equations = [f"{equation} holds throughout" for equation in polyhedron.equations]
     volume = {"volume": str(polyhedron.volume())} if given.volume else {}
@@ -96,20 +97,28 @@ def check(given: Namespace) -> Output:
     variables = Subject(subject).space.variables
     keys = ("verdict", "dimension", "face_dimension", "counterexample")
     data, proof = {"variables": variables} | {key: getattr(found, key) for key in keys}, None
-    if given.certificate:
-        (proof := certify(subject, found.constraint)).save(given.certificate)
-        data |= {"level": proof.level, "certificate": given.certificate}
-    return Output(lambda: plain_data(data), lambda: str(proof or found), status=0 if found.is_valid else 1)
+    if given.certificate and (found.is_valid or not isinstance(subject, Relaxation)):
+        write(proof := certify(subject, found.constraint), given.certificate, "json")
+        data["certificate"] = given.certificate
+    unsaved = "\nNo certificate was written: there is none for a point of a relaxation."
+    return Output(
+        lambda: plain_data(data | {"level": getattr(proof or found._shown(), "level", None)}),
+        lambda: str(proof or found) + unsaved * bool(given.certificate and not proof),
+        status=0 if found.is_valid else 1,
+    )
 
 
 def separate(given: Namespace) -> Output:
     """Find a facet of the hull that cuts off a point."""
-    subject, point = _subject(given), given.point.strip("()[] ").replace(",", " ").split()
+    space, text = Subject(subject := _subject(given)).space, given.point.strip()
+    values = _fixings(text) if "=" in text else text.strip("()[]").replace(",", " ").split()
+    point = space.point(space.homogeneous(values))
     if (cut := subject.separate(point)) is None:
-        return message("The point lies in the set.", inside=True, inequality=None)
+        return message(f"The set holds {point.assignment()}", variables=space.variables, inside=True, inequality=None)
     if given.certificate:
-        certify(subject, cut, point=point).save(given.certificate)
-    return message(f"{cut} cuts off the point", inside=False, inequality=Subject(subject).space.row(cut.slack).tolist())
+        write(certify(subject, cut, point=point), given.certificate, "json")
+    row = space.row(cut.slack).tolist()
+    return message(f"{cut} cuts off {point.assignment()}", variables=space.variables, inside=False, inequality=row)
 
 
 def verify(given: Namespace) -> Output:
@@ -126,7 +135,7 @@ def bound(given: Namespace) -> Output:
     subject = _subject(given, default_level=1)
     if isinstance(subject, Polyhedron):
         if subject._directives.objective is None:
-            raise InputError("the file has no objective (`minimize` or `maximize` after `end`)")
+            raise InputError("the file has no objective; `polyrlt convert` makes it an .lp file, where you can add one")
         subject = Model._of(as_formulation(subject)).rlt(0)
     found = bounds.bound(
         with_triangles(subject) if given.triangles else subject, guarantee=given.guarantee, sdp=given.sdp
@@ -138,7 +147,7 @@ def bound(given: Namespace) -> Output:
 def solve(given: Namespace) -> Output:
     """Find a global optimum by branch and bound; --level sets the relaxation at the nodes."""
     model = _model(given)
-    found = model.solve(relaxation=given.level, rule=given.rule, gap=given.gap, node_limit=given.node_limit)
+    found = model.solve(given.level, rule=given.rule, gap=given.gap, node_limit=given.node_limit)
     if given.tree:
         save_picture(found, given.tree)
     keys = ("status", "value", "bound", "solution", "nodes", "violation")
@@ -150,7 +159,9 @@ def _fixings(text: str | None) -> dict[str, Any]:
     for constraint in as_constraints(text.replace(",", ";")) if text else ():
         body = constraint.body
         if not constraint.is_equation or body.degree != 1 or len(body.variables) != 1:
-            raise InputError(f"--at takes values such as x4=0, not {constraint}")
+            raise InputError(f"expected values such as x4=0, not {constraint}")
+        if body.variables[0] in fixed:
+            raise InputError(f"{body.variables[0]} is given twice")
         fixed[body.variables[0]] = (-body / body.coefficient(body.variables[0])).constant
     return fixed
 

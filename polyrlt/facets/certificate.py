@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
@@ -13,7 +12,7 @@ from polyrlt.algebra.numbers import rational
 from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Constraint
 from polyrlt.base.errors import InputError
-from polyrlt.base.files import FilePath, in_file, read_json, write_text
+from polyrlt.base.files import FilePath, in_file, read_json
 from polyrlt.facets import checker
 from polyrlt.facets.derivation import UNIT, Derivation
 from polyrlt.rlt.formulation import Row
@@ -105,9 +104,6 @@ class Certificate(Typeset):
     @property
     def counterexample(self) -> Point | None:
         return self._point(self.data.get("counterexample"))
-
-    def save(self, path: FilePath) -> None:
-        write_text(path, json.dumps(self.data) + "\n")
 
     def _findings(self) -> str:
         if self.counterexample is not None:

@@ -21,6 +21,7 @@ from polyrlt.facets.families import InequalityFamily, Member, as_families
 from polyrlt.facets.subject import Subject
 from polyrlt.facets.verdict import Verdict, judge
 from polyrlt.polyhedra.oracle import Generated
+from polyrlt.rlt.model import Model
 from polyrlt.symmetry.classes import FacetClass, classes
 from polyrlt.symmetry.discovery import column_automorphisms
 from polyrlt.symmetry.permutations import components, packed
@@ -217,12 +218,14 @@ def conjecture(
     complete: bool | None = None,
     group: Any = "affine",
     up_to_symmetry: bool = False,
+    with_rows: bool = False,
 ) -> Report:
     """Test families on `problem(n)` for each of the `sizes`, or on given (perhaps random) instances.
 
     Validity and facets need no enumeration of facets. Completeness does: by default it is tested on small
     instances only, and `complete` forces or forbids it. Missing facets are listed in classes under `group`;
-    with `up_to_symmetry`, one member covers its whole class.
+    with `up_to_symmetry`, one member covers its whole class. `with_rows` counts a model's own linear rows
+    and bounds as part of the description.
 
     >>> from polyrlt.problems import quadric
     >>> report = conjecture([quadric.trivial, quadric.triangle], quadric.BooleanQuadric, sizes=[3, 4])
@@ -247,21 +250,35 @@ def conjecture(
     with Task("testing a conjecture, instance") as task:
         try:
             for label, subject in task.over(instances):
-                report.trials.append(_trial(label, Subject(subject), tested, complete, group, up_to_symmetry))
+                seen = Subject(subject)
+                report.trials.append(_trial(label, seen, tested, complete, with_rows, group, up_to_symmetry))
         except Incomplete as stop:
             stop.partial["instances finished"] = report
             raise
     if not report.trials:
         raise InputError("there is no instance to test")
+    if not report.findings:
+        raise InputError("the families have no member on these instances; look at their ranges, or try larger ones")
     return report
 
 
-def _trial(label: Any, seen: Subject, families: list[InequalityFamily], complete: bool | None, *grouping: Any) -> Trial:
+def _own_facets(seen: Subject) -> list[Constraint]:
+    if not isinstance(seen.given, Model):
+        raise InputError("with_rows needs instances that are models")
+    formulation = seen.given._formulation
+    rows = [Member({}, row.constraint) for row in (*formulation.rows, *formulation.bounds()) if row.slack.degree == 1]
+    return [row.inequality for row, verdict in zip(rows, _verdicts(seen, rows)) if verdict.is_facet]
+
+
+def _trial(
+    label: Any, seen: Subject, families: list[InequalityFamily], complete: bool | None, with_rows: bool, *grouping: Any
+) -> Trial:
     with Task("writing members") as task:
         named = [(f.name, member) for f in families for member in task.over(f.members(seen.given))]
     verdicts = _verdicts(seen, [member for _, member in named])
     findings = [Finding(label, name, member, v.verdict, v.face_dimension) for (name, member), v in zip(named, verdicts)]
     missing = None
     if complete or (complete is None and _is_small(seen)):
-        missing = _missing(seen, [f.member.inequality for f in findings if f.verdict == "facet"], *grouping)
+        facets = [f.member.inequality for f in findings if f.verdict == "facet"]
+        missing = _missing(seen, facets + (_own_facets(seen) if with_rows else []), *grouping)
     return Trial(label, seen.given, findings, missing)

@@ -26,6 +26,7 @@ from polyrlt.rlt import feasible
 from polyrlt.rlt.conversions import as_formulation
 from polyrlt.rlt.domain import value_range
 from polyrlt.rlt.formulation import Formulation
+from polyrlt.rlt.integral import oracle_of
 from polyrlt.rlt.model import Model
 from polyrlt.rlt.multilinear import linked
 
@@ -159,8 +160,12 @@ def envelope(subject: Model | Polyhedron, function: Any = None, *, concave: bool
     parts = linked(formulation.domains, formulation.rows)
     own = {name: d for name, d in formulation.domains.items() if fixed or parts[name] & set(f.variables)}
     rows = tuple(row for row in formulation.rows if set(row.slack.variables) <= set(own))
+    aside = tuple(row for row in formulation.rows if not set(row.slack.variables) <= set(own))
+    others = {name: formulation.domains[name] for row in aside for name in row.slack.variables}
     formulation = Formulation(own, rows)
     with Task("finding an envelope"):
+        if aside and oracle_of(Formulation(others, aside)).any_point() is None:
+            raise InputError("an envelope needs a polytope, and this set is empty")
         found = feasible.generators(formulation)
         if len(found.rays) or not len(found.points):
             raise InputError(

@@ -170,7 +170,10 @@ def prove(family: Any, problem: Callable[[int], Any], assuming: Callable[..., An
     """See `polyrlt.prove`."""
     (tested,) = as_families([family])
     samples = [problem(n) for n in SAMPLE_SIZES]
-    example = next((parameters for model in samples for parameters in tested.parameters(model)), None)
+    try:
+        example = next((parameters for model in samples for parameters in tested.parameters(model)), None)
+    except AttributeError as error:
+        raise InputError(f"prove handles families on the Boolean quadric polytope only: {error}") from None
     try:
         if example is None:
             raise NotSymbolic(f"it has no member up to n = {SAMPLE_SIZES[-1]}")

@@ -10,7 +10,7 @@ from typing import Any
 from polyrlt.base.errors import InputError, excerpt, unknown
 from polyrlt.base.files import FilePath, in_file, read_text, write_text
 from polyrlt.base.progress import Task
-from polyrlt.formats import cdd, dimacs, lp_reader, lp_writer, matrices, mps, points, porta, saved
+from polyrlt.formats import cdd, dimacs, lp_reader, lp_writer, matrices, mps, points, porta, saved, tex
 from polyrlt.rlt.conversions import as_formulation, as_polyhedron
 from polyrlt.rlt.formulation import Formulation
 from polyrlt.rlt.model import Model
@@ -45,6 +45,7 @@ WRITERS: dict[str, Callable[[Any], str]] = {
     "poi": lambda subject: porta.write_points(as_polyhedron(subject)),
     "csv": lambda subject: points.write(as_polyhedron(subject), ","),
     "json": saved.write,
+    "tex": tex.write,
     "tsv": lambda subject: points.write(as_polyhedron(subject), "\t"),
     "txt": lambda subject: points.write(as_polyhedron(subject), " "),
 }
@@ -72,7 +73,7 @@ def read(path: FilePath, format: str | None = None) -> Any:
 
 
 def write(subject: Any, path: FilePath, format: str | None = None) -> None:
-    """Save a model, relaxation or polyhedron; as JSON, also classes and certificates.
+    """Save a model, relaxation or polyhedron; as JSON, also classes and certificates; as LaTeX, tables and lists.
 
     The file is replaced in one step, or not at all.
     """

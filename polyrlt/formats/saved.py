@@ -174,7 +174,9 @@ def write(subject: Any) -> str:
     elif isinstance(subject, Classes):
         kind, content = "classes", _classes_data(subject)
     else:
-        raise InputError(f"cannot save {excerpt(subject)}")
+        raise InputError(
+            f"JSON holds a model, a polyhedron, a relaxation, classes or a certificate, not {excerpt(subject)}"
+        )
     return (
         json.dumps({"format": f"polyrlt-{kind}", "version": VERSION, "sha256": _checksum(content), "content": content})
         + "\n"

@@ -40,10 +40,13 @@ def _shown(value: Any) -> Any:
 
 @dataclass(frozen=True, repr=False)
 class Comparison(Tabular):
-    """`entries` by name, each with its rows, variables, bound and shadow; and the model's `optimum`."""
+    """`entries` by name, each with its rows, variables, bound and shadow; and the model's `optimum`.
+
+    That is a float where it is only the best value found, within the gap and the tolerance of `solve`.
+    """
 
     entries: dict[str, Entry]
-    optimum: Fraction | None
+    optimum: Fraction | float | None
 
     def __getitem__(self, name: str) -> Entry:
         if name not in self.entries:
@@ -115,7 +118,9 @@ class Comparison(Tabular):
                 ]
             )
         used = [k for k in range(len(columns)) if any(row[k] is not None for row in rows)]
-        notes = [] if self.optimum is None else [f"The optimum is {_shown(self.optimum)}."]
+        notes = [f"The optimum is {_shown(self.optimum)}."] if isinstance(self.optimum, Fraction) else []
+        if isinstance(self.optimum, float):
+            notes.append(f"The gap is measured to {_shown(self.optimum)}, the best value found, which is not exact.")
         if any(
             e.shadow is not None and 0 <= e.shadow.dimension < len(e.shadow.variables) for e in self.entries.values()
         ):
@@ -150,7 +155,7 @@ def compare(
     """Tabulate relaxations by size, bound, gap closed, facets and volume, and say which contains which.
 
     relaxations: a list, or a dict by name, of levels, relaxations, polyhedra, bounds and reformulated models,
-    which stand for their level 0; by default levels 0 and 1.
+    which stand for their level 0; or functions that make these from the model. By default, levels 0 and 1.
     The gap is that of the first. geometry: whether to project on `keep` (by default all variables); it
     is done unasked in up to 6. optimum: the model's, if known; otherwise it is solved for.
 
@@ -172,7 +177,7 @@ def compare(
     shown = names if geometry or (geometry is None and (keep is not None or len(names) <= GEOMETRY)) else None
     entries: dict[str, Entry] = {}
     for key, item in given.items() if isinstance(given, Mapping) else ((None, item) for item in given):
-        item = model.rlt(item) if isinstance(item, int) else item
+        item = model.rlt(item) if isinstance(item, int) else item(model) if callable(item) else item
         if not isinstance(item, Relaxation | Polyhedron | Bound | Model):
             raise InputError(
                 f"expected a level, a relaxation, a polyhedron, a bound or a linear model, not {excerpt(item)}"
@@ -183,5 +188,9 @@ def compare(
     if not entries:
         raise InputError("there is nothing to compare")
     if optimum is None and model.objective.terms:
-        return Comparison(entries, solve(model).value)
+        best = solve(model)
+        if best.status.endswith("limit"):
+            return Comparison(entries, None)
+        is_exact = best.value == best.bound and not best.violation
+        return Comparison(entries, best.value if is_exact or best.value is None else float(best.value))
     return Comparison(entries, None if optimum is None else Fraction(rational(optimum)))

@@ -42,17 +42,14 @@ class Relaxed(NamedTuple):
 def _lifting(formulation: Formulation, chosen: Relaxation | None, more: list[Block]) -> Lifting:
     """The chosen products, and each term's own bound factors, on which exactness and convergence rest."""
     blocks = [*termwise_blocks(formulation), *(chosen._blocks if chosen else ()), *more]
-    return Lifting(
-        formulation, blocks, chosen._identities if chosen else Identities(formulation.domains), 10**9, "a node"
-    )
+    vanishing = (chosen._identities.packings, chosen._identities.level) if chosen else ()
+    return Lifting(formulation, blocks, Identities(formulation.domains, *vanishing), 10**9, "a node")
 
 
 class NodeRelaxations:
     """`relaxation` is None for our choice, a level, or a function from a node's model to its relaxation."""
 
     def __init__(self, model: Model, relaxation: int | Callable[[Model], Relaxation] | None) -> None:
-        if not (relaxation is None or isinstance(relaxation, int) or callable(relaxation)):
-            raise InputError(f"expected a level, or a function from a model to a relaxation, not {excerpt(relaxation)}")
         self.formulation = formulation = model._formulation
         self.model, self.choice = model, relaxation
         # Where branching on discrete variables makes every product exact, one program serves all nodes.
@@ -66,7 +63,12 @@ class NodeRelaxations:
 
     def _chosen(self, formulation: Formulation) -> Relaxation | None:
         if callable(self.choice):
-            return self.choice(self.model._as(formulation))
+            made = self.choice(self.model._as(formulation))
+            if not isinstance(made, Relaxation) or made._formulation.domains.keys() != formulation.domains.keys():
+                raise InputError(
+                    f"a node needs a relaxation by products of the model's own variables, not {excerpt(made)}"
+                )
+            return made
         if self.choice is not None:
             return rlt(formulation, self.choice, "bounds" if self.is_fixed else "all")
         degree = formulation.degree

@@ -37,7 +37,9 @@ class Region(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Result(Typeset):
-    """`status` is "optimal" (within the gap), "infeasible", "unbounded", "node limit" or "time limit".
+    """`status` is "optimal" (within the gap), "infeasible", "unbounded", or the limit that ended the search.
+
+    That is "node limit", "time limit", "memory limit", or "precision limit" for a gap below the rounding of roots.
 
     `bound` is proved whatever the status. `solution` satisfies the rows exactly if `violation` is 0, and has
     the objective `value`; that is rounded to the worse side if there are fractional powers.
@@ -78,10 +80,13 @@ class Result(Typeset):
 class _Search:
     def __init__(self, model: Model, relaxation: Any, rule: str, reduce: bool, tolerance: Fraction) -> None:
         formulation = model._formulation
-        self.formulation, self.rule, self.reduce, self.tolerance = formulation, rule, reduce, tolerance
+        self.formulation, self.rule, self.reduce = formulation, rule, reduce
         self.goal, self.tree = formulation.sign * formulation.objective, Tree()
         self.relaxations = NodeRelaxations(model, relaxation)
         domains = formulation.domains
+        self.splits_ranges = bool(formulation.continuous) and not self.relaxations.is_fixed
+        self.is_rounded = self.splits_ranges or formulation.has_roots  # then the optimum may be irrational
+        self.tolerance = tolerance if self.is_rounded and not formulation.is_linear else 0
         self.is_whole = formulation.is_whole(self.goal)
         self.movable = set(formulation.discrete if self.relaxations.is_fixed else domains)
         self.slacks = [side for side in formulation.sides if not any(map(root_of, side.variables))]
@@ -90,12 +95,7 @@ class _Search:
     def offer(self, candidates: Iterable[heuristics.Values]) -> None:
         for candidate in candidates:
             value = -least_at(-self.goal, candidate)
-            allowed = (
-                0
-                if self.relaxations.is_fixed or (self.formulation.is_linear and not self.formulation.has_roots)
-                else self.tolerance
-            )
-            if value < self.tree.value and heuristics.violation(self.formulation, candidate) <= allowed:
+            if value < self.tree.value and heuristics.violation(self.formulation, candidate) <= self.tolerance:
                 self.tree.offer(
                     value,
                     Point((candidate[name] for name in self.formulation.domains), tuple(self.formulation.domains)),
@@ -185,8 +185,9 @@ def _with_bounded_products(formulation: Formulation) -> Formulation:
 
 def solve(
     model: Model,
+    level: int | None = None,
     *,
-    relaxation: int | Callable[[Model], Any] | None = None,
+    relaxation: Callable[[Model], Any] | None = None,
     rule: str = "auto",
     reduce: bool = True,
     gap: Any = None,
@@ -196,11 +197,11 @@ def solve(
 ) -> Result:
     """Find a global optimum.
 
-    relaxation: a level, or a function from a node's model to its relaxation. A named problem
-        uses its own `relaxation()`.
+    level: of the RLT at the nodes. relaxation: instead, a function from a node's model to its relaxation.
+        With neither, a named problem uses its own `relaxation()`.
     rule: where to split a continuous range: "theta" (7.11), "divisors" (Remark 7.3), "quadratic" (8.53), or
         "A", "B", "C" of section 7.2.1. reduce: whether to reduce ranges.
-    gap: stop once value - bound <= gap * max(1, |value|); by default 0, or 1e-6 if ranges are split.
+    gap: stop once value - bound <= gap * max(1, |value|); by default 0, or 1e-6 if ranges are split or there are roots.
     tolerance: by how much a solution may violate nonlinear rows, which may have no rational point.
 
     >>> m = Model()
@@ -212,6 +213,11 @@ def solve(
     """
     if rule not in RULES:
         raise unknown("branching rule", rule, RULES)
+    if relaxation is not None and (level is not None or not callable(relaxation)):
+        raise InputError("give either a level, or as `relaxation` a function from a model to its relaxation")
+    choice = (
+        relaxation or getattr(type(model), "relaxation", None) if level is None else whole_number(level, "the level")
+    )
     most = inf if node_limit is None else whole_number(node_limit, "the node limit", least=1)
     if (gap is not None and rational(gap) < 0) or rational(tolerance) < 0:
         raise InputError("gap and tolerance cannot be negative")
@@ -220,16 +226,13 @@ def solve(
         return Result("infeasible", None, None, None, 0, sense=formulation.sense)
     if rule == "auto":
         rule = "C" if formulation.has_roots else "quadratic" if formulation.degree <= 2 else "theta"
-    relaxation = getattr(type(model), "relaxation", None) if relaxation is None else relaxation
-    search = _Search(model._as(formulation), relaxation, rule, reduce, Fraction(rational(tolerance)))
-    splits_ranges = not search.relaxations.is_fixed and formulation.continuous
-    share, tree = rational(gap) if gap is not None else CONTINUOUS_GAP if splits_ranges else 0, search.tree
+    search = _Search(model._as(formulation), choice, rule, reduce, Fraction(rational(tolerance)))
+    share, tree = rational(gap) if gap is not None else CONTINUOUS_GAP if search.is_rounded else 0, search.tree
 
     def is_closed() -> bool:
         value, bound = tree.value, tree.bound
         return bound == inf or (isinstance(value, Fraction) and bound >= value - share * max(Fraction(1), abs(value)))
 
-    stopped = "node limit"
     try:
         with options(time_limit=time_limit or settings.time_limit):
             tree.search(
@@ -237,7 +240,8 @@ def solve(
                 search.relax,
                 lambda _: is_closed() or search.is_unbounded or len(tree.nodes) + 2 > most,
             )
-            if splits_ranges and tree.solution is not None and tree.bound < tree.value:
+            stopped = "node limit" if len(tree.nodes) + 2 > most else "precision limit"
+            if search.splits_ranges and tree.solution is not None and tree.bound < tree.value:
                 search.offer(heuristics.polished(formulation, dict(tree.solution.items())))
     except Incomplete as stop:
         stopped = "time limit" if "time limit" in str(stop) else "memory limit"

@@ -45,7 +45,7 @@ def figure_7_2(figure: Any) -> None:
     model.continuous("x", 2, lower=0, upper=1.5)
     model.add("-6 x1 + 8 x2 <= 3", "3 x1 - x2 <= 3")
     model.minimize("-x1 + x1 x2^(1/2) - x2")
-    draw(solve(model, relaxation=1, rule="C", reduce=False), figure.add_subplot())
+    draw(solve(model, 1, rule="C", reduce=False), figure.add_subplot())
 
 
 def _of_xy(*vertices: tuple[int, int]) -> Envelope:

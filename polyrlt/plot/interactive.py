@@ -38,7 +38,7 @@ def figure(scene: Scene) -> Any:
     try:
         from plotly.graph_objects import Figure
     except ImportError:
-        raise InputError("this view needs plotly: install polyrlt with the extra `explore`") from None
+        raise InputError("this view needs plotly: install the extra `explore`, or `pip install plotly`") from None
     traces = []
     for layer in scene.layers:
         name = _text(caption(layer) or "polyhedron")

@@ -63,6 +63,11 @@ class Scene:
     title: str = ""
 
 
+def _kept(keep: Any, sets: Iterable[Polyhedron | Relaxation]) -> tuple[str, ...]:
+    *_, last = sets  # the innermost has the most products
+    return last._names(keep) if isinstance(last, Relaxation) else as_names(keep, last.variables)
+
+
 def _named_sets(subject: Any, keep: Any) -> tuple[dict[str, Polyhedron | Relaxation], Formulation | None]:
     if isinstance(subject, Model):
         formulation = subject._formulation
@@ -70,7 +75,7 @@ def _named_sets(subject: Any, keep: Any) -> tuple[dict[str, Polyhedron | Relaxat
             return {"": subject.hull()}, None
         subject = subject.hierarchy() if len(formulation.discrete) <= 4 else subject.hierarchy(1)
     if isinstance(subject, Hierarchy):
-        whole = keep is not None and not set(as_names(keep)) <= set(subject.variables)
+        whole = keep is not None and not set(_kept(keep, subject.relaxations.values())) <= set(subject.variables)
         fresh = whole or len(subject.variables) > 3
         sets = {f"level {d}": subject.relaxations[d] if fresh else subject[d] for d in subject.levels}
         return sets, subject._formulation
@@ -175,7 +180,7 @@ def scene_of(
     base = subject.variables if isinstance(subject, Hierarchy) else base
     if subject is first and isinstance(first, Relaxation) and len(base) == 2 and len(first.variables) == 3:
         base = first.variables
-    names = as_names(keep) if keep is not None else tuple(v for v in base if v not in as_names(list(at)))
+    names = tuple(v for v in base if v not in as_names(list(at))) if keep is None else _kept(keep, items.values())
     if not 1 <= len(names) <= 3:
         raise InputError(
             f"a picture has 1 to 3 coordinates, not the {len(names)} of {name_list(names)}: choose a projection "

@@ -69,7 +69,8 @@ class DisjunctiveSet(Typeset):
         cut = {monomial: Variable(f"a{j}") for j, monomial in enumerate(space.monomials)}
         depth = Polynomial.sum(a * value for a, value in zip(cut.values(), (1, *outside)))
         found = []
-        for item in self.distribute().disjunctions:
+        for alternatives in self.distribute().disjunctions:
+            item = [P for P in alternatives if not P.is_empty]  # an empty one would still add its directions
             rows, multipliers = [], []
             for k, P in enumerate(item):
                 slacks = [side for row in P._constraints() for side in row.sides]

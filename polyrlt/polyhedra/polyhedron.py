@@ -98,6 +98,7 @@ class Polyhedron(Typeset):
     _directives = Directives()
     _symmetries: Any = None  # a function that finds symmetries for `project` to use
     _families: Mapping[str, Any] = MappingProxyType({})  # known inequalities by name, to label classes with
+    _model: Any = None  # whose hull this is, for families that are functions of a model
 
     def __init__(self, constraints: Any = (), variables: Any = None, *, engine: str | None = None) -> None:
         if variables is None:
@@ -120,7 +121,9 @@ class Polyhedron(Typeset):
         return polyhedron
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_families"}  # these hold functions
+        return {
+            name: value for name, value in vars(self).items() if name not in ("_families", "_model")
+        }  # these hold functions
 
     def _like(self, system: System | None, generators: Cone | None) -> Polyhedron:
         return Polyhedron._of(self._space, Descriptions(system, generators, self._data.engine))

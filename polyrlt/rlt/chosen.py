@@ -19,6 +19,7 @@ class ValidRows:
     """Turns the user's constraints into rows: the model's own, its bounds, or ones that they imply."""
 
     def __init__(self, formulation: Formulation) -> None:
+        formulation.require_polynomial()
         self.formulation = formulation
         self._known = {row.constraint: row for row in (*formulation.bounds(), *formulation.rows)}
         self._relaxed = formulation.linear_part()

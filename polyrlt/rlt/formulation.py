@@ -117,7 +117,7 @@ class Formulation:
 
     def require_polynomial(self) -> None:
         if self.has_roots:
-            raise InputError("a model with fractional exponents can only be relaxed, bounded and solved")
+            raise InputError("a model with fractional exponents can only be relaxed by `rlt`, bounded and solved")
 
     def continuous_degree(self, polynomials: Iterable[Polynomial]) -> int:
         """The highest degree in the continuous variables."""

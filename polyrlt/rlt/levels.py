@@ -134,10 +134,15 @@ class Level:
 
 
 def bound_factors(formulation: Formulation, monomial: Monomial) -> FactorSet:
-    """The bound-factor products whose leading term is the monomial: McCormick's four for x y."""
+    """The bound-factor products whose leading term is the monomial: McCormick's four for x y.
+
+    A fixed variable's two factors are zero, so the products without them do not follow, and come too.
+    """
     factors: FactorSet = ONE
     for name, copies in groupby(monomial):
-        factors = Crossed(factors, Factors([], bound_rows(name, formulation.domains[name]), [len(list(copies))]))
+        domain, k = formulation.domains[name], len(list(copies))
+        is_fixed = domain.is_bounded and domain.lower == domain.upper
+        factors = Crossed(factors, Factors([], bound_rows(name, domain), range(k + 1) if is_fixed else [k]))
     return factors
 
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Iterable, Sequence
 from copy import copy
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import groupby
+from numbers import Real
 from typing import Any, ClassVar
 
 from polyrlt.algebra.family import Family, index_set
@@ -104,6 +105,8 @@ class Model(Typeset):
     def _declare(self, name: str, axes: tuple[Any, ...], domain: Callable[[int, int], Domain]) -> Any:
         made: Any = Variable(name, self._owner)
         if axes:
+            if len(axes) == 2 and all(isinstance(axis, Real) for axis in axes) and not axes[0] >= 1:
+                raise InputError(f"the numbers after {name!r} count its indices; give bounds as lower=..., upper=...")
             made = Family(name, index_set(axes), self._owner)
         members = [variable.name for variable in made] if axes else [name]
         new = {member: domain(k, len(members)) for k, member in enumerate(members)}
@@ -298,7 +301,8 @@ class Model(Typeset):
         """The closed convex hull of the feasible set."""
         formulation = self._formulation
         hull = Polyhedron._of(formulation.space, feasible.hull(formulation, engine and checked("engine", engine)))
-        hull._families = {family.name: partial(family.inequalities, self.copy()) for family in self.families} or {
+        hull._model = self.copy()
+        hull._families = {family.name: family for family in self.families} or {
             "bound": lambda: [row.constraint for row in formulation.bounds()],
             "model row": lambda: [row.constraint for row in formulation.rows],
         }

@@ -137,6 +137,7 @@ class Lifting:
     def __init__(
         self, formulation: Formulation, blocks: Sequence[Block], identities: Identities, limit: int, what: str
     ) -> None:
+        formulation.require_polynomial()
         self.identities = identities
         self.products: list[Product] = []
         columns: dict[Monomial, int] = {m: j for j, m in enumerate(formulation.space.monomials)}

@@ -167,6 +167,12 @@ class Relaxation(Typeset):
         domains = {n: d if n in over else Domain(d.lower, d.upper) for n, d in formulation.domains.items()}
         return replace(formulation, domains=domains)
 
+    def _names(self, given: Any) -> tuple[str, ...]:
+        try:
+            return as_names(given, self._formulation.domains)
+        except InputError:  # only now is it worth building the products
+            return as_names(given, self._lifting.space.columns)
+
     def project(self, keep: Any = None, *, method: str = "auto", engine: str | None = None) -> Polyhedron:
         """The shadow on the model's variables, or on `keep`, which may also name new ones.
 
@@ -175,7 +181,7 @@ class Relaxation(Typeset):
         if method not in (*METHODS, "slices"):
             raise unknown("projection method", method, (*METHODS, "slices"))
         space = self._formulation.space
-        names = space.variables if keep is None else as_names(keep)
+        names = space.variables if keep is None else self._names(keep)
         sliced = self._sliced() if method in ("auto", "slices") and set(names) <= set(space.variables) else None
         if sliced is not None:
             whole = Polyhedron._of(space, feasible.hull(sliced, engine))

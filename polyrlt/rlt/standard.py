@@ -79,9 +79,9 @@ def _has_many_values(scheme: Level) -> bool:
     return bool(is_plain) and any(domains[name].count > 3 for name in scheme.finite)
 
 
-def _in_indicators(scheme: Level, name: str, max_rows: int | None) -> Relaxation:
+def _in_indicators(scheme: Level, name: str, known: dict[str, Any]) -> Relaxation:
     formulation, blocks, identities = in_indicators(scheme)
-    return Relaxation(formulation, blocks, name, identities=identities, level=scheme.level, max_rows=max_rows)
+    return Relaxation(formulation, blocks, name, identities=identities, **known)
 
 
 def rlt(
@@ -111,8 +111,8 @@ def rlt(
     top = scheme.over if scheme.level == scheme.top else None
     known: dict[str, Any] = {"identities": identities, "level": scheme.level, "max_rows": max_rows, "rounded": rounded}
     if logic is False and choice == "bounds" and _has_many_values(scheme):
-        stand_in = partial(_in_indicators, scheme, name, max_rows)
         del known["identities"]
+        stand_in = partial(_in_indicators, scheme, name, known)
         return Relaxation(formulation, scheme.blocks, name, convexified=top, stand_in=stand_in, **known)
     blocks = scheme.blocks(identities.packings)
     if logic is False:
@@ -135,6 +135,7 @@ def of_degree(formulation: Formulation, degree: int, factors: Any, max_rows: int
 
 def by_blocks(formulation: Formulation, blocks: Sequence[Any]) -> Relaxation:
     """All rows times the top-level factors of each block in turn (section 3.1)."""
+    formulation.require_polynomial()
     domains = formulation.domains
     factors: FactorSet = ONE
     done: list[str] = []

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from polyrlt.algebra.notation import Typeset, counted
 from polyrlt.algebra.polynomial import Constraint
 from polyrlt.algebra.table import Table, Tabular
-from polyrlt.base.errors import Incomplete, InputError, unknown
+from polyrlt.base.errors import Incomplete, InputError, excerpt, unknown
 from polyrlt.base.files import FilePath
 from polyrlt.base.options import options
 from polyrlt.base.progress import Task
@@ -178,6 +179,21 @@ def _classes(group: Symmetry, orbits: list[Orbit], families: Mapping[str, Any]) 
     return Classes(polyhedron.variables, polyhedron.dimension, group.order, items, True, group)
 
 
+def _known_families(polyhedron: Polyhedron, given: Any) -> dict[str, Any]:
+    """By name, the inequalities or a function that lists them."""
+    if not isinstance(given, Mapping):
+        items = [] if given is None else list(given) if isinstance(given, Iterable) else [given]
+        for item in (item for item in items if not hasattr(item, "inequalities")):
+            raise InputError(f"expected families, or a dict from names to inequalities, not {excerpt(item)}")
+        given = {item.name: item for item in items}
+    known = {**polyhedron._families, **given}
+    for name in (name for name, item in known.items() if hasattr(item, "inequalities")):
+        if polyhedron._model is None:
+            raise InputError(f"this is no model's hull, so give {{{name!r}: family.inequalities(model)}}")
+        known[name] = partial(known[name].inequalities, polyhedron._model)
+    return known
+
+
 def _decomposition_pays(group: Symmetry) -> bool:
     data, points = group.polyhedron._data, group._polytope.points
     listed = data.system is not None or data.knows("outer")
@@ -188,14 +204,15 @@ def classes(
     polyhedron: Polyhedron,
     group: Any = "affine",
     *,
-    families: Mapping[str, Any] | None = None,
+    families: Any = None,
     method: str = "auto",
     checkpoint: FilePath | None = None,
     executor: Any = None,
 ) -> Classes:
     """The facets up to symmetry, with exact class sizes and a simple facet from each.
 
-    group: as for `symmetry`. families: names and their inequalities, to label the classes with.
+    group: as for `symmetry`. families: to label the classes with; a dict from names to inequalities, or on a
+        model's hull what `@family` makes, alone or in a list.
     method: "list" enumerates all facets; "adjacency" decomposes a polytope and never lists them.
     checkpoint: a file to keep the progress in, and to resume from.
     executor: a concurrent.futures executor, a Dask client or a Dask scheduler's address.
@@ -209,7 +226,7 @@ def classes(
     """
     if method not in METHODS:
         raise unknown("method", method, METHODS)
-    known = {**polyhedron._families, **(families or {})}
+    known = _known_families(polyhedron, families)
     with Task("classes"):
         found = symmetry(polyhedron, group)
         asked = method == "adjacency" or checkpoint is not None or executor is not None

@@ -77,7 +77,7 @@ def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("a scheduler needs Dask: install polyrlt with the extra `cluster`") from None
+        raise InputError("a scheduler needs Dask: install the extra `cluster`, or `pip install distributed`") from None
     try:
         return Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:

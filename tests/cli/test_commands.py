@@ -96,3 +96,19 @@ def test_without_pycddlib():
     assert [-2, 1, 1, 1] in json.loads(subprocess.check_output(command))["facets"]
     refused = subprocess.run([*command, "--engine", "cdd"], capture_output=True, text=True)
     assert refused.returncode == 2 and "needs pycddlib" in refused.stderr
+
+
+def test_separate_takes_named_coordinates(capsys):
+    for point in ("0, 1, 1/3", "x3=1/3, x1=0, x2=1"):
+        assert run(capsys, "separate", "cover.lp", point)["inequality"] == [-2, 1, 1, 1]
+
+
+def test_check_gives_the_level_or_says_what_was_not_saved(capsys):
+    assert run(capsys, "check", "cover.lp", "x1 + x2 + x3 >= 2")["level"] == 2
+    assert main(["check", "cover.lp", "x1 + x2 + x3 >= 2", "--level", "1", "--certificate", "c.json"]) == 1
+    assert "No certificate" in capsys.readouterr().out and not Path("c.json").exists()
+
+
+def test_hull_as_latex(capsys):
+    assert main(["hull", "cover.lp", "--latex"]) == 0
+    assert r"4 & $x_{1} + x_{2} + x_{3} \ge 2$" in capsys.readouterr().out

@@ -143,7 +143,7 @@ def test_the_checker_stands_alone():
         if isinstance(n, ast.Import | ast.ImportFrom)
     }
     assert modules <= sys.stdlib_module_names
-    example_2_1().certify("x <= 2 y").save("proof.json")
+    pr.write(example_2_1().certify("x <= 2 y"), "proof.json")
     assert b"accepted" in subprocess.check_output([sys.executable, "-I", "-S", checker.__file__, "proof.json"])
 
 

@@ -114,3 +114,34 @@ def test_counts_sizes_and_assumptions():
 )
 def test_nothing_false_is_proved(formula, status):
     assert pr.prove(pr.family("f", S=lambda m: pr.subsets(m.nodes), a=range(3))(formula)).status == status
+
+
+@pr.family(S=lambda m: pr.subsets(m.nodes, 3, 3))
+def triple(m, S):
+    return m.within(S) <= 1
+
+
+def test_a_models_own_rows_can_complete_a_description():
+    """Edmonds: on four nodes, signs, degrees and triples describe the matching polytope."""
+    assert [pr.conjecture(triple, pr.problems.Matching, [4], with_rows=k).complete for k in (False, True)] == [
+        False,
+        True,
+    ]
+
+
+def test_no_member_is_no_evidence():
+    with pytest.raises(pr.InputError, match="no member"):
+        pr.conjecture(triple, pr.problems.Matching, [2])
+
+
+def test_a_family_labels_classes():
+    hull = pr.problems.Matching(5).hull()
+    for given in (triple, [triple], {"triple": triple}):
+        assert [item.size for item in hull.classes(families=given) if "triple" in item.families] == [10]
+    with pytest.raises(pr.InputError, match="no model's hull"):
+        pr.Polyhedron(hull.facets).classes(families=triple)
+
+
+def test_prove_names_its_polytope():
+    with pytest.raises(pr.InputError, match="Boolean quadric"):
+        pr.prove(pr.family(j=lambda m: range(m.capacity))(lambda m, j: m.x[j] <= 1))

@@ -105,3 +105,8 @@ def test_convex_hull_relaxation():
     assert [plain.value, pr.conic.alpha_bb(model).value, model.solve().value] == pytest.approx(
         [1 / 8, 1 / 2, 1], abs=1e-6
     )
+
+
+def test_an_empty_alternative_does_not_hide_a_cut():
+    cut = pr.DisjunctiveSet(["x >= 0", "y >= 0"], ["y <= -1", "x <= 1"]).deepest_cut((2, 0))
+    assert not cut.holds_at({"x": 2, "y": 0}) and pr.Polyhedron(["0 <= x <= 1", "y >= 0"]).check(cut)

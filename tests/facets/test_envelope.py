@@ -121,3 +121,10 @@ def test_pictures_of_envelopes():
     assert line.get_xydata().tolist() == [[-1, -1], [2, -4]]
     with pytest.raises(pr.InputError, match="interval or a polygon"):
         box_model([(0, 1)] * 3, "x1 x2 x3").envelope().plot()
+
+
+def test_an_infeasible_part_elsewhere_leaves_no_envelope():
+    model = box_model([(0, 1), (0, 1)], "x1 x2")
+    model.add(2 * model.binary("z") == 1)
+    with pytest.raises(pr.InputError, match="empty"):
+        model.envelope()

@@ -172,3 +172,8 @@ def test_cvxpy_reaches_the_same_bound(model):
     form, exact = model.rlt(1).to_cvxpy(), model.bound(1)
     assert form.problem.solve(solver="HIGHS") == pytest.approx(float(exact), abs=1e-6)
     assert exact.value is None or form[model.objective].value == pytest.approx(float(exact), abs=1e-6)
+
+
+def test_latex_leaves_no_row_out():
+    pr.write(pr.problems.BooleanQuadric(4).hull().facets, "facets.tex")
+    assert Path("facets.tex").read_text().count("$") == 2 * 56

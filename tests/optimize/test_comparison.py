@@ -4,7 +4,7 @@ import pytest
 
 import polyrlt as pr
 from polyrlt.problems import FixedChargeLocation, SetPacking, location
-from tests.examples import binary_model
+from tests.examples import binary_model, box_model
 
 
 def test_sizes_bounds_volumes_and_witnesses():
@@ -39,3 +39,10 @@ def test_the_experiment_of_table_3_1():
     found = model.compare([0, model.rlt(1, sparse=True), model.rlt(1, factors="all")])
     lp, plain, special = (entry.bound.value for entry in found.entries.values())
     assert lp > plain >= special == found.optimum == max(model.objective.at(point) for point in model.points())
+
+
+@pytest.mark.parametrize("side", [0, 2])
+def test_a_value_within_a_tolerance_is_not_called_the_optimum(side):
+    found = box_model([(0, 2)], "-x1", f"x1^2 <= {side}").compare([0, pr.relaxations.termwise], geometry=False)
+    assert found.optimum == 0 or ("The optimum is" not in repr(found) and "not exact" in repr(found))
+    assert found.optimum == pytest.approx(-(side**0.5), abs=1e-3)

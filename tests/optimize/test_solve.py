@@ -26,7 +26,7 @@ def test_discrete_models_agree_with_brute_force(model, reduce):
 
 @given(models(most=3, continuous=2), st.sampled_from([None, 1]))
 def test_mixed_models_agree_with_their_hull(model, level):
-    result, best = model.solve(relaxation=level), getattr(model.hull(), model.sense)(model.objective)
+    result, best = model.solve(level), getattr(model.hull(), model.sense)(model.objective)
     assert (result.status, result.value) == (best.status, best.value)
 
 
@@ -99,3 +99,56 @@ def test_an_unbounded_variable_in_a_product():
         model.solve()
     model.add(x[1] + x[2] <= 6)
     assert model.solve().value == 9
+
+
+@pytest.mark.parametrize("method", ["solve", "standard", "compact", "rlt"])
+def test_a_fixed_factor_in_a_long_product(method):
+    model = binary_model(2)
+    model.continuous("y", lower=2, upper=2)
+    model.maximize("x1 x2 y - 3 x1 - 3 x2")
+    assert (model if method == "solve" else model.linearize(method)).solve().value == 0
+
+
+def test_a_factor_that_branching_fixes():
+    model = pr.Model()
+    model.integer("x", 3, lower=0, upper=2)
+    model.add("2 x1 + 2 x2 + 2 x3 <= 3")
+    model.maximize("x1 x2 x3^2 - x2")
+    assert model.solve(relaxation=pr.relaxations.termwise).value == brute.optimum(model) == 0
+
+
+def test_a_search_for_a_violation_knows_a_fixed_factor():
+    model = binary_model(20)
+    model.continuous("y", lower=2, upper=2)
+    model.add("x1 x2 y >= 1")
+    assert model.check("x1 >= 1").verdict == "equation"
+
+
+def test_no_tolerance_in_a_discrete_model():
+    model = pr.Model()
+    x = model.integer("x", 2, lower=0, upper=3)
+    model.add(x[1] * x[2] / 10**9 >= Fraction(4, 10**9))
+    model.minimize(sum(x))
+    assert model.solve().value == 4
+
+
+def test_a_root_of_an_integer():
+    model = pr.Model()
+    model.maximize(model.integer("x", lower=0, upper=3) ** 0.5)
+    result, bound = model.solve(), model.bound(1)
+    assert result.status == "optimal" and result.value**2 <= 3 <= result.bound**2
+    assert bound.guarantee == "safe" and bound.value**2 >= 3
+    assert model.solve(gap=0).status == "precision limit"
+    for refused in (lambda: model.partial_rlt([("x", "x")]), lambda: model.convexify("x")):
+        with pytest.raises(pr.InputError, match="fractional exponents"):
+            refused()
+
+
+def test_the_relaxation_at_the_nodes():
+    model = binary_model(3, "x1 + x2 + x3 = 2")
+    model.maximize("x1^2 + 3 x1 x2 - x2 x3")
+    assert model.solve(relaxation=lambda node: pr.relaxations.compact(node, keep_squares=True)).value == 4
+    with pytest.raises(pr.InputError, match="own variables"):
+        model.solve(relaxation=pr.relaxations.multilinear)
+    with pytest.raises(pr.InputError, match="either a level"):
+        model.solve(relaxation=1)

@@ -79,3 +79,22 @@ def test_an_empty_slice_adds_no_ray_to_the_hull():
     model.add(x * y <= 1, x >= 1)
     assert model.hull() == pr.Polyhedron("x = 1; 0 <= y <= 1")
     assert model.rlt(1).project() == model.rlt(1).project(method="lp")
+
+
+def test_bounds_in_the_place_of_indices():
+    with pytest.raises(pr.InputError, match="lower="):
+        pr.Model().continuous("c", 0, 1)
+
+
+def test_numpys_dot_and_sum():
+    x = pr.Model().binary("x", 2)
+    found = np.dot(np.array([2, 3]), x), np.dot(x, [2, 3]), np.dot([2, 3], x), np.sum(x)
+    assert list(map(str, found)) == ["2 x1 + 3 x2"] * 3 + ["x1 + x2"]
+
+
+def test_a_stem_names_its_family():
+    model = pr.Model()
+    model.add(sum(model.binary("x", 2)) + model.binary("xy") <= 2)
+    assert model.hull().project("x").variables == model.rlt(1).project("x").variables == ("x1", "x2")
+    assert model.rlt(1).project("xy, w(x1,x2)").variables == ("xy", "w(x1,x2)")
+    assert model.plot(keep="x").get_ylabel() == "$x_{2}$"
