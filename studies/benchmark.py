@@ -1,6 +1,6 @@
 """polyrlt beside the peers that are installed, each on one thread, in one run.
 
-    ./run python studies/benchmark.py [facets] [threads] [classes] [projection] [--only NAME ...] [--quick]
+    ./run python studies/benchmark.py [facets] [threads] [classes] [projection] [builds] [--only NAME ...] [--quick]
 
 The peers are pynormaliz and passagemath-ppl (the extra `peers`), pycddlib, and lrs on the PATH. Every job runs in
 its own process after a warm-up, so imports and compilation are not timed. A peer's answer must equal ours.
@@ -26,7 +26,16 @@ os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import polyrlt as pr
 from polyrlt.algebra.table import Table
 from polyrlt.engines.highs import FloatProgram
-from polyrlt.problems import BooleanQuadric, Cut, GubKnapsack, Knapsack, LinearOrdering, StableSet, TravellingSalesman
+from polyrlt.problems import (
+    BooleanQuadric,
+    Cut,
+    GubKnapsack,
+    Knapsack,
+    LinearOrdering,
+    QuadraticAssignment,
+    StableSet,
+    TravellingSalesman,
+)
 
 
 def gub(weights, side):
@@ -54,6 +63,8 @@ STANDARD = {
 HELD_OUT = {
     "knap12b": lambda: Knapsack([21, 4, 17, 9, 26, 6, 12, 30, 15, 7, 19, 11], 74).points(),
     "gub15b": lambda: gub([7, 2, 12, 9, 4, 1, 13, 6, 8, 3, 14, 10, 5, 11, 2], 30).points(),
+    "knap12c": lambda: Knapsack([14, 27, 5, 20, 9, 31, 16, 3, 23, 11, 18, 8], 77).points(),
+    "gub15c": lambda: gub([11, 3, 6, 15, 1, 9, 4, 13, 7, 10, 2, 14, 8, 12, 5], 34).points(),
     "tsp7 shuffled": lambda: shuffled(TravellingSalesman(7), 1),
     "cut8 sparse": lambda: Cut(graph(8, 21, 5)).points(),
     "stable17": lambda: StableSet(graph(17, 45, 3)).points(),
@@ -143,6 +154,15 @@ def block_elimination(job):
     return rows.tolist
 
 
+def block_irredundant(job):
+    """cddlib's elimination leaves redundant rows; this removes them too, as the other methods do."""
+    from cdd import RepType, gmp
+
+    found = gmp.matrix_from_array(block_elimination(job)(), rep_type=RepType.INEQUALITY)
+    gmp.matrix_redundancy_remove(found)
+    return lambda: found.array
+
+
 def normaliz_projection(job):
     import PyNormaliz
 
@@ -197,6 +217,7 @@ def installed(*peers):
         ppl: "ppl",
         pycddlib: "cdd",
         block_elimination: "cdd",
+        block_irredundant: "cdd",
     }
     return [p for p in peers if (importlib.util.find_spec(modules[p]) if p in modules else shutil.which("lrs"))]
 
@@ -265,7 +286,7 @@ def classes(chosen, quick):
 
 
 def projection(chosen, quick):
-    peers, table = installed(block_elimination, normaliz_projection), []
+    peers, table = installed(block_elimination, block_irredundant, normaliz_projection), []
     for name, job in chosen({"k5 level 1": (K5, 1), "k5 level 2": (K5, 2), "k6 level 1": (K6, 1)}):
         seconds, _, (mine, in_highs) = best_of(our_projection, (K5, 2), job)
         cells = []
@@ -287,16 +308,46 @@ def projection(chosen, quick):
     return Table(["instance", "facets", "polyrlt", "in HiGHS", "ratio", *(p.__name__ for p in peers)], table)
 
 
+def assignment(n):
+    """A random quadratic assignment problem, with about as many zero flows as Nugent's."""
+    random = Random(n)
+    flows = [[random.choice([0, 0, 1, 2, 5]) * (i != j) for j in range(n)] for i in range(n)]
+    return QuadraticAssignment(flows, [[abs(i // 4 - j // 4) + abs(i % 4 - j % 4) for j in range(n)] for i in range(n)])
+
+
+def our_build(job):
+    before = peak_megabytes()
+    system = (relaxation := job.rlt(1))._lifting.system
+    return lambda: (len(system.entries), before, relaxation._lifting.space.width - 1)
+
+
+def our_bound(job):
+    FloatProgram.seconds = 0
+    job.rlt(1).bound(guarantee="safe")
+    return lambda: FloatProgram.seconds
+
+
+def builds(chosen, quick):
+    """Level 1, of two problems with ten times the nonzeros of each other, and of any files named by --only."""
+    table, sizes = [], {f"assignment {n}": assignment(n) for n in (12, 21)}
+    for name, model in chosen(sizes, files=True):
+        seconds, peak, (nonzeros, before, columns) = best_of(our_build, assignment(3), model)
+        in_highs = f"{timed(our_bound, assignment(3), model)[2]:.2f}" if nonzeros < 200_000 else None
+        table.append([name, columns, nonzeros, f"{seconds:.3f}", round(peak - before), in_highs])
+    return Table(["instance", "variables", "nonzeros", "build", "MB added", "in HiGHS"], table)
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (facets, threads, classes, projection)}
+    parts = {part.__name__: part for part in (facets, threads, classes, projection, builds)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument("--only", nargs="+", help="these instances alone")
     parser.add_argument("--quick", action="store_true", help="stop the peers early")
     given = parser.parse_args()
 
-    def chosen(instances):
-        return [(name, item) for name, item in instances.items() if not given.only or name in given.only]
+    def chosen(instances, files=False):
+        named = [(Path(name).stem, pr.read(name)) for name in given.only or () if files and Path(name).is_file()]
+        return named + [(name, item) for name, item in instances.items() if not given.only or name in given.only]
 
     for part in given.parts:
         print(f"{part} (seconds)\n{parts[part](chosen, given.quick)}\n", flush=True)

@@ -49,10 +49,14 @@ class Task:
         _running.tasks.append(self)
         return self
 
-    def __exit__(self, *exception: object) -> None:
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
         del _running.tasks[_running.tasks.index(self) :]
         if self._bar is not None:
             self._bar.close()
+        # Ctrl-C comes wrapped if it strikes while an extension loads, or while Numba returns arrays.
+        while isinstance(error, ImportError | SystemError):
+            if isinstance(error := error.__cause__, KeyboardInterrupt):
+                raise error from None
 
     def __str__(self) -> str:
         if self.total is not None:

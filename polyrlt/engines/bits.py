@@ -8,7 +8,10 @@ import numpy as np
 
 from polyrlt.engines.matrices import Matrix
 
-LANES = 32  # words handled at once; arrays have this much padding at their end
+LANES = 16  # words compared at once; arrays have this much padding at their end
+SPAN = 4  # words of a bit set that are counted at once
+GROUP = 8  # bit sets that are added at once
+MOST_COUNTED = 64
 _WORD = 2**64 - 1
 
 
@@ -20,17 +23,31 @@ def lowest_bit(word: int) -> int:
     return int(word & -word).bit_length() - 1
 
 
+def squeezed(word: Any, mask: int) -> Any:
+    """The bits of the word under the mask. A processor that can do so quickly also closes the gaps between them."""
+    return word & mask
+
+
+def squeezed_size(mask: int) -> int:
+    """How many of the lowest bits `squeezed` may use."""
+    return 64
+
+
 def _mask(flags: Any) -> int:
     return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
 
 
-def lanes_within(common: Matrix, start: int, zeros: Matrix, ray: int, used: Matrix, width: int) -> int:
-    """Bit j tells whether zeros[ray, used[u]] has all the bits of common[u, start + j], for each u."""
-    return _mask(~(common[:width, start : start + LANES] & ~zeros[ray, used[:width], None]).any(axis=0))
+def lanes_within(common: Matrix, start: int, others: Matrix, first: int, count: int, width: int) -> int:
+    """Bit j tells whether column start + j of `common` is a subset of one of `count` columns of `others`."""
+    outside = common[:width, start : start + LANES, None] & ~others[:width, None, first : first + count]
+    return _mask(~np.all(outside.any(axis=0), axis=1))
 
 
-def lanes_sharing(words: Matrix, start: int, used: Matrix, mine: Matrix, width: int, need: int, shared: Matrix) -> int:
-    """Count into shared[j] the bits of mine[u] in words[used[u], start + j]; bit j tells whether they reach `need`."""
-    common = words[used[:width], start : start + LANES] & mine[:width, None]
-    shared[:] = np.bitwise_count(common.view(np.uint64)).sum(axis=0)
-    return _mask(shared >= need)
+def in_enough(sets: Matrix, start: int, chosen: Matrix, groups: int, need: int, hits: Matrix) -> int:
+    """Mark in `hits` the bits of SPAN words from `start` that are in `need` of the chosen sets; 0 if there is none.
+
+    The sets are sets[chosen[: GROUP * groups]], and `need` is at most MOST_COUNTED.
+    """
+    counts = np.unpackbits(sets[chosen[: GROUP * groups], start : start + SPAN].view(np.uint8), axis=1).sum(axis=0)
+    hits[:] = np.packbits(counts >= need).view(np.int64)
+    return int(hits.any())

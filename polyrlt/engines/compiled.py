@@ -16,7 +16,7 @@ from polyrlt.engines import intrinsics, kernels
 
 intrinsics.install()
 register_jitable(kernels.by_size)
-for helper in (kernels.own_words, kernels.gather):
+for helper in (kernels.arrange, kernels.pack, kernels.later_sharing):
     register_jitable(forceinline=True, _nrt=False)(helper)  # they allocate nothing, so need no reference counts
 
 
@@ -39,20 +39,9 @@ event.register("numba:compile", _Announcer())
 
 def jit(function: Callable[..., Any]) -> Any:
     try:
-        native = njit(cache=True, nogil=True, error_model="numpy")(function)
+        return njit(cache=True, nogil=True, error_model="numpy")(function)
     except RuntimeError:  # neither the package nor the user's cache folder is writable
-        native = njit(nogil=True, error_model="numpy")(function)
-
-    def call(*arguments: Any) -> Any:
-        try:
-            return native(*arguments)
-        except SystemError as error:  # what Numba makes of a Ctrl-C that strikes as it returns arrays
-            cause: BaseException = error
-            while cause.__cause__ is not None:
-                cause = cause.__cause__
-            raise cause from None
-
-    return call
+        return njit(nogil=True, error_model="numpy")(function)
 
 
 @cache

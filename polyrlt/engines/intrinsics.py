@@ -1,4 +1,4 @@
-"""The operations of `bits` in LLVM's portable vector instructions."""
+"""The operations of `bits` in LLVM's instructions."""
 
 from __future__ import annotations
 
@@ -8,31 +8,29 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
 from numba.extending import lower_builtin
 
 from polyrlt.engines import bits
 
 WORD = ir.IntType(64)
-VECTOR = ir.VectorType(WORD, bits.LANES)
+LANES, SPAN = ir.VectorType(WORD, bits.LANES), ir.VectorType(WORD, bits.SPAN)
 
 
-def _splat(builder: Any, word: Any) -> Any:
+def _splat(builder: Any, word: Any, kind: Any) -> Any:
     index = ir.IntType(32)
-    single = builder.insert_element(VECTOR(ir.Undefined), word, index(0))
-    return builder.shuffle_vector(single, single, ir.VectorType(index, bits.LANES)(None))
+    single = builder.insert_element(kind(ir.Undefined), word, index(0))
+    return builder.shuffle_vector(single, single, ir.VectorType(index, kind.count)(None))
 
 
-def _offset(builder: Any, array: Any, row: Any, column: Any) -> Any:
-    return builder.add(builder.mul(row, builder.extract_value(array.shape, 1)), column)
-
-
-def _lanes(builder: Any, array: Any, offset: Any) -> Any:
-    return builder.bitcast(builder.gep(array.data, [offset]), VECTOR.as_pointer())
+def _address(builder: Any, array: Any, row: Any, column: Any, kind: Any = WORD) -> Any:
+    offset = builder.add(builder.mul(row, builder.extract_value(array.shape, 1)), column)
+    return builder.bitcast(builder.gep(array.data, [offset]), kind.as_pointer())
 
 
 def _mask(builder: Any, flags: Any) -> Any:
-    return builder.zext(builder.bitcast(flags, ir.IntType(bits.LANES)), WORD)
+    return builder.zext(builder.bitcast(flags, ir.IntType(flags.type.count)), WORD)
 
 
 def _popcount(builder: Any, word: Any) -> Any:
@@ -43,34 +41,66 @@ def _lowest_bit(builder: Any, word: Any) -> Any:
     return builder.cttz(word, ir.IntType(1)(1))
 
 
-def _lanes_within(builder: Any, common: Any, start: Any, zeros: Any, ray: Any, used: Any, width: Any) -> Any:
-    outside = cgutils.alloca_once_value(builder, VECTOR(None))
-    with cgutils.for_range(builder, width) as loop:
-        place = builder.load(builder.gep(used.data, [loop.index]))
-        word = builder.load(builder.gep(zeros.data, [_offset(builder, zeros, ray, place)]))
-        lanes = builder.load(_lanes(builder, common, _offset(builder, common, loop.index, start)), align=8)
-        missed = builder.and_(lanes, _splat(builder, builder.not_(word)))
-        builder.store(builder.or_(builder.load(outside), missed), outside)
-    return _mask(builder, builder.icmp_signed("==", builder.load(outside), VECTOR(None)))
+def _has_quick_pext() -> bool:
+    _, processor, features = cpu_target.target_context.codegen().magic_tuple()
+    return "+bmi2" in features.split(",") and processor not in ("bdver4", "znver1", "znver2")  # these emulate it
 
 
-def _lanes_sharing(
-    builder: Any, words: Any, start: Any, used: Any, mine: Any, width: Any, need: Any, shared: Any
-) -> Any:
-    count = cgutils.get_or_insert_function(
-        builder.module, ir.FunctionType(VECTOR, [VECTOR]), f"llvm.ctpop.v{bits.LANES}i64"
-    )
-    total = cgutils.alloca_once_value(builder, VECTOR(None))
-    with cgutils.for_range(builder, width) as loop:
-        row, word = (builder.load(builder.gep(array.data, [loop.index])) for array in (used, mine))
-        offset = _offset(builder, words, row, start)
-        common = builder.and_(builder.load(_lanes(builder, words, offset), align=8), _splat(builder, word))
-        builder.store(builder.add(builder.load(total), builder.call(count, [common])), total)
-    counts = builder.load(total)
-    hits = _mask(builder, builder.icmp_signed(">=", counts, _splat(builder, need)))
-    with builder.if_then(builder.icmp_signed("!=", hits, WORD(0))):
-        builder.store(counts, _lanes(builder, shared, WORD(0)), align=8)
-    return hits
+def _squeezed(builder: Any, word: Any, mask: Any) -> Any:
+    if not _has_quick_pext():
+        return builder.and_(word, mask)
+    pext = cgutils.get_or_insert_function(builder.module, ir.FunctionType(WORD, [WORD, WORD]), "llvm.x86.bmi.pext.64")
+    return builder.call(pext, [word, mask])
+
+
+def _squeezed_size(builder: Any, mask: Any) -> Any:
+    return builder.ctpop(mask) if _has_quick_pext() else WORD(64)
+
+
+def _lanes_within(builder: Any, common: Any, start: Any, others: Any, first: Any, count: Any, width: Any) -> Any:
+    within, outside = (cgutils.alloca_once_value(builder, LANES(None)) for _ in range(2))
+
+    def missed(u: Any, k: Any) -> Any:
+        word = builder.load(_address(builder, others, u, builder.add(first, k)))
+        lanes = builder.load(_address(builder, common, u, start, LANES), align=8)
+        return builder.and_(lanes, _splat(builder, builder.not_(word), LANES))
+
+    def note(bits_outside: Any) -> None:
+        flags = builder.sext(builder.icmp_signed("==", bits_outside, LANES(None)), LANES)
+        builder.store(builder.or_(builder.load(within), flags), within)
+
+    with builder.if_else(builder.icmp_signed("==", width, WORD(1))) as (usual, wide):
+        with usual, cgutils.for_range(builder, count) as each:
+            note(missed(WORD(0), each.index))
+        with wide, cgutils.for_range(builder, count) as each:
+            builder.store(LANES(None), outside)
+            with cgutils.for_range(builder, width) as loop:
+                builder.store(builder.or_(builder.load(outside), missed(loop.index, each.index)), outside)
+            note(builder.load(outside))
+    return _mask(builder, builder.icmp_signed("<", builder.load(within), LANES(None)))
+
+
+def _in_enough(builder: Any, sets: Any, start: Any, chosen: Any, groups: Any, need: Any, hits: Any) -> Any:
+    """Each bit has a binary counter across `digits`, fed by carry-save adders. It overflows as it reaches `need`."""
+    first = builder.sub(WORD(bits.MOST_COUNTED), need)
+    ones = (builder.and_(builder.lshr(first, WORD(k)), WORD(1)) for k in range(bits.MOST_COUNTED.bit_length()))
+    *digits, reached = (cgutils.alloca_once_value(builder, _splat(builder, builder.neg(one), SPAN)) for one in ones)
+
+    def carry(digit: Any, a: Any, b: Any = None) -> Any:
+        old = builder.load(digit)
+        half = a if b is None else builder.xor(a, b)
+        builder.store(builder.xor(old, half), digit)
+        return builder.and_(old, half) if b is None else builder.or_(builder.and_(old, half), builder.and_(a, b))
+
+    with cgutils.for_range(builder, groups) as loop:
+        base = builder.mul(loop.index, WORD(bits.GROUP))
+        rows = (builder.load(builder.gep(chosen.data, [builder.add(base, WORD(k))])) for k in range(bits.GROUP))
+        terms = [builder.load(_address(builder, sets, row, start, SPAN), align=8) for row in rows]
+        for digit in digits:
+            terms = [carry(digit, *terms[k : k + 2]) for k in range(0, len(terms), 2)]
+        builder.store(builder.or_(builder.load(reached), terms[0]), reached)
+    builder.store(found := builder.load(reached), builder.bitcast(hits.data, SPAN.as_pointer()), align=8)
+    return _mask(builder, builder.icmp_signed("!=", found, SPAN(None)))
 
 
 def _replace(function: Callable[..., int], build: Callable[..., Any]) -> None:
@@ -94,4 +124,6 @@ def install() -> None:
     _replace(bits.popcount, _popcount)
     _replace(bits.lowest_bit, _lowest_bit)
     _replace(bits.lanes_within, _lanes_within)
-    _replace(bits.lanes_sharing, _lanes_sharing)
+    _replace(bits.in_enough, _in_enough)
+    _replace(bits.squeezed, _squeezed)
+    _replace(bits.squeezed_size, _squeezed_size)

@@ -10,7 +10,18 @@ from math import gcd
 
 import numpy as np
 
-from polyrlt.engines.bits import LANES, lanes_sharing, lanes_within, lowest_bit, popcount
+from polyrlt.engines.bits import (
+    GROUP,
+    LANES,
+    MOST_COUNTED,
+    SPAN,
+    in_enough,
+    lanes_within,
+    lowest_bit,
+    popcount,
+    squeezed,
+    squeezed_size,
+)
 from polyrlt.engines.matrices import Matrix
 
 
@@ -72,12 +83,12 @@ def split_edges(edges: Matrix, side: Matrix) -> tuple[int, Matrix, Matrix, Matri
     touched = np.zeros(len(side), dtype=np.bool_)
     kept = crossings = levels = 0
     for e in range(len(edges)):
-        a, b = edges[e, 0], edges[e, 1]
+        a, b = np.uint32(edges[e, 0]), np.uint32(edges[e, 1])
         both = side[a] | side[b]
         if both >= 0:
-            edges[kept, 0], edges[kept, 1] = a, b
+            edges[np.uint64(kept), 0], edges[np.uint64(kept), 1] = a, b
             kept += 1
-            level[levels, 0], level[levels, 1] = a, b
+            level[np.uint64(levels), 0], level[np.uint64(levels), 1] = a, b
             levels += int(both == 0)
             continue
         if side[a] < 0:
@@ -109,7 +120,8 @@ def mark(
 ) -> tuple[Matrix, Matrix]:
     """Record the new row in the zero sets.
 
-    Returns the horizon (the new and the touched rays, fewest zeros first) and its zero sets, word by word.
+    Returns the horizon (the new and the touched rays, fewest zeros first) and its index: for each row, the bit set
+    of the horizon's rays that are tight on it. The index ends with an empty set.
     """
     for k in range(len(slots)):
         for w in range(zeros.shape[1]):
@@ -126,131 +138,188 @@ def mark(
             sizes[i] += popcount(zeros[members[i], w])
     order = by_size(sizes)
     horizon = np.empty(len(members), dtype=np.int32)
-    words = np.zeros((word + 1, len(members) + LANES), dtype=np.int64)
+    index = np.zeros((64 * (word + 1) + 1, SPAN * (len(members) // (64 * SPAN) + 1 | 1)), dtype=np.int64)
     for i in range(len(members)):
         horizon[i] = members[order[i]]
         for w in range(word + 1):
-            words[w, i] = zeros[horizon[i], w]
-    return horizon, words
+            tight = int(zeros[horizon[i], w])
+            for _ in range(popcount(tight)):
+                index[np.uint32(64 * w + lowest_bit(tight)), np.uint32(i >> 6)] |= np.int64(1) << (i & 63)
+                tight &= tight - 1
+    return horizon, index
 
 
-def own_words(zeros: Matrix, a: int, used: Matrix, mine: Matrix) -> tuple[int, int]:
-    """List the nonzero words of a ray's zero set and their places; return how many words and bits there are."""
-    width = own = 0
+def arrange(zeros: Matrix, a: int, plan: Matrix) -> tuple[int, int, int]:
+    """Plan how to pack subsets of a ray's zeros: each nonzero word's place and bits, and its packed word and shift.
+
+    Returns the numbers of nonzero words, of packed words and of zeros.
+    """
+    words = width = own = 0
+    filled = 64
     for w in range(zeros.shape[1]):
-        used[width], mine[width] = w, zeros[a, w]
-        width += int(zeros[a, w] != 0)
-        own += popcount(zeros[a, w])
-    return width, own
+        if zeros[a, w]:
+            if filled + squeezed_size(zeros[a, w]) > 64:
+                width, filled = width + 1, 0
+            plan[words, 0], plan[words, 1], plan[words, 2], plan[words, 3] = w, zeros[a, w], width - 1, filled
+            words, filled, own = words + 1, filled + squeezed_size(zeros[a, w]), own + popcount(zeros[a, w])
+    return words, width, own
 
 
-def gather(
-    zeros: Matrix, rays: Matrix, count: int, used: Matrix, mine: Matrix, width: int, common: Matrix, alive: Matrix
-) -> None:
-    """Put into common[:, k] the zeros that rays[k] shares with ours, and set bit k of `alive`, for k below `count`."""
-    for u in range(width):
-        place = np.uint32(used[u])
+def pack(zeros: Matrix, rays: Matrix, count: int, plan: Matrix, words: int, packed: Matrix) -> None:
+    """Put into packed[:, k] the zeros that rays[k] shares with the planned ray, for k below `count`."""
+    for u in range(words):
+        place, mine, target, shift = np.uint32(plan[u, 0]), plan[u, 1], np.uint32(plan[u, 2]), plan[u, 3]
+        earlier = -1 if shift else 0
         for k in range(count):
-            common[u, k] = mine[u] & zeros[np.uint32(rays[k]), place]
-    for block in range((count + LANES - 1) // LANES):
-        alive[block] = (1 << min(LANES, count - block * LANES)) - 1
+            shared = squeezed(zeros[np.uint32(rays[k]), place], mine)
+            packed[target, k] = packed[target, k] & earlier | shared << shift
 
 
-def propose(words: Matrix, horizon: Matrix, zeros: Matrix, need: int, first: int, step: int) -> Matrix:
+def later_sharing(
+    index: Matrix,
+    horizon: Matrix,
+    i: int,
+    plan: Matrix,
+    words: int,
+    need: int,
+    rows: Matrix,
+    hits: Matrix,
+    found: Matrix,
+) -> int:
+    """List in `found` the rays after ray i of the horizon that share `need` of its zeros; return their number."""
+    own = count = 0
+    for u in range(words):
+        tight = int(plan[u, 1])
+        for _ in range(popcount(tight)):
+            rows[np.uint32(own)] = 64 * plan[u, 0] + lowest_bit(tight)
+            own, tight = own + 1, tight & (tight - 1)
+    for k in range(own, own + GROUP):
+        rows[k] = len(index) - 1
+    for start in range((i + 1) // (64 * SPAN) * SPAN, (len(horizon) + 63) // 64, SPAN):
+        if in_enough(index, start, rows, (own + GROUP - 1) // GROUP, need, hits):
+            for w in range(SPAN):
+                sharing = int(hits[w])
+                for _ in range(popcount(sharing)):
+                    j, sharing = 64 * (start + w) + lowest_bit(sharing), sharing & (sharing - 1)
+                    if i < j < len(horizon):
+                        found[np.uint32(count)] = horizon[np.uint32(j)]
+                        count += 1
+    return count
+
+
+def propose(index: Matrix, horizon: Matrix, zeros: Matrix, need: int, first: int, step: int) -> Matrix:
     """Possible edges (a, b) from the rays first, first + step, ... of the horizon to later ones.
 
     b must share `need` zeros with a, and no other later ray may share all of those.
     """
-    size = len(horizon)
-    pairs = np.empty((12 * size // step + 16, 2), dtype=np.int32)
-    used, mine = np.empty(zeros.shape[1], dtype=np.int64), np.empty(zeros.shape[1], dtype=np.int64)
-    shared, alive = np.empty(LANES, dtype=np.int64), np.empty(size // LANES + 1, dtype=np.int64)
-    candidates, counts, ranked = (
-        np.empty(size, dtype=np.int32),
-        np.empty(size, dtype=np.int32),
-        np.empty(size, dtype=np.int32),
-    )
-    common = np.empty((len(words), size + LANES), dtype=np.int64)
-    places = np.zeros(64 * len(words) + 1, dtype=np.int32)
+    size, most_words = len(horizon), len(index) // 64
+    pairs = np.empty((24 * size // step + 16, 2), dtype=np.int32)
+    plan, rows = np.empty((most_words, 4), dtype=np.int64), np.empty(len(index) + GROUP, dtype=np.int64)
+    hits, alive = np.empty(SPAN, dtype=np.int64), np.empty(size // LANES + 1, dtype=np.int64)
+    candidates, counts, ranked = np.empty((3, size), dtype=np.int32)
+    packed = np.empty((most_words, size), dtype=np.int64)
+    common = np.empty((most_words, size + LANES), dtype=np.int64)
+    places = np.zeros(len(index), dtype=np.int32)
     total = 0
     for i in range(first, size, step):
-        width, own = own_words(zeros, horizon[i], used, mine)
-        found = most = 0
-        for start in range(i + 1, size, LANES):
-            hits = lanes_sharing(words, start, used, mine, width, need, shared) & ((1 << min(LANES, size - start)) - 1)
-            while hits:
-                j = lowest_bit(hits) & (LANES - 1)
-                candidates[found], counts[found] = horizon[start + j], shared[j]
-                places[np.uint32(shared[j])] += 1
-                found, most, hits = found + 1, max(most, shared[j]), hits & (hits - 1)
-
-        # Those that share the most come first: a candidate can only be covered by an earlier one.
-        place = 0
-        for count in range(most, need - 1, -1):
-            place, places[count] = place + places[count], place
-        for k in range(found):
-            ranked[np.uint32(places[np.uint32(counts[k])])] = candidates[k]
-            places[np.uint32(counts[k])] += 1
-        places[need : most + 1] = 0
-
+        words, width, own = arrange(zeros, horizon[i], plan)
+        found = later_sharing(index, horizon, i, plan, words, min(need, MOST_COUNTED), rows, hits, candidates)
         if total + found > len(pairs):
             grown = np.empty((2 * (total + found), 2), dtype=np.int32)
             for e in range(total):
                 grown[e, 0], grown[e, 1] = pairs[e, 0], pairs[e, 1]
             pairs = grown
-        simple, blocks = own == need + 1, (found + LANES - 1) // LANES  # a simple ray meets all its candidates
-        gather(zeros, ranked, found, used, mine, 0 if simple else width, common, alive)
+        if own == need + 1 and need <= MOST_COUNTED:  # a simple ray meets all its candidates
+            for k in range(found):
+                pairs[total + k, 0], pairs[total + k, 1] = horizon[i], candidates[k]
+            total += found
+            continue
+
+        # Those that share the most come first: a candidate can only be covered by an earlier one.
+        pack(zeros, candidates, found, plan, words, packed)
+        most = enough = 0
+        for k in range(found):
+            count = 0
+            for u in range(width):
+                count += popcount(packed[u, k])
+            counts[k], most, enough = count, max(most, count), enough + int(count >= need)
+            places[np.uint32(count)] += 1
+        place = 0
+        for count in range(most, min(need, MOST_COUNTED) - 1, -1):
+            place, places[count] = place + places[count], place
+        for k in range(found):
+            rank = np.uint32(places[np.uint32(counts[k])])
+            places[np.uint32(counts[k])], ranked[rank] = rank + 1, candidates[k]
+            for u in range(width):
+                common[u, rank] = packed[u, k]
+        for count in range(min(need, MOST_COUNTED), most + 1):
+            places[count] = 0
+
+        blocks = (enough + LANES - 1) // LANES
         for block in range(blocks):
-            while alive[block]:
-                b = ranked[block * LANES + lowest_bit(alive[block])]
-                pairs[total, 0], pairs[total, 1] = horizon[i], b
-                total += 1
-                alive[block] &= alive[block] - 1
-                for later in range(block, 0 if simple else blocks):
-                    alive[later] &= ~lanes_within(common, later * LANES, zeros, b, used, width)
+            alive[block] = (1 << min(LANES, enough - block * LANES)) - 1
+        for block in range(blocks):
+            left = int(alive[block])
+            while left:
+                k = block * LANES + lowest_bit(left)
+                pairs[np.uint64(total), 0], pairs[np.uint64(total), 1] = horizon[i], ranked[np.uint32(k)]
+                total, left = total + 1, left & ~lanes_within(common, block * LANES, common, k, 1, width)
+                for later in range(block + 1, blocks):
+                    alive[np.uint32(later)] &= ~lanes_within(common, later * LANES, common, k, 1, width)
     return pairs[:total]
 
 
-def witnesses(pairs: Matrix, level: Matrix, count: int) -> tuple[Matrix, Matrix]:
-    """For each slot, the rays that `propose` did not weigh: earlier proposers and old neighbours."""
-    start = np.zeros(count + 2, dtype=np.int64)
+def witnesses(pairs: Matrix, level: Matrix, start: Matrix, others: Matrix, first: int) -> None:
+    """For each slot, list the rays that `propose` did not weigh: earlier proposers and old neighbours.
+
+    They go to others[start[slot] : start[slot + 1]], from `first` on. `start` arrives as zeros.
+    """
+    start[0] = start[1] = first
     for e in range(len(pairs)):
-        start[pairs[e, 1] + 2] += 1
+        start[np.uint32(pairs[e, 1] + 2)] += 1
     for e in range(len(level)):
-        start[level[e, 0] + 2] += 1
-        start[level[e, 1] + 2] += 1
-    for i in range(2, count + 2):
+        start[np.uint32(level[e, 0] + 2)] += 1
+        start[np.uint32(level[e, 1] + 2)] += 1
+    for i in range(2, len(start)):
         start[i] += start[i - 1]
-    others = np.empty(start[-1], dtype=np.int32)
     for e in range(len(level)):
         for end in range(2):
-            others[start[level[e, end] + 1]] = level[e, 1 - end]
-            start[level[e, end] + 1] += 1
+            after = np.uint32(level[e, end] + 1)
+            others[np.uint64(start[after])] = level[e, 1 - end]
+            start[after] += 1
     for e in range(len(pairs)):
-        others[start[pairs[e, 1] + 1]] = pairs[e, 0]
-        start[pairs[e, 1] + 1] += 1
-    return start, others
+        after = np.uint32(pairs[e, 1] + 1)
+        others[np.uint64(start[after])] = pairs[e, 0]
+        start[after] += 1
 
 
-def confirm(pairs: Matrix, zeros: Matrix, start: Matrix, others: Matrix, need: int) -> Matrix:
-    """The pairs (a, b) whose common zeros no witness of a shares: the new edges."""
+def confirm(pairs: Matrix, zeros: Matrix, starts: Matrix, others: Matrix, need: int) -> Matrix:
+    """The pairs (a, b) whose common zeros no witness of a shares: the new edges. Each of `starts` lists some."""
     edges = np.empty((len(pairs), 2), dtype=np.int32)
-    used, mine = np.empty(zeros.shape[1], dtype=np.int64), np.empty(zeros.shape[1], dtype=np.int64)
-    partners, alive = np.empty(LANES, dtype=np.int32), np.empty(1, dtype=np.int64)
+    plan, partners = np.empty((zeros.shape[1], 4), dtype=np.int64), np.empty(LANES, dtype=np.int32)
     common = np.empty((zeros.shape[1], LANES), dtype=np.int64)
-    total = e = 0
+    listed, seen = np.empty(2 * len(zeros), dtype=np.int32), np.empty((zeros.shape[1], 256), dtype=np.int64)
+    total = e = words = width = count = 0
+    a = -1
     while e < len(pairs):
-        a, count = pairs[e, 0], 0
-        while e < len(pairs) and pairs[e, 0] == a and count < LANES:
-            partners[count] = pairs[e, 1]
-            count, e = count + 1, e + 1
-        width, own = own_words(zeros, a, used, mine)
-        simple = own == need + 1
-        gather(zeros, partners, count, used, mine, 0 if simple else width, common, alive)
-        left = int(alive[0])
-        for k in range(start[a], start[a if simple else a + 1]):
-            left &= ~lanes_within(common, 0, zeros, others[k], used, width)
+        if pairs[e, 0] != a:
+            a = pairs[e, 0]
+            words, width, own = arrange(zeros, a, plan)
+            count = 0
+            for part in range(0 if own == need + 1 else len(starts)):
+                for k in range(starts[part, a], starts[part, a + 1]):
+                    listed[np.uint32(count)] = others[np.uint64(k)]
+                    count += 1
+            if count > seen.shape[1]:
+                seen = np.empty((zeros.shape[1], 2 * count), dtype=np.int64)
+            pack(zeros, listed, count, plan, words, seen)
+        lanes = 0
+        while e < len(pairs) and pairs[np.uint64(e), 0] == a and lanes < LANES:
+            partners[np.uint32(lanes)] = pairs[np.uint64(e), 1]
+            lanes, e = lanes + 1, e + 1
+        pack(zeros, partners, lanes if count else 0, plan, words, common)
+        left = ((1 << lanes) - 1) & ~lanes_within(common, 0, seen, 0, count, width)
         while left:
-            edges[total, 0], edges[total, 1] = a, partners[lowest_bit(left)]
+            edges[np.uint64(total), 0], edges[np.uint64(total), 1] = a, partners[np.uint32(lowest_bit(left))]
             total, left = total + 1, left & (left - 1)
     return edges[:total]

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache, lru_cache
-from itertools import combinations
+from itertools import accumulate, combinations
 from typing import Any
 
 import numpy as np
@@ -32,7 +32,7 @@ from polyrlt.engines.matrices import (
 )
 from polyrlt.engines.rays import BigRays, WordRays, grown
 
-CALL_WORK = 500_000_000  # word comparisons in one kernel call; Ctrl-C is seen between calls
+CALL_WORK, CALL_PAIRS = 500_000_000, 2_000_000  # word operations and pairs in one call; Ctrl-C is seen between calls
 THREAD_WORK = 400_000  # below this, handing work to a thread costs more than it saves
 _BITS = (np.uint64(1) << np.arange(64, dtype=np.uint64)).view(np.int64)
 
@@ -46,18 +46,22 @@ def _pool(threads: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(threads, thread_name_prefix="polyrlt")
 
 
-def _in_parts(part: Callable[[int, int], Matrix], work: int) -> Matrix:
-    """Join part(i, count) over all i, with enough parts for the threads and for prompt interrupts."""
+def _part_count(work: int) -> int:
+    """Enough parts for the threads, and for prompt interrupts."""
     threads = thread_count() if work > THREAD_WORK else 1
-    count = threads * (1 + work // (CALL_WORK * threads))
+    return threads * (1 + work // (CALL_WORK * threads))
+
+
+def _in_parts(part: Callable[[int], Any], count: int) -> list[Any]:
+    """part(0), ..., part(count - 1), a round of threads at a time."""
     if count == 1:
-        return part(0, 1)
-    results = []
+        return [part(0)]
+    threads, results = thread_count(), []
     for first in range(0, count, threads):
-        others = [_pool(threads - 1).submit(part, i, count) for i in range(first + 1, first + threads)]
-        results += [part(first, count), *(other.result() for other in others)]
+        others = [_pool(threads - 1).submit(part, i) for i in range(first + 1, min(first + threads, count))]
+        results += [part(first), *(other.result() for other in others)]
         pulse()
-    return np.concatenate(results)
+    return results
 
 
 @lru_cache(maxsize=64)
@@ -113,10 +117,11 @@ class DoubleDescription:
         if word == self._zeros.shape[1]:
             self._zeros = grown(self._zeros, len(self._zeros), word + 1 + word // 16)
         if len(slots) or touched.any():
-            horizon, words = run.mark(self._zeros, side, crossing, slots, touched, word, _BITS[bit])
+            horizon, index = run.mark(self._zeros, side, crossing, slots, touched, word, _BITS[bit])
             crossing[:, 1] = slots
             self._append_edges(crossing)
-            self._append_edges(self._horizon_edges(horizon, words, level))
+            for edges in self._horizon_edges(horizon, index, level):
+                self._append_edges(edges)
         else:
             self._zeros[: len(side)][side == 0, word] |= _BITS[bit]
         dead = np.flatnonzero(side < 0)
@@ -157,17 +162,25 @@ class DoubleDescription:
         self._edges[self._edge_count : end] = edges
         self._edge_count = end
 
-    def _horizon_edges(self, horizon: Matrix, words: Matrix, level: Matrix) -> Matrix:
-        work, need = len(horizon) ** 2 * len(words) // 2, max(self.dimension - 2, 0)
-        run = _kernels(work // 2 + 200 * len(horizon))
-        pairs = _in_parts(lambda i, count: run.propose(words, horizon, self._zeros, need, i, count), work)
-        start, others = run.witnesses(pairs, level, self._slots)
+    def _horizon_edges(self, horizon: Matrix, index: Matrix, level: Matrix) -> list[Matrix]:
+        zeros, need, size = self._zeros, max(self.dimension - 2, 0), len(horizon)
+        run = _kernels(size**2 // 16 + 400 * size)
+        count = _part_count(size**2 * self.dimension // 100 + 1000 * size)
+        proposed = _in_parts(lambda i: run.propose(index, horizon, zeros, need, i, count), count)
+        if count > thread_count():  # each list of witnesses costs a word for each slot
+            proposed = [np.concatenate(proposed[i :: thread_count()]) for i in range(thread_count())]
+        firsts = [0, *accumulate(map(len, proposed))]
+        starts = np.zeros((len(proposed), self._slots + 2), dtype=np.int64)
+        others = np.empty(firsts[-1] + 2 * len(level), dtype=np.int32)
 
-        def confirmed(i: int, count: int) -> Matrix:
-            part = pairs[len(pairs) * i // count : len(pairs) * (i + 1) // count]
-            return run.confirm(part, self._zeros, start, others, need)
+        def list_witnesses(i: int) -> None:
+            run.witnesses(proposed[i], level[: len(level) * (i == len(proposed) - 1)], starts[i], others, firsts[i])
 
-        return _in_parts(confirmed, 50 * len(pairs))
+        _in_parts(list_witnesses, len(proposed))
+        pieces = [
+            pairs[k : k + CALL_PAIRS] for k in range(0, max(map(len, proposed)), CALL_PAIRS) for pairs in proposed
+        ]
+        return _in_parts(lambda i: run.confirm(pieces[i], zeros, starts, others, need), len(pieces))
 
 
 def _add_all(cone: DoubleDescription, rows: Sequence[Matrix] | Matrix, task: Task) -> None:
@@ -194,14 +207,22 @@ def _sift(cone: DoubleDescription, rows: Matrix, task: Task) -> Matrix:
     return rows
 
 
-def insertion_order(rows: Matrix) -> Matrix:
-    """Lexicographic orders keep the cones in between small; this variant measured best on 0-1 points."""
-    return lexicographic(-rows[:, ::-1] if rows.min(initial=0) >= 0 and magnitude(rows) <= 1 else rows)
+def _insertion_order(rows: Matrix) -> Matrix:
+    """Lexicographic orders keep the cones in between small; these variants measured best on 0-1 points.
+
+    Both start near the rows of the model: a covering set from its zeros, a packing set from its rarest ones.
+    """
+    if rows.min(initial=0) < 0 or magnitude(rows) > 1:
+        return lexicographic(rows)
+    turned = rows[:, ::-1]
+    if rows[:, 1:].any(axis=1).all():
+        return lexicographic(turned)
+    return lexicographic(-turned[:, np.argsort(turned.sum(axis=0), kind="stable")])
 
 
 def extreme_rays(rows: Matrix, compiled: bool = False) -> Matrix:
     """The extreme rays of a pointed cone with distinct rows."""
-    rows = rows[insertion_order(rows)]
+    rows = rows[_insertion_order(rows)]
     _kernels(INTERPRETED_WORK if compiled or rows.size > 2000 else 0)
     basis = independent_rows(rows)
     cone = DoubleDescription(rows[basis])

@@ -19,8 +19,7 @@ from polyrlt.algebra.polynomial import Polynomial, Variable
 from polyrlt.base.errors import InputError, excerpt, unknown
 from polyrlt.base.progress import Task
 from polyrlt.engines.linear import modulo, pivot_columns
-from polyrlt.engines.matrices import Matrix, magnitude, matrix, narrow, primitive, product
-from polyrlt.engines.native import insertion_order
+from polyrlt.engines.matrices import Matrix, lexicographic, magnitude, matrix, narrow, primitive, product
 from polyrlt.polyhedra.lists import Facets
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.symmetry.discovery import Automorphisms, LinearTest, coordinate_automorphisms, linear_automorphisms
@@ -69,7 +68,8 @@ class Symmetry(Typeset):
             rows = narrow(
                 rows.astype(object) * np.array([[scale // t if t else 1] for t in rows[:, 0].tolist()], dtype=object)
             )
-        self._rows = rows[insertion_order(rows)]
+        # Checkpoints number the vertices in this order, so it is part of their format.
+        self._rows = rows[lexicographic(-rows[:, ::-1] if rows.min(initial=0) >= 0 and magnitude(rows) <= 1 else rows)]
         self._columns = pivot_columns(self._rows)
         with Task("finding symmetries"):
             self._polytope = Polytope(self._rows[:, self._columns], self._automorphisms(group))

@@ -62,17 +62,33 @@ def assignment():
         lambda: BooleanQuadric(7).hull().facets,
         pytest.param(lambda: BooleanQuadric(7).hull(engine="cdd").facets, marks=needs_cdd),
         pytest.param(lambda: Knapsack([3, 5, 7, 8, 11, 13], 23).rlt(1).project(method="block"), marks=needs_cdd),
-        lambda: assignment().bound(1),
+        lambda: assignment().bound(1, guarantee="exact"),
         lambda: BooleanQuadric(8).hull().classes(),
     ],
     ids=["native", "cddlib", "block", "highs", "classes"],
 )
 def test_an_interrupt_ends_work_that_would_take_very_long(endless):
-    timer = threading.Timer(1.0, _thread.interrupt_main)
-    timer.start()
-    with pytest.raises(KeyboardInterrupt):
-        endless()
+    stopped = threading.Event()
+
+    def press():
+        """More than once, since Python drops an interrupt that strikes in a garbage collector's callback."""
+        for pause in (1, 10, 10, 10):
+            if not stopped.wait(pause):
+                _thread.interrupt_main()
+
+    threading.Thread(target=press).start()
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            endless()
+    finally:
+        stopped.set()
     assert not progress._running.tasks and len(cube(3).vertices) == 8
+
+
+@pytest.mark.parametrize("wrapper", [ImportError, SystemError])
+def test_an_interrupt_that_an_extension_wraps(wrapper):
+    with pytest.raises(KeyboardInterrupt), progress.Task("loading"):
+        raise wrapper from KeyboardInterrupt()
 
 
 def test_progress_goes_to_standard_error_and_only_to_a_watcher(ticking, capsys):

@@ -1,5 +1,8 @@
 """One suite for both engines."""
 
+import os
+import subprocess
+import sys
 from itertools import combinations, product
 from math import comb
 
@@ -57,11 +60,28 @@ def test_interpreted_kernels_threads_and_parts_agree(monkeypatch):
     expected = rays_of(quadric(5), "native")
     assert len(expected) == 368
     monkeypatch.setattr(native, "THREAD_WORK", 0)
-    monkeypatch.setattr(native, "CALL_WORK", 500)
+    monkeypatch.setattr(native, "CALL_WORK", 50_000)
+    monkeypatch.setattr(native, "CALL_PAIRS", 97)
     with pr.options(threads=3):
         assert rays_of(quadric(5), "native") == expected
     monkeypatch.setattr(native, "_kernels", lambda work: kernels)
     assert rays_of(quadric(5), "native") == expected
+
+
+@pytest.mark.parametrize("apexes", [49, 50, 51, 52, 130])
+def test_dimensions_beyond_the_counters(apexes):
+    """Each pyramid adds one facet to the 368."""
+    rows = np.eye(32 + apexes, 16 + apexes, -16, dtype=int)
+    rows[:32] = 0
+    rows[:32, :16], rows[:, 0] = quadric(5), 1
+    assert len(rays_of(rows.tolist(), "native")) == 368 + apexes
+
+
+@pytest.mark.slow
+def test_a_processor_without_special_instructions(tmp_path):
+    code = "import polyrlt as pr; print(len(pr.problems.TravellingSalesman(7).hull().facets))"
+    plain = os.environ | {"NUMBA_CPU_NAME": "generic", "NUMBA_CACHE_DIR": str(tmp_path)}
+    assert subprocess.check_output([sys.executable, "-c", code], env=plain, text=True) == "3437\n"
 
 
 @pytest.mark.parametrize(("n", "d"), [(12, 4), (16, 7), (20, 10), (150, 3)])
