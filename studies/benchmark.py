@@ -240,12 +240,12 @@ SMALL = homogeneous(BooleanQuadric(4).points())
 
 
 def facets(chosen, quick):
-    """A peer is stopped once it is behind the best peer so far, or with `quick` 10 times behind us."""
+    """A peer is stopped once it is behind the best peer so far, or after 200 s (with `quick`, 10 times our time)."""
     peers, table, ratios = installed(normaliz, ppl, pycddlib, lrs), [], {}
     for name, make in chosen(STANDARD | HELD_OUT):
         rows = homogeneous(make())
         seconds, megabytes, mine = best_of(ours, WARM_UP, rows)
-        limit, cells, finished = 10 * seconds if quick else 600, [], False
+        limit, cells, finished = 10 * seconds if quick else 200, [], False
         for peer in peers:
             if run := timed(peer, SMALL[:12], rows, limit=limit):
                 require_agreement(name, peer, rows, mine, run[2])
@@ -254,6 +254,7 @@ def facets(chosen, quick):
         ratios[name] = limit / seconds
         ratio = f"{'' if finished else '>'}{ratios[name]:.1f}" if peers else None
         table.append([name, len(rows), len(mine), f"{seconds:.3f}", *cells, ratio, round(megabytes)])
+        print(*table[-1], sep="  ", file=sys.stderr)  # the whole table takes half an hour
     means = [
         (title, [ratios[name] for name in names if name in ratios])
         for title, names in (("standard", STANDARD), ("held-out", HELD_OUT))

@@ -33,7 +33,7 @@ from polyrlt.engines.matrices import (
 from polyrlt.engines.rays import BigRays, WordRays, grown
 
 CALL_WORK, CALL_PAIRS = 500_000_000, 2_000_000  # word operations and pairs in one call; Ctrl-C is seen between calls
-THREAD_WORK = 400_000  # below this, handing work to a thread costs more than it saves
+THREAD_WORK = 2_000_000  # below this, handing work to a thread costs more than it saves
 _BITS = (np.uint64(1) << np.arange(64, dtype=np.uint64)).view(np.int64)
 
 
