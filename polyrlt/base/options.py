@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass, fields
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from numbers import Real
 from typing import Any
@@ -13,8 +15,9 @@ from polyrlt.base.errors import InputError, excerpt, unknown, whole_number
 ENGINES = ("auto", "cdd", "native")
 
 
-@dataclass
-class Settings:
+class Settings(threading.local):
+    """The class holds the user's values; the instance, those that one thread has overridden."""
+
     engine: str = "auto"
     threads: int | None = None
     max_rows: int = 500_000
@@ -25,6 +28,19 @@ class Settings:
 
 
 settings = Settings()
+NAMES = list(Settings.__annotations__)
+
+
+@contextmanager
+def overridden(**changes: Any) -> Iterator[None]:
+    """Other settings for this thread alone. The library's own changes use this, so they never reach the user's."""
+    before = dict(vars(settings))
+    vars(settings).update({name: checked(name, value) for name, value in changes.items()})
+    try:
+        yield
+    finally:
+        vars(settings).clear()
+        vars(settings).update(before)
 
 
 def thread_count() -> int:
@@ -38,9 +54,8 @@ def _cores() -> int:
 
 def checked(name: str, value: Any) -> Any:
     """The value, if the option `name` can take it."""
-    names = [field.name for field in fields(Settings)]
-    if name not in names:
-        raise unknown("option", name, names)
+    if name not in NAMES:
+        raise unknown("option", name, NAMES)
     if name == "engine" and value not in ENGINES:
         raise unknown("engine", value, ENGINES)
     if name in ("max_rows", "max_points") or (name == "threads" and value is not None):
@@ -51,7 +66,7 @@ def checked(name: str, value: Any) -> Any:
 
 
 class options:
-    """Change settings: for good as a statement, or for one block in a `with`.
+    """Change settings, in all threads: for good as a statement, or for one block in a `with`.
 
     engine: "auto", "cdd" or "native". threads: how many cores to use; None for all, up to 8.
     max_rows: the most products in a relaxation. max_points: the most feasible points to list.
@@ -67,14 +82,19 @@ class options:
 
     def __init__(self, **changes: Any) -> None:
         changes = {name: checked(name, value) for name, value in changes.items()}
-        self._before = {name: getattr(settings, name) for name in changes}
-        vars(settings).update(changes)
+        self._before = {name: getattr(Settings, name) for name in changes}
+        self._set(changes)
+
+    @staticmethod
+    def _set(values: dict[str, Any]) -> None:
+        for name, value in values.items():
+            setattr(Settings, name, value)
 
     def __enter__(self) -> options:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        vars(settings).update(self._before)
+        self._set(self._before)
 
     def __repr__(self) -> str:
-        return "options(" + ", ".join(f"{name}={value!r}" for name, value in vars(settings).items()) + ")"
+        return "options(" + ", ".join(f"{name}={getattr(Settings, name)!r}" for name in NAMES) + ")"

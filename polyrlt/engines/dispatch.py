@@ -19,5 +19,4 @@ def kernels_for(module: ModuleType, work: int) -> Any:
         _interpreted += work
         if _interpreted < INTERPRETED_WORK:
             return module
-        import_module(_COMPILER)
-    return sys.modules[_COMPILER].compiled(module)
+    return import_module(_COMPILER).compiled(module)  # waits if another thread is still importing it

@@ -14,7 +14,7 @@ from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Polynomial, Variable
 from polyrlt.algebra.roots import root_of
 from polyrlt.base.errors import Incomplete, InputError, unknown, whole_number
-from polyrlt.base.options import options, settings
+from polyrlt.base.options import overridden, settings
 from polyrlt.engines.tree import Node, Tree, Value
 from polyrlt.optimize import heuristics, ranges
 from polyrlt.optimize.answers import written
@@ -234,7 +234,7 @@ def solve(
         return bound == inf or (isinstance(value, Fraction) and bound >= value - share * max(Fraction(1), abs(value)))
 
     try:
-        with options(time_limit=time_limit or settings.time_limit):
+        with overridden(time_limit=time_limit or settings.time_limit):
             tree.search(
                 Region(formulation.domains),
                 search.relax,

@@ -14,7 +14,7 @@ from polyrlt.algebra.polynomial import Constraint
 from polyrlt.algebra.table import Table, Tabular
 from polyrlt.base.errors import Incomplete, InputError, excerpt, unknown
 from polyrlt.base.files import FilePath
-from polyrlt.base.options import options
+from polyrlt.base.options import overridden
 from polyrlt.base.progress import Task
 from polyrlt.engines.cones import most_rays
 from polyrlt.engines.matrices import Matrix, blocks, lexicographic, matrix, primitive, product, signs
@@ -243,7 +243,7 @@ def classes(
             try:
                 Decomposition(workers, journal).solve(search)
             except Incomplete as stop:
-                with options(time_limit=None):
+                with overridden(time_limit=None):
                     stop.partial["classes found"] = _unpolished(found, list(search.found.values()))
                 raise
         return _classes(found, list(search.found.values()), known)

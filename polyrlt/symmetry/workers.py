@@ -11,7 +11,7 @@ from typing import Any
 
 from polyrlt.base.apart import processes
 from polyrlt.base.errors import Incomplete, InputError, excerpt
-from polyrlt.base.options import options, settings, thread_count
+from polyrlt.base.options import overridden, settings, thread_count
 from polyrlt.base.progress import pulse
 from polyrlt.symmetry.orbits import Polytope, digest
 
@@ -23,7 +23,7 @@ def _work(function: Callable[..., Any], name: str, polytope: Polytope, memory: f
     if (kept := _kept.get(name)) is None:
         _kept.clear()
         kept = _kept[name] = polytope
-    with options(threads=1, progress=False, memory_limit=memory):
+    with overridden(threads=1, progress=False, memory_limit=memory):
         return function(kept, *more)
 
 

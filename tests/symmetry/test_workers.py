@@ -13,6 +13,7 @@ from unittest.mock import patch
 import pytest
 
 import polyrlt as pr
+from polyrlt.base.options import settings
 from polyrlt.cli import main
 from polyrlt.problems import BooleanQuadric
 from polyrlt.symmetry import adjacency, workers
@@ -43,6 +44,24 @@ def test_executors_and_local_processes(serial):
         assert hull().classes(executor=executor) == serial
     with pr.options(threads=2), patch.object(workers, "SERIAL_SECONDS", 0):
         assert hull().classes() == serial
+
+
+def test_threads_of_an_executor_leave_the_settings_alone():
+    before, polytope = repr(pr.options()), hull(2).symmetry()._polytope
+    inside, leave = threading.Barrier(3), threading.Event()
+
+    def job(_):
+        inside.wait(30)
+        leave.wait(30)
+        return settings.threads
+
+    with ThreadPoolExecutor(2) as executor:
+        jobs = [executor.submit(workers._work, job, "square", polytope, 3.0) for _ in range(2)]
+        inside.wait(30)
+        during = (settings.threads, settings.memory_limit)
+        leave.set()
+    assert during == (None, None) and [job.result() for job in jobs] == [1, 1]
+    assert repr(pr.options()) == before
 
 
 def test_a_dask_cluster_that_loses_a_worker(serial, capsys):
