@@ -19,7 +19,7 @@ from fractions import Fraction
 from math import lcm
 from pathlib import Path
 from random import Random
-from statistics import geometric_mean
+from statistics import geometric_mean, median
 
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
@@ -266,11 +266,15 @@ def facets(chosen, quick):
 
 
 def threads(chosen, quick):
+    """Pairs of runs in turn, since the load on a shared machine drifts."""
     table = []
-    for name, make in chosen(STANDARD):
-        one, two = (best_of(ours, WARM_UP, homogeneous(make()), count)[0] for count in (1, 2))
-        table.append([name, f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}"])
-    return Table(["instance", "1 thread", "2 threads", "ratio"], table)
+    for name, make in chosen(STANDARD | {"cut8 sparse": HELD_OUT["cut8 sparse"]}):
+        rows = homogeneous(make())
+        pairs = [[timed(ours, WARM_UP, rows, count)[0] for count in (1, 2)] for _ in range(1 if quick else 5)]
+        ratios = [one / two for one, two in pairs]
+        figures = [*map(median, zip(*pairs)), median(ratios), min(ratios), max(ratios)]
+        table.append([name, *(f"{figure:.2f}" for figure in figures)])
+    return Table(["instance", "1 thread", "2 threads", "median ratio", "least", "most"], table)
 
 
 def classes(chosen, quick):

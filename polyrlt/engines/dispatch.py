@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from functools import cache
 from importlib import import_module
 from types import ModuleType
 from typing import Any
@@ -19,4 +20,9 @@ def kernels_for(module: ModuleType, work: int) -> Any:
         _interpreted += work
         if _interpreted < INTERPRETED_WORK:
             return module
+    return _compiled(module)
+
+
+@cache
+def _compiled(module: ModuleType) -> Any:
     return import_module(_COMPILER).compiled(module)  # waits if another thread is still importing it
