@@ -6,17 +6,16 @@ rays on the horizon, where the row cuts, have to be searched for new edges.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from functools import cache, lru_cache
-from itertools import accumulate, combinations
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import accumulate, combinations, zip_longest
 from typing import Any
 
 import numpy as np
 
 from polyrlt.base.errors import Incomplete
 from polyrlt.base.options import thread_count
-from polyrlt.base.progress import Task, pulse, reserve
+from polyrlt.base.progress import Task, reserve
 from polyrlt.engines import kernels
 from polyrlt.engines.dispatch import INTERPRETED_WORK, kernels_for
 from polyrlt.engines.linear import independent_rows, scaled_inverse
@@ -31,37 +30,14 @@ from polyrlt.engines.matrices import (
     signs,
 )
 from polyrlt.engines.rays import BigRays, WordRays, grown
+from polyrlt.engines.threads import in_parts, in_slices, part_count
 
-CALL_WORK, CALL_PAIRS = 500_000_000, 2_000_000  # word operations and pairs in one call; Ctrl-C is seen between calls
-THREAD_WORK = 2_000_000  # below this, handing work to a thread costs more than it saves
+CALL_PAIRS = 2_000_000  # pairs in one call; Ctrl-C is seen between calls
 _BITS = (np.uint64(1) << np.arange(64, dtype=np.uint64)).view(np.int64)
 
 
 def _kernels(work: int) -> Any:
     return kernels_for(kernels, work)
-
-
-@cache
-def _pool(threads: int) -> ThreadPoolExecutor:
-    return ThreadPoolExecutor(threads, thread_name_prefix="polyrlt")
-
-
-def _part_count(work: int) -> int:
-    """Enough parts for the threads, and for prompt interrupts."""
-    threads = thread_count() if work > THREAD_WORK else 1
-    return threads * (1 + work // (CALL_WORK * threads))
-
-
-def _in_parts(part: Callable[[int], Any], count: int) -> list[Any]:
-    """part(0), ..., part(count - 1), a round of threads at a time."""
-    if count == 1:
-        return [part(0)]
-    threads, results = thread_count(), []
-    for first in range(0, count, threads):
-        others = [_pool(threads - 1).submit(part, i) for i in range(first + 1, min(first + threads, count))]
-        results += [part(first), *(other.result() for other in others)]
-        pulse()
-    return results
 
 
 @lru_cache(maxsize=64)
@@ -104,7 +80,7 @@ class DoubleDescription:
         if (side := self._sides(row, run)).min() >= 0:
             return np.zeros(0, dtype=np.int64)  # a redundant row needs no place in the zero sets
         run = _kernels(self._edge_count * 2)
-        self._edge_count, crossing, level, touched = run.split_edges(self._edges[: self._edge_count], side)
+        crossing, levels, touched = self._split_edges(side, run)
         slots = self._free_slots(len(crossing))
         if not self._store.intersect(crossing, slots, run):
             self._widen()
@@ -120,7 +96,7 @@ class DoubleDescription:
             horizon, index = run.mark(self._zeros, side, crossing, slots, touched, word, _BITS[bit])
             crossing[:, 1] = slots
             self._append_edges(crossing)
-            for edges in self._horizon_edges(horizon, index, level):
+            for edges in self._horizon_edges(horizon, index, levels):
                 self._append_edges(edges)
         else:
             self._zeros[: len(side)][side == 0, word] |= _BITS[bit]
@@ -133,6 +109,18 @@ class DoubleDescription:
         while (side := self._store.sides(row, self.alive[: self._slots], run)) is None:
             self._widen()
         return side
+
+    def _split_edges(self, side: Matrix, run: Any) -> tuple[Matrix, Sequence[Matrix], Matrix]:
+        """Drop the edges that the row cuts; see `kernels.split_edges`. The level edges come in parts."""
+        edges = self._edges
+        parts = in_slices(lambda part: (part.start, *run.split_edges(edges[part], side)), self._edge_count, cost=8)
+        _, end, crossing, _, touched = parts[0]
+        for start, kept, more, _, also in parts[1:]:
+            moved = min(start - end, kept)  # the last survivors of a part close the gap before it
+            edges[end : end + moved] = edges[start + kept - moved : start + kept]
+            end, crossing, touched = end + kept, np.concatenate([crossing, more]), touched | also
+        self._edge_count = end
+        return crossing, [part[3] for part in parts], touched
 
     def _widen(self) -> None:
         """Move to big integers for good."""
@@ -162,25 +150,22 @@ class DoubleDescription:
         self._edges[self._edge_count : end] = edges
         self._edge_count = end
 
-    def _horizon_edges(self, horizon: Matrix, index: Matrix, level: Matrix) -> list[Matrix]:
+    def _horizon_edges(self, horizon: Matrix, index: Matrix, levels: Sequence[Matrix]) -> list[Matrix]:
         zeros, need, size = self._zeros, max(self.dimension - 2, 0), len(horizon)
         run = _kernels(size**2 // 16 + 400 * size)
-        count = _part_count(size**2 * self.dimension // 100 + 1000 * size)
-        proposed = _in_parts(lambda i: run.propose(index, horizon, zeros, need, i, count), count)
+        count = part_count(size**2 * self.dimension // 100 + 1000 * size)
+        proposed = in_parts(lambda i: run.propose(index, horizon, zeros, need, i, count), count)
         if count > thread_count():  # each list of witnesses costs a word for each slot
             proposed = [np.concatenate(proposed[i :: thread_count()]) for i in range(thread_count())]
-        firsts = [0, *accumulate(map(len, proposed))]
-        starts = np.zeros((len(proposed), self._slots + 2), dtype=np.int64)
-        others = np.empty(firsts[-1] + 2 * len(level), dtype=np.int32)
-
-        def list_witnesses(i: int) -> None:
-            run.witnesses(proposed[i], level[: len(level) * (i == len(proposed) - 1)], starts[i], others, firsts[i])
-
-        _in_parts(list_witnesses, len(proposed))
+        lists = list(zip_longest(proposed, levels, fillvalue=levels[0][:0]))
+        firsts = [0, *accumulate(len(pairs) + 2 * len(level) for pairs, level in lists)]
+        starts = np.zeros((len(lists), self._slots + 2), dtype=np.int64)
+        others = np.empty(firsts[-1], dtype=np.int32)
+        in_parts(lambda i: run.witnesses(*lists[i], starts[i], others, firsts[i]), len(lists))
         pieces = [
             pairs[k : k + CALL_PAIRS] for k in range(0, max(map(len, proposed)), CALL_PAIRS) for pairs in proposed
         ]
-        return _in_parts(lambda i: run.confirm(pieces[i], zeros, starts, others, need), len(pieces))
+        return in_parts(lambda i: run.confirm(pieces[i], zeros, starts, others, need), len(pieces))
 
 
 def _add_all(cone: DoubleDescription, rows: Sequence[Matrix] | Matrix, task: Task) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 
 from polyrlt.base.progress import pulse
 from polyrlt.engines.matrices import SAFE, Matrix, approximate, blocks, magnitude, matrix, primitive, vector
+from polyrlt.engines.threads import in_slices
 
 
 def grown(a: Matrix, rows: int, columns: int | None = None) -> Matrix:
@@ -114,7 +115,9 @@ class WordRays:
         """Put the rays where the crossing edges meet the last row into the slots; false if one does not fit."""
         vectors, values = self.vectors, self._values
         if 2 * self._largest_value * self.largest < SAFE:
-            self.largest = max(self.largest, int(run.combine(vectors, values, crossing, slots)))
+            cost = 16 * vectors.shape[1]
+            sizes = in_slices(lambda part: run.combine(vectors, values, crossing[part], slots[part]), len(slots), cost)
+            self.largest = int(max(self.largest, *sizes))
             return True
         for part in blocks(len(slots), vectors.shape[1], budget=200_000):
             (p, n), (a, b) = crossing[part].T, primitive(values[crossing[part]]).T

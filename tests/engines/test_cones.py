@@ -5,6 +5,7 @@ import subprocess
 import sys
 from itertools import combinations, product
 from math import comb
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -12,7 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import polyrlt as pr
-from polyrlt.engines import kernels, native
+from polyrlt.engines import kernels, native, threads
 from polyrlt.engines.cones import Cone, dual, most_rays
 from polyrlt.engines.matrices import matrix, no_rows, signs
 from polyrlt.engines.matrices import product as times
@@ -46,10 +47,11 @@ def test_lines_and_equations(engine, rows, equations):
 
 
 @needs_cdd
-@given(st.integers(0, 10**6), st.integers(4, 7), st.sampled_from([2, 2, 3]))
-def test_degenerate_polytopes_agree_with_cddlib(seed, d, values):
+@given(st.integers(0, 10**6), st.integers(4, 7), st.sampled_from([2, 2, 3]), st.integers(1, 5))
+def test_degenerate_polytopes_agree_with_cddlib(seed, d, values, count):
     rows = [[1, *point] for point in np.random.default_rng(seed).integers(values, size=(3 * d + 4, d)).tolist()]
-    assert rays_of(rows, "native") == rays_of(rows, "cdd")
+    with pr.options(threads=count), patch.object(threads, "THREAD_WORK", 0):
+        assert rays_of(rows, "native") == rays_of(rows, "cdd")
 
 
 def quadric(n):
@@ -59,8 +61,8 @@ def quadric(n):
 def test_interpreted_kernels_threads_and_parts_agree(monkeypatch):
     expected = rays_of(quadric(5), "native")
     assert len(expected) == 368
-    monkeypatch.setattr(native, "THREAD_WORK", 0)
-    monkeypatch.setattr(native, "CALL_WORK", 50_000)
+    monkeypatch.setattr(threads, "THREAD_WORK", 0)
+    monkeypatch.setattr(threads, "CALL_WORK", 50_000)
     monkeypatch.setattr(native, "CALL_PAIRS", 97)
     with pr.options(threads=3):
         assert rays_of(quadric(5), "native") == expected
