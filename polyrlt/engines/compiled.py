@@ -44,7 +44,6 @@ def jit(function: Callable[..., Any]) -> Any:
         return njit(nogil=True, error_model="numpy")(function)
 
 
-@cache
 def compiled(module: ModuleType) -> SimpleNamespace:
     """The public functions of a module of kernels; each compiles, or loads, at its first call."""
     own = {name: f for name, f in vars(module).items() if getattr(f, "__module__", None) == module.__name__}

@@ -39,7 +39,5 @@ def in_parts(part: Callable[[int], Any], count: int) -> list[Any]:
 
 def in_slices(part: Callable[[slice], Any], length: int, cost: int) -> list[Any]:
     """`part` of consecutive slices that cover range(length), where an item takes `cost` word operations."""
-    if length * cost <= THREAD_WORK:  # most steps are tiny
-        return [part(slice(0, length))]
     count = part_count(length * cost)
     return in_parts(lambda i: part(slice(length * i // count, length * (i + 1) // count)), count)
