@@ -106,11 +106,19 @@ def read_json(path: FilePath) -> Any:
     return parsed_json(read_text(path))
 
 
+def _unambiguous(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(found := dict(pairs)) < len(pairs):
+        raise InputError("a key is given twice in one JSON object")
+    return found
+
+
 def parsed_json(text: str) -> Any:
     try:
-        return json.loads(text, parse_int=_short_int)
+        return json.loads(text, parse_int=_short_int, object_pairs_hook=_unambiguous)
     except json.JSONDecodeError as error:
         raise LineError(error.lineno, f"this is not valid JSON ({error.msg})") from None
+    except InputError:
+        raise
     except (RecursionError, ValueError):
         raise LimitError("the JSON nests too deeply, or holds too long a number") from None
 
