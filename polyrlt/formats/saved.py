@@ -30,7 +30,7 @@ from polyrlt.rlt.products import Block
 from polyrlt.rlt.relaxation import Relaxation
 from polyrlt.symmetry.classes import Classes, FacetClass
 
-VERSION = 1
+VERSIONS = {"polyrlt-relaxation": (1, 2)}  # the other formats have version 1 alone
 
 
 def _integers(entries: Any) -> list[str]:
@@ -101,7 +101,8 @@ def _relaxation_data(relaxation: Relaxation) -> dict[str, Any]:
     products, identities = [(*factors, row) for factors, row in relaxation._lifting.products], relaxation._identities
     used = [*(row for product in products for row in product), *(packing.row for packing in identities.packings)]
     place = {row: k for k, row in enumerate(dict.fromkeys(used))}
-    return {
+    declared = relaxation._formulation.declared
+    return ({"declared": records.formulation_data(Formulation(declared, ()))} if declared else {}) | {
         "model": _model_data(relaxation._formulation),
         "name": relaxation.name,
         "level": relaxation.level,
@@ -116,6 +117,8 @@ def _relaxation_data(relaxation: Relaxation) -> dict[str, Any]:
 
 def _relaxation(saved: dict[str, Any]) -> Relaxation:
     formulation, rows = _model(saved["model"]), list(map(records.row_from, saved["rows"]))
+    if "declared" in saved:
+        formulation = replace(formulation, declared=records.formulation_from(saved["declared"]).domains)
     packings = filter(None, (Packing.of(rows[k], formulation.domains) for k in saved["vanishing"]["rows"]))
     return Relaxation(
         formulation,
@@ -177,8 +180,9 @@ def write(subject: Any) -> str:
         raise InputError(
             f"JSON holds a model, a polyhedron, a relaxation, classes or a certificate, not {excerpt(subject)}"
         )
+    version = 2 if "declared" in content else 1
     return (
-        json.dumps({"format": f"polyrlt-{kind}", "version": VERSION, "sha256": _checksum(content), "content": content})
+        json.dumps({"format": f"polyrlt-{kind}", "version": version, "sha256": _checksum(content), "content": content})
         + "\n"
     )
 
@@ -200,8 +204,8 @@ def read(text: str) -> Any:
         return certificate.Certificate(data)
     if kind not in LOADERS:
         raise InputError("this JSON was not saved by polyrlt.write or `polyrlt convert`")
-    if data.get("version") != VERSION:
-        raise InputError(f"the file has version {excerpt(data.get('version'))}; this polyrlt reads {VERSION}")
+    if data.get("version") not in (known := VERSIONS.get(kind, (1,))):
+        raise InputError(f"the file has version {excerpt(data.get('version'))}; this polyrlt reads up to {known[-1]}")
     if data.get("sha256") != _checksum(data.get("content")):  # stored results are trusted, not computed again
         raise InputError("the file was changed or damaged after it was saved: its checksum does not match")
     try:

@@ -57,6 +57,7 @@ class Formulation:
     objective: Polynomial = field(default_factory=Polynomial)
     sense: str = "minimize"
     owner: int | None = None
+    declared: Mapping[str, Domain] | None = None  # the user's domains, of the variables that have derived bounds
 
     @cached_property
     def space(self) -> Space:
@@ -160,7 +161,12 @@ class Formulation:
                 continue
             ends = [self.space.point(a.point)[name] if a and a.ray is None else None for a in lowest]
             domains[name] = domains[name].within(*ends)
-        return self if relaxed is None else replace(self, domains=domains)
+        declared = {name: d for name, d in self.as_declared().domains.items() if d != domains[name]}
+        return self if relaxed is None else replace(self, domains=domains, declared=declared)
+
+    def as_declared(self) -> Formulation:
+        """Without the bounds that `tightened` derived."""
+        return replace(self, domains={**self.domains, **self.declared}, declared=None) if self.declared else self
 
     @cached_property
     def with_finite_integers(self) -> Formulation:
