@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
@@ -14,31 +14,62 @@ from polyrlt.algebra.polynomial import Constraint
 from polyrlt.base.errors import InputError
 from polyrlt.base.files import FilePath, in_file, read_json
 from polyrlt.facets import checker
-from polyrlt.facets.derivation import UNIT, Derivation
+from polyrlt.facets.derivation import UNIT, Derivation, Lemma, Range, Rounding, Split
+from polyrlt.rlt.domain import Domain
 from polyrlt.rlt.formulation import Row
 from polyrlt.rlt.products import Product
 from polyrlt.rlt.records import constraint_from, polynomial_data, polynomial_from
 
-FORMAT, VERSION = "polyrlt-certificate", 1
+FORMAT = "polyrlt-certificate"
 
 
-def step_data(derivation: Derivation) -> dict[str, Any]:
+def steps_data(derivation: Derivation) -> list[dict[str, Any]]:
+    return list(map(step_data, derivation._steps()))
+
+
+def step_data(step: Lemma) -> dict[str, Any]:
+    if isinstance(step, Range):
+        return {"variable": step.name, "lower": str(step.domain.lower), "upper": str(step.domain.upper)}
+    claim = {"polynomial": polynomial_data(step.slack)}
+    if isinstance(step, Rounding):
+        return claim | {"rounded": polynomial_data(step.source)}
+    if isinstance(step, Split):
+        return claim | {"cases": [{"assume": polynomial_data(h.slack), "steps": steps_data(d)} for h, d in step.cases]}
     terms = [
         {
             "multiplier": str(y),
             "factors": [polynomial_data(row.slack) for row in (*p.factors, p.row) if row is not UNIT],
         }
-        for y, p in derivation.terms
+        for y, p in step.terms
     ]
-    return {"polynomial": polynomial_data(derivation.slack), "terms": terms}
+    return claim | {"terms": terms}
 
 
-def _derivation(step: dict[str, Any], level: int | None) -> Derivation:
+def version_for(steps: list[dict[str, Any]]) -> int:
+    """The lowest that has these steps, so that a referee's older checker reads what it can."""
+    return 1 if all("terms" in step or "vanishing" in step for step in steps) else 2
+
+
+def _step(step: dict[str, Any]) -> Lemma:
+    if "variable" in step:
+        return Range(step["variable"], Domain.between(step["lower"], step["upper"], integer=True))
+    slack = polynomial_from(step["polynomial"])
+    if "rounded" in step:
+        return Rounding(slack, polynomial_from(step["rounded"]))
+    if "cases" in step:
+        plain = Derivation(slack, [(Fraction(1), Product((), Row.factor(slack)))])
+        cases = [(polynomial_from(case["assume"]), _derivation(case["steps"])) for case in step["cases"]]
+        return Split(slack, [(Constraint.from_slack(assumed), proof or plain) for assumed, proof in cases])
     terms = []
     for term in step["terms"]:
         *factors, row = [Row.factor(polynomial_from(factor)) for factor in term["factors"]] or [UNIT]
         terms.append((Fraction(rational(term["multiplier"])), Product(tuple(factors), row)))
-    return Derivation(polynomial_from(step["polynomial"]), terms, level)
+    return Derivation(slack, terms)
+
+
+def _derivation(steps: list[dict[str, Any]]) -> Derivation | None:
+    end = max((k for k, step in enumerate(steps, 1) if "polynomial" in step), default=0)
+    return Derivation._of([_step(step) for step in steps[:end] if "vanishing" not in step]) if end else None
 
 
 @dataclass(frozen=True, repr=False)
@@ -92,9 +123,9 @@ class Certificate(Typeset):
 
     @property
     def derivation(self) -> Derivation | None:
-        """The last step of the proof. There is none for a counterexample, or for a hull given by points."""
-        steps = self.data.get("steps")
-        return _derivation(steps[-1], self.level) if steps else None
+        """The last step and its lemmas. There is none for a counterexample, or for a hull given by points."""
+        found = _derivation(self.data.get("steps", []))
+        return found and replace(found, level=self.level)
 
     @property
     def tight_points(self) -> Items[Point]:

@@ -12,9 +12,10 @@ from polyrlt.base.progress import Task
 from polyrlt.engines.linear import kernel, modulo
 from polyrlt.engines.matrices import Matrix, narrow, product
 from polyrlt.facets import checker
-from polyrlt.facets.certificate import FORMAT, VERSION, Certificate, step_data
-from polyrlt.facets.derivation import Derivation, by_branching, derive, from_products
+from polyrlt.facets.certificate import FORMAT, Certificate, step_data, steps_data, version_for
+from polyrlt.facets.derivation import Derivation, from_products
 from polyrlt.facets.subject import Subject
+from polyrlt.facets.validity import any_proof, derive, derived_bounds, with_derived_bounds
 from polyrlt.facets.verdict import judge
 from polyrlt.polyhedra.lists import Equations, Facets
 from polyrlt.polyhedra.oracle import Oracle, separating_row
@@ -83,9 +84,13 @@ def _supporting_steps(formulation: Formulation, derivation: Derivation, identiti
         zeros.update(m for m in multiplied((*factors, row), plain) if identities.vanishes(m))
     for lemma in dict.fromkeys(lemmas):
         for side in lemma.sides:
-            steps.append(step_data(by_branching(formulation, side)))
+            steps += steps_data(any_proof(formulation, side))
     binary = {name for name, domain in formulation.domains.items() if domain.is_binary}
-    return steps + [{"vanishing": list(names)} for names in sorted({tuple(v for v in m if v in binary) for m in zeros})]
+    vanishing = sorted({tuple(v for v in m if v in binary) for m in zeros})
+    # A variable that is binary by derived bounds must be known as such, in all of a row that makes products vanish.
+    packed = [name for packing in identities.packings for name in packing.weights] if vanishing else []
+    steps += map(step_data, derived_bounds(formulation, set(packed)))
+    return steps + [{"vanishing": list(names)} for names in vanishing]
 
 
 def _with_whole_conditionals(derivation: Derivation, plain: Identities) -> Derivation:
@@ -104,11 +109,12 @@ def _steps(subject: Any, formulation: Formulation, sides: list[Polynomial]) -> t
         if isinstance(subject, Relaxation):
             found = from_products(subject._lifting.products, subject._identities, side)
             assert found is not None  # by Farkas's lemma
-            found = _with_whole_conditionals(found, Identities(formulation.domains))
-            steps += _supporting_steps(formulation, found, subject._identities)
+            found = _with_whole_conditionals(found, Identities(subject._formulation.domains))
+            steps += _supporting_steps(subject._formulation, found, subject._identities)
+            found = with_derived_bounds(subject._formulation, found)
         else:
             found = derive(formulation, side)
-        steps.append(step_data(found))
+        steps += steps_data(found)
         levels.append(found.level)
     return steps, None if None in levels or isinstance(subject, Polyhedron) else max(filter(None, levels), default=0)
 
@@ -119,9 +125,11 @@ def _described(subject: Any) -> tuple[dict[str, Any], Formulation | None]:
         rows = subject._data.some_generators().both_ways().tolist()
         model = formulation_data(Formulation(dict.fromkeys(subject.variables, Domain()), ()))
         return model | {"generators": [[str(Fraction(c, row[0] or 1)) for c in row] for row in rows]}, None
-    formulation = (
-        subject._formulation if isinstance(subject, Relaxation) else as_formulation(subject)
-    ).with_finite_integers
+    if isinstance(subject, Relaxation) and subject._rounded:
+        raise InputError(
+            "a certificate cannot hold a model with fractional exponents; certify the relaxation's `lifted` polyhedron"
+        )
+    formulation = subject._formulation.as_declared() if isinstance(subject, Relaxation) else as_formulation(subject)
     return formulation_data(formulation), formulation
 
 
@@ -152,7 +160,7 @@ def certify(subject: Any, inequality: Any = None, *, point: Any = None) -> Certi
     with Task("certifying"):
         verdict = judge(seen.oracle, space, constraint)
         model, formulation = _described(subject)
-        data = {"format": FORMAT, "version": VERSION, "model": model, "inequality": constraint_data(constraint)}
+        data = {"format": FORMAT, "version": 1, "model": model, "inequality": constraint_data(constraint)}
         if verdict.counterexample is not None:
             if isinstance(subject, Relaxation):
                 raise InputError(f"{subject.name} does not imply {constraint}; certify it on the model instead")
@@ -166,10 +174,11 @@ def certify(subject: Any, inequality: Any = None, *, point: Any = None) -> Certi
             data["outside"] = list(map(str, outside))
         steps, level = [], None  # type: ignore[var-annotated]
         if formulation is not None:
-            steps = [step_data(by_branching(formulation, side)) for e in equations for side in (e, -e)]
+            steps = [step for e in equations for side in (e, -e) for step in steps_data(any_proof(formulation, side))]
             own, level = _steps(subject, formulation, [-constraint.slack] * constraint.is_equation + [constraint.slack])
-            steps += own
-        return _checked(Certificate(data | {"steps": steps}, level))
+            *earlier, last = steps + own
+            steps = [*{repr(step): step for step in earlier}.values(), last]
+        return _checked(Certificate(data | {"version": version_for(steps), "steps": steps}, level))
 
 
 def _checked(certificate: Certificate) -> Certificate:

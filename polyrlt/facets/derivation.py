@@ -1,47 +1,146 @@
-"""Why an inequality holds: its slack as a nonnegative combination of (factor)(row) products."""
+"""Why an inequality holds: its slack as a nonnegative combination of products, after roundings and splits."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import count
 from math import inf
 
-from polyrlt.algebra.notation import Typeset, latex_lines, latex_number, shortened
+from polyrlt.algebra.notation import Typeset, latex_lines, latex_name, latex_number, shortened
 from polyrlt.algebra.numbers import Rational
 from polyrlt.algebra.polynomial import Constraint, Polynomial
 from polyrlt.base.errors import InputError, LimitError
 from polyrlt.base.progress import Task
 from polyrlt.facets.combination import Part, combination
-from polyrlt.polyhedra.oracle import Shadow
 from polyrlt.polyhedra.polyhedron import Polyhedron
+from polyrlt.rlt.domain import Domain
 from polyrlt.rlt.factors import multiplied
-from polyrlt.rlt.formulation import Formulation, Row
+from polyrlt.rlt.formulation import Formulation, Row, bound_rows
 from polyrlt.rlt.identities import Identities
 from polyrlt.rlt.levels import literals
 from polyrlt.rlt.products import Product
-from polyrlt.rlt.relaxation import Relaxation
-from polyrlt.rlt.standard import rlt
 
 UNIT = Row.factor(Polynomial.of(1))
-LEVEL_PRODUCTS, LEVEL_COLUMNS = 20_000, 1_200  # larger levels are not searched for a derivation
-MOST_LEAVES = 3_000
+MOST_LEAVES, MOST_LINES = 3_000, 72
 Step = tuple[Fraction, Product]
+Fact = Constraint | str  # an inequality, or the name of a variable whose values are known
+Line = tuple[int, str]  # how far it is indented, and its text
+
+
+def _sentence(latex: bool, *parts: str | Constraint) -> Line:
+    if latex:
+        return 0, "".join(rf"\text{{{part}}}" if isinstance(part, str) else part.latex() for part in parts)
+    return 0, "".join(map(str, parts))
+
+
+@dataclass(frozen=True)
+class Rounding:
+    """`slack` is an integer, and less than 1 below the nonnegative `source` (Chvátal and Gomory)."""
+
+    slack: Polynomial
+    source: Polynomial
+
+    def _premises(self) -> set[Fact]:
+        return {Constraint.from_slack(self.source)}
+
+    def _lines(self, latex: bool) -> list[Line]:
+        return [
+            _sentence(
+                latex, "Rounding ", Constraint.from_slack(self.source), " gives ", Constraint.from_slack(self.slack)
+            )
+        ]
+
+
+@dataclass(frozen=True)
+class Split:
+    """`slack` is nonnegative in both `cases`, each a hypothesis and a derivation; no feasible point is in neither."""
+
+    slack: Polynomial
+    cases: Sequence[tuple[Constraint, Derivation]]
+
+    def _premises(self) -> set[Fact]:
+        return {fact for hypothesis, proof in self.cases for fact in proof._premises() - {hypothesis}}
+
+    def _lines(self, latex: bool) -> list[Line]:
+        lines = []
+        for hypothesis, proof in self.cases:
+            ending = ", there is no point:" if proof._is_absurd else ":"
+            lines.append(_sentence(latex, "If ", hypothesis, ending))
+            lines += [(depth + 1, text) for depth, text in proof._lines(latex)]
+        return lines
+
+
+@dataclass(frozen=True)
+class Range:
+    """The values of an integer variable, from bounds that were proved."""
+
+    name: str
+    domain: Domain
+
+    def _premises(self) -> set[Fact]:
+        return {row.constraint for row in bound_rows(self.name, self.domain)}
+
+    def _lines(self, latex: bool) -> list[Line]:
+        if latex:
+            return [(0, rf"\text{{So }}{latex_name(self.name)} {self.domain.latex()}")]
+        return [(0, f"So {self.name} is {self.domain}")]
 
 
 @dataclass(frozen=True, repr=False)
 class Derivation(Typeset):
     """`slack` equals the sum of the `terms`, each a multiplier and a product, once x^2 = x is used.
 
+    The `lemmas` prove, in order, the factors that are not the model's own. Where the last of them proves
+    the slack itself, as a split does, that is the only term.
     `level` is the lowest RLT level that implies it, or None if that is not known.
     """
 
     slack: Polynomial
     terms: Sequence[Step]
     level: int | None = None
+    lemmas: Sequence[Lemma] = ()
 
-    def _lines(self, latex: bool) -> list[str]:
+    @staticmethod
+    def _of(steps: Sequence[Lemma]) -> Derivation:
+        """The last step, with those before it that it rests on."""
+        *earlier, last = steps
+        assert not isinstance(last, Range)
+        if not isinstance(last, Derivation):
+            earlier, last = [*steps], Derivation(last.slack, [(Fraction(1), Product((), Row.factor(last.slack)))])
+        needed, lemmas = last._premises(), []
+        for lemma in reversed(earlier):
+            if _conclusion(lemma) in needed or (isinstance(lemma, Derivation) and lemma._is_absurd):
+                needed = needed - {_conclusion(lemma)} | lemma._premises()
+                lemmas.append(lemma)
+        return replace(last, lemmas=lemmas[::-1])
+
+    @property
+    def _is_absurd(self) -> bool:
+        return not self.slack.degree and self.slack.constant < 0
+
+    def _steps(self) -> list[Lemma]:
+        """The lemmas and then the sum, unless that only repeats the last of them."""
+        if self.lemmas and _conclusion(self.lemmas[-1]) == Constraint.from_slack(self.slack):
+            return list(self.lemmas)
+        return [*self.lemmas, replace(self, lemmas=())]
+
+    def _premises(self) -> set[Fact]:
+        """What the proof takes as known. A nonlinear product may be reduced by the values of its variables."""
+        needed: set[Fact] = set(self.slack.variables if self.slack.degree > 1 else ())
+        for _, (factors, row) in self.terms:
+            slacks = [used.slack for used in (*factors, row)]
+            needed.update(map(Constraint.from_slack, slacks))
+            if sum(slack.degree for slack in slacks) > 1:
+                needed.update(name for slack in slacks for name in slack.variables)
+        for lemma in reversed(self.lemmas):
+            needed = needed - {_conclusion(lemma)} | lemma._premises()
+        return needed
+
+    def _lines(self, latex: bool) -> list[Line]:
+        if self.lemmas:
+            return [line for step in self._steps() for line in step._lines(latex)]
+
         def line(term: Step) -> str:
             y, product = term
             size = (latex_number(abs(y)) + r"\," if latex else f"{abs(y)} ") if abs(y) != 1 else ""
@@ -49,14 +148,25 @@ class Derivation(Typeset):
                 return f"+ {latex_number(y) if latex else y}"
             return f"{'-' if y < 0 else '+'} {size}{product.latex() if latex else product}"
 
-        lines = shortened(self.terms, line, r"\quad\vdots" if latex else "... ({} more)") or ["+ 0"]
-        return ["= " + lines[0].removeprefix("+ "), *lines[1:]]
+        first, *rest = shortened(self.terms, line, r"\quad\vdots" if latex else "... ({} more)") or ["+ 0"]
+        sums = ["= " + first.removeprefix("+ "), *rest]
+        return [(0, self.slack.latex() if latex else str(self.slack)), *((1, "{}" * latex + text) for text in sums)]
 
     def __repr__(self) -> str:
-        return "\n  ".join([str(self.slack), *self._lines(False)])
+        lines = shortened(self._lines(False), lambda line: "  " * line[0] + line[1], "... ({} more lines)", MOST_LINES)
+        return "\n".join(lines)
 
     def latex(self) -> str:
-        return latex_lines([self.slack.latex(), *(rf"\quad {{}}{line}" for line in self._lines(True))])
+        return latex_lines(
+            shortened(self._lines(True), lambda line: r"\quad " * line[0] + line[1], r"\vdots", MOST_LINES)
+        )
+
+
+Lemma = Derivation | Rounding | Split | Range
+
+
+def _conclusion(lemma: Lemma) -> Fact:
+    return lemma.name if isinstance(lemma, Range) else Constraint.from_slack(lemma.slack)
 
 
 def from_products(products: Iterable[Product], identities: Identities, slack: Polynomial) -> Derivation | None:
@@ -69,33 +179,6 @@ def from_products(products: Iterable[Product], identities: Identities, slack: Po
     for target in (slack, Polynomial.of(-1)):
         if (found := combination(parts, identities.reduce(target).terms)) is not None:
             return Derivation(target, [(y, chosen[i]) for i, y in found.items()])
-    return None
-
-
-def _implies(relaxation: Relaxation, slack: Polynomial) -> bool:
-    lifting = relaxation._lifting
-    return Shadow(lifting.system).below(lifting.space.row(lifting.linearize(slack))) is None
-
-
-def _affordable_levels(formulation: Formulation, products: int) -> Iterator[Relaxation]:
-    for level in count():
-        try:
-            relaxation = rlt(formulation, level, sparse=False, max_rows=products)
-            if relaxation.level != level or (level and len(relaxation.variables) > LEVEL_COLUMNS):
-                return
-        except LimitError:
-            return
-        yield relaxation
-
-
-def lowest_level(formulation: Formulation, slack: Polynomial, products: int = LEVEL_PRODUCTS) -> Derivation | None:
-    """The derivation at the first level that has one; None if the levels grow too large before that."""
-    below: list[Product] = []
-    with Task("searching the levels") as task:
-        for relaxation in task.over(_affordable_levels(formulation, products)):
-            below += relaxation._lifting.products
-            if _implies(relaxation, slack) and (found := from_products(below, relaxation._identities, slack)):
-                return Derivation(found.slack, found.terms, relaxation.level)
     return None
 
 
@@ -135,8 +218,3 @@ def _branching_variable(
         return next((name for m in target.terms if len(m) > 1 for name in m if name in choices), choices[0])
     point = Polyhedron(rows, free).minimize(target).point
     return next((name for name in choices if point and point[name] not in formulation.domains[name]), choices[0])
-
-
-def derive(formulation: Formulation, slack: Polynomial) -> Derivation:
-    """For a valid inequality: at its lowest level if that is affordable, and otherwise by branching."""
-    return (slack.degree <= 1 and lowest_level(formulation, slack)) or by_branching(formulation, slack)

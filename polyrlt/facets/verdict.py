@@ -10,15 +10,16 @@ from polyrlt.algebra.notation import Typeset, latex_lines, latex_words
 from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Constraint
 from polyrlt.base.progress import Task
-from polyrlt.facets.derivation import LEVEL_PRODUCTS, Derivation, lowest_level
+from polyrlt.facets.derivation import Derivation
 from polyrlt.facets.subject import Subject
+from polyrlt.facets.validity import FULL, Effort, has_general_integers, short_proof
 from polyrlt.polyhedra.oracle import Oracle
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.polyhedra.space import Space
 from polyrlt.rlt.model import Model
 from polyrlt.rlt.relaxation import Relaxation
 
-SHOWN_PRODUCTS = 1500  # a verdict shows its proof unasked if the levels are this small
+SHOWN = Effort(products=1500, programs=500)  # a verdict shows its proof unasked if this finds it
 
 
 @dataclass(frozen=True, repr=False)
@@ -47,15 +48,17 @@ class Verdict(Typeset):
     def __bool__(self) -> bool:
         return self.is_valid
 
-    def _derivation(self, products: int) -> Derivation | None:
-        if not isinstance(self._subject, Model) or not self.is_valid or self.constraint.is_equation:
-            return None
-        return lowest_level(self._subject._formulation, self.constraint.slack, products)
+    @property
+    def _is_derivable(self) -> bool:
+        return isinstance(self._subject, Model) and self.is_valid and not self.constraint.is_equation
+
+    def _derivation(self, effort: Effort) -> Derivation | None:
+        return short_proof(self._subject._formulation, self.constraint.slack, effort) if self._is_derivable else None
 
     @cached_property
     def derivation(self) -> Derivation | None:
-        """On a model, the proof of a valid inequality at its lowest level, unless the levels grow too large."""
-        return self._derivation(LEVEL_PRODUCTS)
+        """On a model, the proof of a valid inequality by cases or at its lowest level, unless that takes too long."""
+        return self._derivation(FULL)
 
     @property
     def level(self) -> int | None:
@@ -63,7 +66,14 @@ class Verdict(Typeset):
         return None if self.derivation is None else self.derivation.level
 
     def _shown(self) -> Derivation | None:
-        return self.derivation if "derivation" in vars(self) else self._derivation(SHOWN_PRODUCTS)
+        return self.derivation if "derivation" in vars(self) else self._derivation(SHOWN)
+
+    def _lead(self, shown: Derivation | None) -> str:
+        """The words between the finding and its proof."""
+        if shown is not None:
+            return ":" if shown.level is None else f", first implied at level {shown.level}:"
+        missed = self._is_derivable and has_general_integers(self._subject._formulation)
+        return "; no short proof was found" if missed else ""
 
     def _finding(self) -> str:
         if self.dimension == -1:
@@ -78,13 +88,14 @@ class Verdict(Typeset):
 
     def __repr__(self) -> str:
         where = "" if self.counterexample is None else self.counterexample.assignment()
-        proof = "" if (shown := self._shown()) is None else f", first implied at level {shown.level}:\n{shown}"
+        shown = self._shown()
+        proof = self._lead(shown) + ("" if shown is None else f"\n{shown}")
         return f"{self.constraint} {self._finding()}{where}{proof}"
 
     def latex(self) -> str:
         where = "" if self.counterexample is None else self.counterexample.latex()
         shown = self._shown()
-        words = self._finding() + ("" if shown is None else f", first implied at level {shown.level}:")
+        words = self._finding() + self._lead(shown)
         headline = rf"{self.constraint.latex()}\quad\text{{{latex_words(words)}}}{where}"
         return latex_lines([headline, shown.latex()]) if shown else headline
 
