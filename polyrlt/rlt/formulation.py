@@ -59,6 +59,10 @@ class Formulation:
     owner: int | None = None
     declared: Mapping[str, Domain] | None = None  # the user's domains, of the variables that have derived bounds
 
+    def __setstate__(self, state: dict[str, object]) -> None:
+        # A pickle without `declared` may cache derived bounds that pass for the user's own.
+        vars(self).update({k: v for k, v in state.items() if "declared" in state or k != "with_finite_integers"})
+
     @cached_property
     def space(self) -> Space:
         return Space(list(self.domains))
