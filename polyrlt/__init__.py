@@ -13,7 +13,7 @@ from polyrlt import problems, relaxations
 from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.base import VERSION as __version__
-from polyrlt.base.errors import Incomplete, InputError, LimitError, PolyrltError
+from polyrlt.base.errors import Incomplete, InputError, InternalError, LimitError, PolyrltError
 from polyrlt.base.options import options
 from polyrlt.facets import cuts
 from polyrlt.facets.certificate import verify
@@ -34,6 +34,7 @@ __all__ = [
     "DisjunctiveSet",
     "Incomplete",
     "InputError",
+    "InternalError",
     "LimitError",
     "Model",
     "Point",

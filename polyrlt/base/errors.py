@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import Any
 
+from polyrlt.base import VERSION
+
 
 class PolyrltError(Exception):
     """The base of all of polyrlt's own errors."""
@@ -17,6 +19,16 @@ class InputError(PolyrltError, ValueError):
 
 class LimitError(PolyrltError):
     """The work would pass a size limit; the message says how to raise it."""
+
+
+class InternalError(PolyrltError):
+    """polyrlt caught a fault of its own, and withheld the result."""
+
+    def __str__(self) -> str:
+        return (
+            f"internal error: {self.args[0]}. No result is returned. This is a fault in polyrlt {VERSION}, "
+            "not in your input; please report it, with the input and the options"
+        )
 
 
 class Incomplete(PolyrltError):

@@ -16,7 +16,7 @@ from flint import fmpz_mat
 from polyrlt.base.progress import pulse
 from polyrlt.engines.highs import FloatProgram
 from polyrlt.engines.linear import independent_rows
-from polyrlt.engines.matrices import SAFE, Matrix, magnitude, product, roomy, to_flint, vector
+from polyrlt.engines.matrices import SAFE, Matrix, integral, magnitude, product, roomy, to_flint, vector
 from polyrlt.engines.safe import guessed_optimum, guessed_point
 from polyrlt.engines.solution import Solution
 from polyrlt.engines.sparse import System
@@ -67,7 +67,7 @@ class LinearProgram:
 
         With `until_negative`, a feasible point of negative value is returned as "feasible", without a proof.
         """
-        cost = objective[1:].tolist()
+        cost = integral(objective)[1:].tolist()
         hopeful = self.proposer.solve(objective[1:]) == "optimal" and not vertex and not self._changed
         if hopeful and until_negative and (point := self._guessed_negative(objective)) is not None:
             return Solution("feasible", point)

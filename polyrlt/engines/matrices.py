@@ -1,14 +1,21 @@
-"""Exact integer matrices: NumPy int64 while every entry is below 2^62, Python integers beyond."""
+"""Exact integer matrices: NumPy int64 while every entry is below 2^62, Python integers beyond.
+
+NumPy turns integers into floats without a word: an empty list is a float array, and so is a list that holds both
+-1 and 2^63. So matrices are built by `vector`, `matrix` and `stack`, and the engines refuse all else by `integral`.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from math import gcd
+from operator import index
 from typing import Any
 
 import numpy as np
 from flint import fmpz_mat
 from numpy.typing import NDArray
+
+from polyrlt.base.errors import InternalError
 
 Matrix = NDArray[Any]
 
@@ -16,27 +23,38 @@ SAFE = 1 << 62
 EXACT_IN_FLOAT = 1 << 53
 
 
+def integral(a: Matrix) -> Matrix:
+    """`a` itself, if its type holds integers exactly."""
+    if a.dtype.kind not in "iOb":
+        raise InternalError(f"a matrix of integers has turned into {a.dtype}")
+    return a
+
+
 def magnitude(a: Matrix) -> int:
-    """The largest absolute entry."""
-    if a.size < 64:  # NumPy's overhead outweighs a loop
+    """The largest absolute entry. Each bound against overflow starts here, so no float gets past one."""
+    if integral(a).size < 64:  # NumPy's overhead outweighs a loop
         return int(max(map(abs, a.ravel().tolist()), default=0))
     return max(int(a.max()), -int(a.min()))
 
 
 def narrow(a: Matrix) -> Matrix:
     """The same integers in the cheapest safe type."""
+    if a.dtype == object and not {int}.issuperset(map(type, entries := a.ravel().tolist())):
+        try:  # NumPy's own scalars would wrap, even among objects
+            a = np.array(list(map(index, entries)), dtype=object).reshape(a.shape)
+        except TypeError as error:
+            raise InternalError(f"a matrix of integers holds something else ({error})") from None
     return a.astype(np.int64 if magnitude(a) < SAFE else object, copy=False)
 
 
 def vector(entries: Sequence[Any]) -> Matrix:
-    try:
-        return narrow(np.array(entries, dtype=np.int64))
-    except OverflowError:
-        return np.array(entries, dtype=object)
+    """An array of integers of any size; a float or a fraction among them is an error."""
+    guess = np.array(entries)
+    return narrow(guess if guess.dtype.kind in "iO" else np.array(entries, dtype=object))
 
 
 def matrix(rows: Sequence[Any], width: int) -> Matrix:
-    """A matrix from rows of Python integers."""
+    """A matrix from rows of integers, of which there may be none."""
     return vector(rows).reshape(len(rows), width)
 
 
@@ -45,16 +63,16 @@ def no_rows(width: int) -> Matrix:
 
 
 def stack(*parts: Matrix) -> Matrix:
-    return np.vstack(parts)
+    return integral(np.vstack(parts))
 
 
 def roomy(a: Matrix, bound: int) -> Matrix:
     """`a` in a type that can hold results as large as `bound`."""
-    return a if bound < SAFE else a.astype(object)
+    return integral(a).astype(np.int64 if bound < SAFE and a.dtype != object else object, copy=False)
 
 
 def to_flint(a: Matrix) -> fmpz_mat:
-    return fmpz_mat(a.shape[0], a.shape[1], a.ravel().tolist())
+    return fmpz_mat(a.shape[0], a.shape[1], integral(a).ravel().tolist())
 
 
 def from_flint(a: fmpz_mat) -> Matrix:
@@ -112,7 +130,7 @@ def blocks(count: int, cost: int, budget: int = 2_000_000) -> Iterator[slice]:
 
 def primitive(a: Matrix) -> Matrix:
     """Each row divided by the gcd of its entries."""
-    if a.dtype == object:
+    if integral(a).dtype == object:
         divisors = np.array([gcd(*row) or 1 for row in a.tolist()], dtype=object)
         return narrow(a // divisors[:, None])
     return a // np.maximum(np.gcd.reduce(a, axis=1), 1)[:, None]

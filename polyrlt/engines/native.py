@@ -24,6 +24,7 @@ from polyrlt.engines.matrices import (
     Matrix,
     approximate,
     blocks,
+    integral,
     lexicographic,
     magnitude,
     primitive,
@@ -76,7 +77,7 @@ class DoubleDescription:
 
     def add(self, row: Matrix) -> Matrix:
         """Intersect with {row x >= 0}. Returns the slots of the new rays."""
-        run = _kernels(self._slots * self.dimension // 2)
+        row, run = integral(row), _kernels(self._slots * self.dimension // 2)
         if (side := self._sides(row, run)).min() >= 0:
             return np.zeros(0, dtype=np.int64)  # a redundant row needs no place in the zero sets
         run = _kernels(self._edge_count * 2)

@@ -12,7 +12,7 @@ import numpy as np
 
 from polyrlt.base.progress import reserve
 from polyrlt.engines.cones import Cone
-from polyrlt.engines.matrices import Matrix, magnitude, narrow, roomy, stack, vector
+from polyrlt.engines.matrices import Matrix, integral, magnitude, narrow, roomy, stack, vector
 
 SparseRow = tuple[Sequence[int], Sequence[int]]  # columns and their nonzero entries
 
@@ -28,7 +28,7 @@ class System:
     width: int
 
     def __post_init__(self) -> None:
-        for array in (self.starts, self.columns, self.entries, self.is_equation):
+        for array in (self.starts, self.columns, integral(self.entries), self.is_equation):
             array.flags.writeable = False  # systems share them
 
     @staticmethod

@@ -8,16 +8,15 @@ faces are banked by their shape.
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-
-import numpy as np
+from itertools import accumulate
 
 from polyrlt.base.errors import InputError
 from polyrlt.base.progress import Task, reserve
-from polyrlt.engines.matrices import Matrix, blocks
+from polyrlt.engines.matrices import Matrix, blocks, matrix, stack
 from polyrlt.symmetry import completeness
 from polyrlt.symmetry.checkpoint import Checkpoint
 from polyrlt.symmetry.discovery import linear_automorphisms
-from polyrlt.symmetry.orbits import Orbit, Polytope, all_facets, neighbours, split
+from polyrlt.symmetry.orbits import Orbit, Polytope, all_facets, neighbours, split, stacked
 from polyrlt.symmetry.permutations import inverse, packed, unpacked
 from polyrlt.symmetry.workers import Workers
 from polyrlt.symmetry.wrapping import Face, facet_through, flip, light_facets
@@ -48,7 +47,7 @@ class Search:
                     raise InputError("the checkpoint is damaged: it holds a set that is no facet")
                 facets.append(facet)
                 task.step()
-        self.found = self.polytope.distinct([np.array(facets).reshape(-1, len(points))])
+        self.found = self.polytope.distinct([matrix(facets, len(points))])
         done = set(packed(self.polytope.group.canonical(unpacked(treated, len(points))[:, back]).sets))
         self.waiting = {key: orbit for key, orbit in self.found.items() if key not in done}
 
@@ -114,12 +113,12 @@ class Decomposition:
             load += 1.4 ** search.excess(search.waiting[key])
         jobs = [(search.polytope, [search.waiting[key].slacks for key in batch]) for batch in batches]
         for index, results in self.workers.run(neighbours, jobs):
-            search.record([np.concatenate(results)], treated=batches[index])
+            search.record([stack(*results)], treated=batches[index])
 
     def _treat_heavy(self, search: Search, keys: list[bytes]) -> None:
         """The lightest waiting facet, and with it those that no criterion is likely to spare."""
-        spared = np.cumsum([search.waiting[key].size for key in keys[::-1]], dtype=object) <= completeness.MOST_FACETS
-        keys = keys[: max(1, min(len(keys) - int(spared.sum()), 4 * self.workers.count))]
+        spared = sum(n <= completeness.MOST_FACETS for n in accumulate(search.waiting[k].size for k in keys[::-1]))
+        keys = keys[: max(1, min(len(keys) - spared, 4 * self.workers.count))]
         faces = [Face(search.polytope.points, search.waiting[key].slacks == 0) for key in keys]
         owns = [Polytope(p := face.own_points(), linear_automorphisms(p, label=True)) for face in faces]
         direct = list({own.shape: own for own in owns if own.shape not in self._bank and _is_direct(own)}.values())
@@ -140,7 +139,7 @@ class Decomposition:
         if own.shape not in self._bank:
             self.solve(inner := Search(own, own.shape, self.checkpoint))
             orbits = inner.found.values()
-            self._deposit(own, np.array([orbit.slacks for orbit in orbits]), [orbit.size for orbit in orbits])
+            self._deposit(own, stacked(orbits, len(own.points)), [orbit.size for orbit in orbits])
         twin, facets, sizes = self._bank[own.shape]
         order = twin.automorphisms.labelling[inverse(own.automorphisms.labelling)]
         return split(facets, sizes, twin.group, parent.group.stabilizer(members, restricted=True), order)

@@ -17,14 +17,14 @@ from polyrlt.base.files import FilePath
 from polyrlt.base.options import overridden
 from polyrlt.base.progress import Task
 from polyrlt.engines.cones import most_rays
-from polyrlt.engines.matrices import Matrix, blocks, lexicographic, matrix, primitive, product, signs
+from polyrlt.engines.matrices import Matrix, blocks, lexicographic, magnitude, matrix, primitive, product, roomy, signs
 from polyrlt.polyhedra.lists import Facets
 from polyrlt.polyhedra.normal import sparse_facets
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.symmetry.adjacency import Decomposition, Search
 from polyrlt.symmetry.checkpoint import Checkpoint
 from polyrlt.symmetry.group import Symmetry, symmetry
-from polyrlt.symmetry.orbits import Orbit, digest
+from polyrlt.symmetry.orbits import Orbit, digest, stacked
 from polyrlt.symmetry.permutations import components, inverse, packed
 from polyrlt.symmetry.workers import Workers
 
@@ -108,7 +108,7 @@ def _by_listing(group: Symmetry) -> list[Orbit]:
 
 def _ranked(rows: Matrix) -> Matrix:
     """Keys for simplicity: few variables, small coefficients, one sign, small constant, early variables."""
-    a = rows[:, 1:]
+    a = roomy(rows[:, 1:], magnitude(rows) * rows.shape[1])
     minority = np.minimum((a > 0).sum(axis=1), (a < 0).sum(axis=1))
     sizes = [(a != 0).sum(axis=1), np.abs(a).sum(axis=1), np.abs(rows[:, 0]), minority]
     return np.hstack([np.column_stack(sizes), (a == 0).astype(np.int64), -np.abs(a), -a, rows[:, :1]])
@@ -160,7 +160,7 @@ def _profile(slacks: Matrix) -> tuple[int, ...]:
 def _classes(group: Symmetry, orbits: list[Orbit], families: Mapping[str, Any]) -> Classes:
     polyhedron, space = group.polyhedron, group._space
     if group.order == 1:
-        slacks = np.array([orbit.slacks for orbit in orbits]).reshape(len(orbits), len(group._rows))
+        slacks = stacked(orbits, len(group._rows))
         rows = sparse_facets(group._inequalities(slacks), polyhedron._data.equations) if orbits else slacks
     else:
         with Task("choosing representatives", len(orbits)) as task:
@@ -257,6 +257,6 @@ def _identity(group: Symmetry) -> dict[str, Any]:
 
 def _unpolished(group: Symmetry, orbits: list[Orbit]) -> Classes:
     """What is known when time is up; there is none left to look for simple representatives."""
-    rows = group._inequalities(np.array([orbit.slacks for orbit in orbits])) if orbits else group._rows[:0]
+    rows = group._inequalities(stacked(orbits, len(group._rows))) if orbits else group._rows[:0]
     items = (FacetClass(group._space.constraint(row), o.size, o.weight, (), group) for row, o in zip(rows, orbits))
     return Classes(group._space.variables, group.polyhedron.dimension, group.order, tuple(items), False, group)

@@ -19,7 +19,7 @@ from polyrlt.algebra.polynomial import Polynomial, Variable
 from polyrlt.base.errors import InputError, excerpt, unknown
 from polyrlt.base.progress import Task
 from polyrlt.engines.linear import modulo, pivot_columns
-from polyrlt.engines.matrices import Matrix, lexicographic, magnitude, matrix, narrow, primitive, product
+from polyrlt.engines.matrices import Matrix, lexicographic, magnitude, matrix, narrow, primitive, product, vector
 from polyrlt.polyhedra.lists import Facets
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.symmetry.discovery import Automorphisms, LinearTest, coordinate_automorphisms, linear_automorphisms
@@ -107,7 +107,7 @@ class Symmetry(Typeset):
         for source, row in zip(self._rows, modulo(product(self._rows, linear), lines).tolist()):
             if tuple(row) not in position:
                 raise InputError(
-                    f"{given} is no symmetry: it takes {space.point(source)} to {space.point(np.array(row))}"
+                    f"{given} is no symmetry: it takes {space.point(source)} to {space.point(vector(row))}"
                 )
             targets.append(position[tuple(row)])
         if len(set(targets)) < len(targets) or modulo(product(lines, linear), lines).any():

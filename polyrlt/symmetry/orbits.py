@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from polyrlt.engines.linear import reduced
-from polyrlt.engines.matrices import Matrix, narrow, primitive
+from polyrlt.engines.matrices import Matrix, narrow, primitive, stack
 from polyrlt.symmetry.discovery import Automorphisms
 from polyrlt.symmetry.permutations import PermutationGroup, packed
 from polyrlt.symmetry.wrapping import Face, compact, flip
@@ -60,8 +60,9 @@ class Polytope:
         return found
 
 
-def _stacked(orbits: Iterable[Orbit], width: int) -> Matrix:
-    return np.array([orbit.slacks for orbit in orbits]).reshape(-1, width)
+def stacked(orbits: Iterable[Orbit], width: int) -> Matrix:
+    """The orbits' facets as rows, in the smallest type that holds them all."""
+    return stack(np.zeros((0, width), dtype=np.int8), *(orbit.slacks for orbit in orbits))
 
 
 def neighbours(polytope: Polytope, facets: Sequence[Matrix]) -> list[Matrix]:
@@ -70,7 +71,7 @@ def neighbours(polytope: Polytope, facets: Sequence[Matrix]) -> list[Matrix]:
     for facet in facets:
         found = polytope.distinct((flip(facet, r) for r in Face(polytope.points, facet == 0).facets()), seen)
         seen.update(found)
-        results.append(_stacked(found.values(), len(facet)))
+        results.append(stacked(found.values(), len(facet)))
     return results
 
 
@@ -78,7 +79,7 @@ def all_facets(polytope: Polytope) -> tuple[Matrix, list[int]]:
     """One facet from each orbit, and the orbits' sizes, by double description."""
     count = len(polytope.points)
     found = polytope.distinct(Face(polytope.points, np.ones(count, dtype=bool)).facets()).values()
-    return _stacked(found, count), [orbit.size for orbit in found]
+    return stacked(found, count), [orbit.size for orbit in found]
 
 
 def split(
