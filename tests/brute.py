@@ -32,8 +32,9 @@ def dot(a, b):
 
 
 def whole(row):
-    scaled = [int(c * lcm(*(Fraction(c).denominator for c in row))) for c in row]
-    return tuple(c // (gcd(*scaled) or 1) for c in scaled)
+    scale = lcm(*(c.denominator for c in row))
+    divisor = gcd(*(scaled := [int(c * scale) for c in row])) or 1
+    return tuple(c // divisor for c in scaled)
 
 
 def extreme_rays(rows, width):
@@ -44,6 +45,26 @@ def extreme_rays(rows, width):
             for ray in (space[0], [-c for c in space[0]]):
                 if all(dot(row, ray) >= 0 for row in rows):
                     rays.add(whole(ray))
+    return rays
+
+
+def double_description(rows):
+    """The extreme rays of a pointed cone of integer rows, by the textbook method; each with its set of tight rows."""
+    basis = []
+    for i, row in enumerate(rows):
+        basis += [i] if len(basis) < len(row) and rank([*(rows[k] for k in basis), row]) > len(basis) else []
+    rays = {}
+    for i in basis:
+        (ray,) = null_space([rows[k] for k in basis if k != i], len(basis))
+        rays[whole([c * dot(rows[i], ray) for c in ray])] = frozenset(basis) - {i}
+    for i in (i for i in range(len(rows)) if i not in basis):
+        values = {ray: dot(rows[i], ray) for ray in rays}
+        kept = {ray: zeros | {i} if values[ray] == 0 else zeros for ray, zeros in rays.items() if values[ray] >= 0}
+        for p, n in product([r for r in rays if values[r] > 0], [r for r in rays if values[r] < 0]):
+            common = rays[p] & rays[n]
+            if len(common) >= len(basis) - 2 and sum(common <= zeros for zeros in rays.values()) == 2:
+                kept[whole([values[p] * b - values[n] * a for a, b in zip(p, n)])] = common | {i}
+        rays = kept
     return rays
 
 
