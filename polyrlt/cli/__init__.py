@@ -7,13 +7,13 @@ import os
 import sys
 from collections.abc import Sequence
 
-from polyrlt.base.errors import Incomplete, PolyrltError
+from polyrlt.base.errors import Incomplete, InternalError, PolyrltError
 from polyrlt.base.options import options
 from polyrlt.base.progress import Task
 from polyrlt.cli.arguments import SETTINGS, parser
 from polyrlt.cli.output import Output, incomplete
 
-UNUSABLE, INTERRUPTED = 2, 130
+UNUSABLE, FAULTY, INTERRUPTED = 2, 4, 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -33,6 +33,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         names = [str(name) for key in ("file", "output") if (name := getattr(given, key, None))]
         where = f"{names[0]}: " if names and not str(error).startswith(tuple(names)) else ""
         print(f"polyrlt: {where}{error}", file=sys.stderr)
+        if isinstance(error, InternalError):
+            return FAULTY
     except MemoryError:
         print("polyrlt: out of memory", file=sys.stderr)
     except KeyboardInterrupt:

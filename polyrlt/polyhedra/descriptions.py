@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
+from polyrlt.engines import audit
 from polyrlt.engines.cones import Cone, dual, most_rays
 from polyrlt.engines.linear import echelon, kernel, modulo, rank
 from polyrlt.engines.matrices import Matrix, distinct, no_rows, stack
@@ -49,7 +50,7 @@ class Descriptions:
         self.width = given.width
 
     @cached_property
-    def _given_rows(self) -> Cone:
+    def given_rows(self) -> Cone:
         assert self.system is not None
         rows, equations = self.system.cone()
         return Cone(stack(rows, unit_row(self.width)), equations)
@@ -62,32 +63,43 @@ class Descriptions:
         """Facets and equations. The row 1 >= 0 is among them where it is a facet of the cone."""
         if self.is_empty:
             return Cone(no_rows(self.width), unit_row(self.width))
+        check, generators = audit.Audit(), self.generators
         if self.system is None:
-            assert self.generators is not None
-            return _normal(dual(self.inner if self.knows("inner") else self.generators, self.engine))
-        if self.generators is not None:
-            return _normal(minimal(self._given_rows, self.generators))
-        if self.knows("inner") or _conversion_is_cheap(self._given_rows):
-            return _normal(minimal(self._given_rows, self.inner))
-        return _normal(minimal_by_lp(self._given_rows))
+            assert generators is not None
+            found = _normal(dual(self.inner if self.knows("inner") else generators, self.engine))
+        elif generators is not None or self.knows("inner") or _conversion_is_cheap(self.given_rows):
+            found = _normal(minimal(self.given_rows, generators := generators or self.inner))
+        else:
+            found = _normal(minimal_by_lp(self.given_rows))
+            Shadow(self.system).confirm(found.both_ways(), check)
+            return found
+        check.extreme(found, generators, "a facet")
+        return found
 
     @cached_property
     def inner(self) -> Cone:
         """Vertices and extreme rays, and lines."""
-        given = self.generators
+        check, given, nothing = audit.Audit(), self.generators, Cone(no_rows(self.width), no_rows(self.width))
         if given is None:
-            found = dual(self.outer if self.knows("outer") else self._given_rows, self.engine)
+            found = dual(self.outer if self.knows("outer") else self.given_rows, self.engine)
         elif self.is_empty:
-            found = given
-        elif not len(given.linear) and _are_box_corners(given.rows):
-            found = Cone(distinct(given.rows), given.linear)
+            return nothing
+        elif not len(given.linear) and _are_box_corners(given.rows):  # the input is the answer
+            return Cone(distinct(given.rows), given.linear)
         elif self.system is not None:
-            found = minimal(given, self._given_rows)
+            found = minimal(given, self.given_rows)
         elif self.knows("outer") or _conversion_is_cheap(given):
             found = minimal(given, self.outer)
         else:
-            found = minimal_by_lp(given)
-        return _normal(found) if found.rows[:, 0].any() else Cone(no_rows(self.width), no_rows(self.width))
+            found = _normal(minimal_by_lp(given))
+            audit.among(found.rows, given.rows, found.linear)
+            return found
+        if not found.rows[:, 0].any():
+            return nothing
+        check.extreme(
+            found := _normal(found), self.outer if self.system is None else self.given_rows, "a vertex or ray"
+        )
+        return found
 
     @cached_property
     def facets(self) -> Matrix:

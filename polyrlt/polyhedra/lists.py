@@ -12,6 +12,7 @@ from polyrlt.algebra.listing import Listing
 from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Constraint
 from polyrlt.base.errors import InputError
+from polyrlt.engines import audit
 from polyrlt.engines.linear import modulo
 from polyrlt.engines.matrices import Matrix, matrix, no_rows, primitive
 from polyrlt.polyhedra.normal import constraint_order, point_order, sparse_equations, sparse_facets
@@ -44,6 +45,8 @@ class Facets(_Rows, Listing[Constraint]):
 
     def _arrange(self) -> Matrix:
         rows = sparse_facets(self._raw, self._equations)
+        if len(self._equations):
+            audit.among(rows, self._raw, self._equations)
         return rows[constraint_order(rows)]
 
     def _item(self, index: int) -> Constraint:
@@ -83,6 +86,7 @@ class Equations(_Rows, Listing[Constraint]):
         # Each equation starts with a positive coefficient, or is 1 = 0.
         rolled = np.roll(rows, -1, axis=1)
         rows = rows * np.sign(rolled[np.arange(len(rows)), (rolled != 0).argmax(axis=1)])[:, None]
+        audit.same_span(rows, self._raw)
         return rows[constraint_order(rows)]
 
     def _item(self, index: int) -> Constraint:

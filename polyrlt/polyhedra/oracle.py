@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from polyrlt.base.progress import Task
+from polyrlt.engines.audit import Audit, Weighted
 from polyrlt.engines.cones import Cone
 from polyrlt.engines.linear import independent_rows, kernel, modulo
 from polyrlt.engines.lp import LinearProgram
@@ -156,6 +157,15 @@ class Shadow(Oracle):
     def below(self, row: Matrix) -> Lowest | None:
         answer = self._seen(self.program.minimize(self.lifted(row), until_negative=True))
         return answer if answer and value_at(row, answer.generator) < 0 else None
+
+    def confirm(self, rows: Matrix, check: Audit) -> None:
+        """The last check of inequalities that should be valid here. A linear program proposes each one's proof."""
+
+        def proof(row: Matrix) -> list[Weighted]:
+            multipliers = self.program.minimize(row).multipliers.items()
+            return [(y, self.system.is_equation[i], self.system.row(i)) for i, y in multipliers]
+
+        check.implied(self.lifted(rows), proof)
 
     def _seen(self, solution: Solution) -> Lowest | None:
         if solution.point is None:

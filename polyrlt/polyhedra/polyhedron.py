@@ -20,8 +20,9 @@ from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Constraint, Polynomial
 from polyrlt.base.errors import Incomplete, InputError, excerpt, whole_number
 from polyrlt.base.options import checked
+from polyrlt.engines.audit import Audit
 from polyrlt.engines.cones import Cone, most_rays
-from polyrlt.engines.linear import modulo, rank
+from polyrlt.engines.linear import kernel, modulo, rank
 from polyrlt.engines.matrices import matrix, product, stack
 from polyrlt.engines.redundancy import members
 from polyrlt.engines.sparse import System
@@ -193,6 +194,7 @@ class Polyhedron(Typeset):
         except Incomplete as stop:
             if (found := stop.raw.get("rays")) is not None and self._data.system is None:
                 found = modulo(found, self._data.equations)
+                Audit().extreme((found, self._data.equations), self._data.some_generators(), "a facet")
                 stop.partial["facets found"] = Facets(
                     self._space, found[found[:, 1:].any(axis=1)], self._data.equations
                 )
@@ -205,6 +207,8 @@ class Polyhedron(Typeset):
             rows = self._data.inner.rows
         except Incomplete as stop:
             if (found := stop.raw.get("rays")) is not None and self._data.generators is None:
+                given = self._data.given_rows
+                Audit().extreme((found, kernel(stack(*given))), given, "a vertex or ray")
                 stop.partial["vertices found"] = Generators(self._space, found[found[:, 0] != 0])
             raise
         return Generators(self._space, rows[rows[:, 0] != 0])

@@ -11,6 +11,7 @@ from polyrlt.base.errors import Incomplete, unknown
 from polyrlt.base.options import settings
 from polyrlt.base.progress import Task, pulse
 from polyrlt.engines import cddlib
+from polyrlt.engines.audit import Audit
 from polyrlt.engines.cones import Cone, most_rays
 from polyrlt.engines.linear import kernel, modulo, pivot_columns
 from polyrlt.engines.matrices import Matrix, distinct, matrix, no_rows, primitive, stack
@@ -58,9 +59,17 @@ def project(
     if method == "vertices":
         rows, lines = source.some_generators()
         return Descriptions(None, Cone(rows[:, columns], lines[:, columns]), engine)
+    check, shadow = Audit(), Shadow(system := source.some_system(), columns)
     if method == "lp":
-        system = source.some_system()
-        return hull_by_oracle(Shadow(system, columns), space, engine, symmetries(system, columns) if symmetries else [])
+        found = hull_by_oracle(shadow, space, engine, symmetries(system, columns) if symmetries else [])
+    else:
+        found = _by_elimination(source, columns, method, engine)
+    if found.system is not None:
+        shadow.confirm(found.system.cone().both_ways(), check)
+    return found
+
+
+def _by_elimination(source: Descriptions, columns: Sequence[int], method: str, engine: str | None) -> Descriptions:
     cddlib.require()
     order = [*columns, *sorted(set(range(source.width)) - set(columns))]
     rows = distinct(stack(source.some_system().cone().both_ways(), unit_row(source.width)))[:, order]
@@ -134,6 +143,7 @@ def hull_by_oracle(oracle: Oracle, space: Space, engine: str | None, symmetries:
                     task.step(0)
         except Incomplete as stop:
             found = modulo(stack(no_rows(oracle.width), *facets), equations)
+            Audit().extreme((found, equations), (stack(*generators), found[:0]), "a facet")
             stop.partial["facets found"] = Facets(space, found[found[:, 1:].any(axis=1)], equations)
             raise
     system = System.from_cone(Cone(stack(no_rows(oracle.width), *facets), equations))

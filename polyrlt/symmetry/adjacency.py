@@ -10,8 +10,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
 
+from polyrlt.algebra.notation import counted
 from polyrlt.base.errors import InputError
-from polyrlt.base.progress import Task, reserve
+from polyrlt.base.progress import Task, pulse, reserve
+from polyrlt.engines.audit import ALWAYS, Audit, orbit_sizes, require, well_formed
 from polyrlt.engines.matrices import Matrix, blocks, matrix, stack
 from polyrlt.symmetry import completeness
 from polyrlt.symmetry.checkpoint import Checkpoint
@@ -19,7 +21,7 @@ from polyrlt.symmetry.discovery import linear_automorphisms
 from polyrlt.symmetry.orbits import Orbit, Polytope, all_facets, neighbours, split, stacked
 from polyrlt.symmetry.permutations import inverse, packed, unpacked
 from polyrlt.symmetry.workers import Workers
-from polyrlt.symmetry.wrapping import Face, facet_through, flip, light_facets
+from polyrlt.symmetry.wrapping import Face, facet_through, flip, light_facets, some_facet
 
 LIGHT = 20  # a facet with at most this many points more than a simplex goes straight to double description
 WORTH = 16  # a smaller group does not repay a decomposition, unless the face has more than
@@ -29,8 +31,11 @@ HEAVY = 44  # this many points more than a simplex
 class Search:
     """The classes found in one polytope, and which of them still wait for their neighbours."""
 
-    def __init__(self, polytope: Polytope, name: str, checkpoint: Checkpoint | None) -> None:
+    def __init__(self, polytope: Polytope, name: str, checkpoint: Checkpoint | None, check: Audit, always: int) -> None:
+        """The first `always` classes get the last check as they arrive, and the others by sample."""
         self.polytope, self.name, self.checkpoint = polytope, name, checkpoint
+        self.check, self.always = check, always
+        self.inner: Search | None = None  # of the facet that is being decomposed in turn
         self.found: dict[bytes, Orbit] = {}
         self.waiting: dict[bytes, Orbit] = {}
         if checkpoint is not None and (steps := checkpoint.steps.get(name)):
@@ -48,12 +53,15 @@ class Search:
                 facets.append(facet)
                 task.step()
         self.found = self.polytope.distinct([matrix(facets, len(points))])
+        self.check.slacks(stacked(self.found.values(), len(points)), points, least=len(self.found))
         done = set(packed(self.polytope.group.canonical(unpacked(treated, len(points))[:, back]).sets))
         self.waiting = {key: orbit for key, orbit in self.found.items() if key not in done}
 
     def record(self, facets: Iterable[Matrix], treated: Sequence[bytes] = ()) -> int:
         """Note these facets, and that the neighbours of `treated` are now among them; count the new classes."""
         new = self.polytope.distinct(facets, self.found)
+        points = self.polytope.points
+        self.check.slacks(stacked(new.values(), len(points)), points, least=self.always - len(self.found))
         self.found |= new
         self.waiting |= new
         for key in treated:
@@ -67,30 +75,44 @@ class Search:
     def excess(self, orbit: Orbit) -> int:
         return int(orbit.weight - self.polytope.points.shape[1] + 1)
 
+    def confirm_closed(self) -> None:
+        """The last check of work done elsewhere: for a sample of the classes, some neighbours are in known ones."""
+        points, orbits = self.polytope.points, list(self.found.values())
+        for (i,) in self.check.others.sample(len(orbits)):
+            face = Face(points, orbits[i].slacks == 0)
+            if self.excess(orbits[i]) <= LIGHT:
+                ridges = next(face.facets())
+            else:
+                ridges = face.extended(some_facet(face.own_points())[None, face.basis])
+            beyond = flip(orbits[i].slacks, ridges)
+            require(not self.polytope.distinct([beyond], self.found), "a worker or the checkpoint left out a class")
+
+    def _open_below(self) -> int:
+        return 0 if self.inner is None else len(self.inner.waiting) + self.inner._open_below()
+
     def __str__(self) -> str:
         found, left = len(self.found), len(self.waiting)
-        return f"{found:,} classes found, {found - left:,} done, {left:,} left"
+        below = f"; {counted(self._open_below(), 'subproblem')} open within one facet" if self.inner else ""
+        return f"{counted(found, 'class', 'classes')} found, {found - left:,} done, {left:,} left{below}"
 
 
 class Decomposition:
     def __init__(self, workers: Workers, checkpoint: Checkpoint | None = None) -> None:
         self.workers, self.checkpoint = workers, checkpoint
         self._bank: dict[str, tuple[Polytope, Matrix, list[int]]] = {}
-        self._banked_bytes = 0
+        self._banked_bytes, self._always = 0, ALWAYS if workers.are_foreign else 0
 
     def solve(self, search: Search) -> None:
-        polytope = search.polytope
         if not search.found:
-            search.record([light_facets(polytope.points, LIGHT)])
-        with Task(search) as task:
-            while search.waiting:
-                keys = sorted(search.waiting, key=lambda key: search.waiting[key].weight)
-                light = [key for key in keys if search.excess(search.waiting[key]) <= LIGHT]
-                if light:
-                    self._treat_light(search, light)
-                elif not self._finished(search):
-                    self._treat_heavy(search, keys)
-                task.step(0)
+            search.record([light_facets(search.polytope.points, LIGHT)])
+        while search.waiting:
+            keys = sorted(search.waiting, key=lambda key: search.waiting[key].weight)
+            light = [key for key in keys if search.excess(search.waiting[key]) <= LIGHT]
+            if light:
+                self._treat_light(search, light)
+            elif not self._finished(search):
+                self._treat_heavy(search, keys)
+            pulse()
 
     def _finished(self, search: Search) -> bool:
         """Whether the waiting classes could be settled, or new ones found, without treating any."""
@@ -113,7 +135,9 @@ class Decomposition:
             load += 1.4 ** search.excess(search.waiting[key])
         jobs = [(search.polytope, [search.waiting[key].slacks for key in batch]) for batch in batches]
         for index, results in self.workers.run(neighbours, jobs):
-            search.record([stack(*results)], treated=batches[index])
+            require(len(results) == len(batches[index]), "a worker left out a facet")
+            well_formed(facets := stack(*results), search.polytope.points)
+            search.record([facets], treated=batches[index])
 
     def _treat_heavy(self, search: Search, keys: list[bytes]) -> None:
         """The lightest waiting facet, and with it those that no criterion is likely to spare."""
@@ -122,10 +146,13 @@ class Decomposition:
         faces = [Face(search.polytope.points, search.waiting[key].slacks == 0) for key in keys]
         owns = [Polytope(p := face.own_points(), linear_automorphisms(p, label=True)) for face in faces]
         direct = list({own.shape: own for own in owns if own.shape not in self._bank and _is_direct(own)}.values())
-        for index, result in self.workers.run(all_facets, [(own,) for own in direct]):
-            self._deposit(direct[index], *result)
+        for index, (facets, sizes) in self.workers.run(all_facets, [(own,) for own in direct]):
+            require(0 < len(facets) == len(sizes), "a worker left out a facet")
+            search.check.slacks(facets, direct[index].points, least=self._always)
+            orbit_sizes(sizes, direct[index].automorphisms.order)
+            self._deposit(direct[index], facets, sizes)
         for key, face, own in zip(keys, faces, owns):
-            ridges, facet = self._ridges(own, search.polytope, face.members), search.waiting[key].slacks
+            ridges, facet = self._ridges(own, search, face.members), search.waiting[key].slacks
             parts = blocks(len(ridges), len(facet), budget=300_000)
             search.record((flip(facet, face.extended(ridges[part][:, face.basis])) for part in parts), treated=[key])
 
@@ -134,15 +161,16 @@ class Decomposition:
         reserve(self._banked_bytes, "the bank of solved faces")
         self._bank[polytope.shape] = (polytope, facets, sizes)
 
-    def _ridges(self, own: Polytope, parent: Polytope, members: Matrix) -> Matrix:
+    def _ridges(self, own: Polytope, parent: Search, members: Matrix) -> Matrix:
         """The facets of a heavy facet, one from each orbit of its stabiliser."""
         if own.shape not in self._bank:
-            self.solve(inner := Search(own, own.shape, self.checkpoint))
-            orbits = inner.found.values()
+            parent.inner = inner = Search(own, own.shape, self.checkpoint, parent.check, self._always)
+            self.solve(inner)
+            parent.inner, orbits = None, inner.found.values()
             self._deposit(own, stacked(orbits, len(own.points)), [orbit.size for orbit in orbits])
         twin, facets, sizes = self._bank[own.shape]
         order = twin.automorphisms.labelling[inverse(own.automorphisms.labelling)]
-        return split(facets, sizes, twin.group, parent.group.stabilizer(members, restricted=True), order)
+        return split(facets, sizes, twin.group, parent.polytope.group.stabilizer(members, restricted=True), order)
 
 
 def _is_direct(polytope: Polytope) -> bool:

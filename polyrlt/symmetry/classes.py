@@ -16,6 +16,7 @@ from polyrlt.base.errors import Incomplete, InputError, excerpt, unknown
 from polyrlt.base.files import FilePath
 from polyrlt.base.options import overridden
 from polyrlt.base.progress import Task
+from polyrlt.engines import audit
 from polyrlt.engines.cones import most_rays
 from polyrlt.engines.matrices import Matrix, blocks, lexicographic, magnitude, matrix, primitive, product, roomy, signs
 from polyrlt.polyhedra.lists import Facets
@@ -157,7 +158,7 @@ def _profile(slacks: Matrix) -> tuple[int, ...]:
     return tuple(np.sort(slacks).tolist())
 
 
-def _classes(group: Symmetry, orbits: list[Orbit], families: Mapping[str, Any]) -> Classes:
+def _classes(group: Symmetry, orbits: list[Orbit], families: Mapping[str, Any], check: audit.Audit) -> Classes:
     polyhedron, space = group.polyhedron, group._space
     if group.order == 1:
         slacks = stacked(orbits, len(group._rows))
@@ -165,6 +166,7 @@ def _classes(group: Symmetry, orbits: list[Orbit], families: Mapping[str, Any]) 
     else:
         with Task("choosing representatives", len(orbits)) as task:
             rows = matrix([_simplest(group, orbit).tolist() for orbit in task.over(orbits)], space.width)
+    _confirm(group, orbits, rows, check)
     labels, is_vertex = _labels(group, orbits, families), group._rows[:, 0] != 0
     items = tuple(
         FacetClass(
@@ -228,7 +230,7 @@ def classes(
         raise unknown("method", method, METHODS)
     known = _known_families(polyhedron, families)
     with Task("classes"):
-        found = symmetry(polyhedron, group)
+        check, found = audit.Audit(), symmetry(polyhedron, group)
         asked = method == "adjacency" or checkpoint is not None or executor is not None
         if asked and (method == "list" or not polyhedron.is_bounded):
             raise InputError(
@@ -236,17 +238,29 @@ def classes(
             )
         decompose = asked or (method == "auto" and polyhedron.is_bounded and _decomposition_pays(found))
         if not decompose or polyhedron.dimension < 2:
-            return _classes(found, _by_listing(found), known)
+            return _classes(found, _by_listing(found), known, check)
         journal = None if checkpoint is None else Checkpoint(checkpoint, _identity(found))
-        with Workers(executor) as workers:
-            search = Search(found._polytope, "top", journal)
-            try:
+        search = Search(found._polytope, "top", journal, check, audit.ALWAYS)
+        try:
+            with Workers(executor) as workers, Task(search):
                 Decomposition(workers, journal).solve(search)
-            except Incomplete as stop:
-                with overridden(time_limit=None):
-                    stop.partial["classes found"] = _unpolished(found, list(search.found.values()))
-                raise
-        return _classes(found, list(search.found.values()), known)
+                if checkpoint is not None or executor is not None:
+                    search.confirm_closed()
+            return _classes(found, list(search.found.values()), known, check)
+        except Incomplete as stop:
+            with overridden(time_limit=None):
+                stop.partial["classes found"] = _unpolished(found, list(search.found.values()), check)
+            raise
+
+
+def _confirm(group: Symmetry, orbits: list[Orbit], rows: Matrix, check: audit.Audit) -> None:
+    """The last check of the classes, with their facets as they will be shown."""
+    data, sizes = group.polyhedron._data, [orbit.size for orbit in orbits]
+    if orbits:
+        check.extreme((rows, data.equations), data.generators or data.inner, "a class's facet", least=audit.ALWAYS)
+        audit.orbit_sizes(sizes, group.order)
+    if orbits and group.order > 1:
+        audit.double_count(sizes, rows, group._rows, group._polytope.automorphisms.generators)
 
 
 def _identity(group: Symmetry) -> dict[str, Any]:
@@ -255,8 +269,9 @@ def _identity(group: Symmetry) -> dict[str, Any]:
     return {"polytope": digest(group._rows), "group": given}
 
 
-def _unpolished(group: Symmetry, orbits: list[Orbit]) -> Classes:
+def _unpolished(group: Symmetry, orbits: list[Orbit], check: audit.Audit) -> Classes:
     """What is known when time is up; there is none left to look for simple representatives."""
     rows = group._inequalities(stacked(orbits, len(group._rows))) if orbits else group._rows[:0]
+    _confirm(group, orbits, rows, check)
     items = (FacetClass(group._space.constraint(row), o.size, o.weight, (), group) for row, o in zip(rows, orbits))
     return Classes(group._space.variables, group.polyhedron.dimension, group.order, tuple(items), False, group)

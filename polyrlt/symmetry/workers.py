@@ -33,6 +33,7 @@ class Workers(ExitStack):
     def __init__(self, executor: Any = None) -> None:
         super().__init__()
         self._started, self.count = monotonic(), thread_count()
+        self.are_foreign = executor is not None
         if isinstance(executor, str):
             executor = self.enter_context(_connect(executor))
         self._client = executor if hasattr(executor, "get_executor") else None

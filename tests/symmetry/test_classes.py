@@ -6,7 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from polyrlt import Polyhedron
+from polyrlt import Incomplete, Polyhedron, options
+from polyrlt.base import progress
 from polyrlt.polyhedra import descriptions
 from polyrlt.problems import BooleanQuadric, Cut, LinearOrdering, TravellingSalesman
 from polyrlt.symmetry import adjacency
@@ -94,3 +95,21 @@ def test_own_families_label_too():
     cross = Polyhedron.from_points(np.vstack([np.eye(4, dtype=int), -np.eye(4, dtype=int)]))
     (only,) = cross.classes(families={"weak": ["x1 + x2 + x3 + x4 <= 2"], "mine": ["x1 - x2 + x3 + x4 <= 1"]})
     assert (only.size, only.families) == (16, ("mine",))
+
+
+def test_a_stopped_search_reports_the_classes_of_the_polytope():
+    record, now = adjacency.Search.record, [0.0]
+
+    def stopping_in_a_face(search, *arguments, **more):
+        now[0] += 100 * (search.name != "top")
+        return record(search, *arguments, **more)
+
+    with (
+        patch.object(adjacency.Search, "record", stopping_in_a_face),
+        patch.object(progress, "monotonic", lambda: now[0]),
+        options(time_limit=1, threads=1),
+        pytest.raises(Incomplete, match="open within one facet") as stop,
+    ):
+        BooleanQuadric(6).hull().classes()
+    found = stop.value.partial["classes found"]
+    assert f"({len(found)} classes found" in str(stop.value) and len(found) <= 11 and not found.complete
