@@ -64,6 +64,10 @@ class Model(Typeset):
     families: Sequence[Any] = ()  # known families of inequalities; they label the classes of the hull
 
     def __init__(self, name: str = "") -> None:
+        if not isinstance(name, str):
+            raise InputError(
+                f"Model(name) makes an empty model, and its name must be text, unlike this {type(name).__name__}"
+            )
         self.name = name
         self._owner = int.from_bytes(os.urandom(8))
         self._domains: dict[str, Domain] = {}

@@ -98,3 +98,9 @@ def test_a_stem_names_its_family():
     assert model.hull().project("x").variables == model.rlt(1).project("x").variables == ("x1", "x2")
     assert model.rlt(1).project("xy, w(x1,x2)").variables == ("xy", "w(x1,x2)")
     assert model.plot(keep="x").get_ylabel() == "$x_{2}$"
+
+
+@pytest.mark.parametrize("name", [pr.Polyhedron(["x >= 0"]), ["x >= 0"], 3])
+def test_a_name_is_text(name):
+    with pytest.raises(pr.InputError, match="name must be text"):
+        pr.Model(name)
