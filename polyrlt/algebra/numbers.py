@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numbers
 import re
+import sys
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
@@ -20,10 +21,15 @@ MAX_DIGITS = 4000
 MAX_EXPONENT = 1000
 DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _NUMBER = re.compile(rf"([-+]?{DECIMAL})(?:/([-+]?{DECIMAL}))?")
+_KINDS = (int, Fraction, float, Decimal, np.bool_, numbers.Real)
 
 
 def is_number(value: object) -> bool:
-    return isinstance(value, int | Fraction | float | Decimal | np.bool_ | numbers.Real)
+    return isinstance(value, _KINDS)
+
+
+def is_sympy(value: object) -> bool:
+    return "sympy" in sys.modules and isinstance(value, sys.modules["sympy"].Basic)
 
 
 def simplest(value: Rational) -> Rational:

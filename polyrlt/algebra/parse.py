@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from polyrlt.algebra.family import indexed_name
-from polyrlt.algebra.numbers import DECIMAL, MAX_DIGITS, rational
+from polyrlt.algebra.numbers import DECIMAL, MAX_DIGITS, is_sympy, rational
 from polyrlt.algebra.polynomial import CHAINED, Constraint, Polynomial, Variable, name_of
 from polyrlt.algebra.roots import root_of
-from polyrlt.algebra.symbolic import constraints_from_sympy, from_sympy, is_sympy
+from polyrlt.algebra.symbolic import constraints_from_sympy, from_sympy
 from polyrlt.base.errors import InputError, LimitError, excerpt, unknown
 
 MAX_NESTING = 100
@@ -200,7 +200,7 @@ def as_polynomial(value: Any, names: Collection[str] | None = None) -> Polynomia
     2 x1 x2 - 1/4 + 1/4 x3
     """
     if not isinstance(value, str):
-        return _known(from_sympy(value) if is_sympy(value) else Polynomial.of(value), names)
+        return _known(Polynomial.of(value), names)
     parser = _Parser(value, names)
     polynomial = parser.sum()
     parser.finish()

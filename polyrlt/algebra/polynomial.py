@@ -8,7 +8,7 @@ from math import prod
 from typing import Any, ClassVar
 
 from polyrlt.algebra.notation import Typeset, latex_number, latex_sum, text_sum
-from polyrlt.algebra.numbers import Rational, coprime, is_number, rational, simplest
+from polyrlt.algebra.numbers import Rational, coprime, is_number, is_sympy, rational, simplest
 from polyrlt.algebra.roots import root_name
 from polyrlt.base.errors import InputError, LimitError, excerpt, whole_number
 
@@ -57,10 +57,14 @@ class Polynomial(Typeset):
 
     @staticmethod
     def of(value: Any) -> Polynomial:
-        """A polynomial as it is, or a number as a constant."""
+        """A polynomial as it is, a number as a constant, or a sympy expression by the names of its symbols."""
         if isinstance(value, Polynomial):
             return value
         if not is_number(value):
+            if is_sympy(value):
+                from polyrlt.algebra.symbolic import from_sympy
+
+                return from_sympy(value)
             raise InputError(f"expected an expression or a number, not {excerpt(value)}")
         number = rational(value)
         return Polynomial({(): number} if number else {})
@@ -130,7 +134,7 @@ class Polynomial(Typeset):
         return Polynomial(terms, _common_owner(self.owner, other.owner))
 
     def __radd__(self, other: Any) -> Polynomial:
-        return Polynomial.of(other) + self if is_number(other) else NotImplemented
+        return Polynomial.of(other) + self if _is_operand(other) else NotImplemented
 
     def __neg__(self) -> Polynomial:
         return Polynomial({monomial: -c for monomial, c in self.terms.items()}, self.owner)
@@ -142,7 +146,7 @@ class Polynomial(Typeset):
         return self + -Polynomial.of(other) if _is_operand(other) else NotImplemented
 
     def __rsub__(self, other: Any) -> Polynomial:
-        return Polynomial.of(other) - self if is_number(other) else NotImplemented
+        return Polynomial.of(other) - self if _is_operand(other) else NotImplemented
 
     def __mul__(self, other: Any) -> Polynomial:
         if not _is_operand(other):
@@ -162,6 +166,12 @@ class Polynomial(Typeset):
         if divisor.degree or not divisor.constant:
             raise InputError(f"cannot divide by {divisor}: only by a nonzero number")
         return self * (1 / Fraction(divisor.constant))
+
+    def __rtruediv__(self, other: Any) -> Polynomial:
+        return Polynomial.of(other) / self
+
+    def __rpow__(self, base: Any) -> Polynomial:
+        raise InputError(f"an exponent must be a number, not {excerpt(self)}")
 
     def __pow__(self, exponent: Any) -> Polynomial:
         if is_number(exponent) and (exponent := rational(exponent)) > 0 and exponent.denominator != 1:
@@ -201,7 +211,7 @@ class Polynomial(Typeset):
 
 
 def _is_operand(value: object) -> bool:
-    return isinstance(value, Polynomial) or is_number(value)
+    return isinstance(value, Polynomial) or is_number(value) or is_sympy(value)
 
 
 class Variable(Polynomial):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Mapping
 from fractions import Fraction
 from math import prod
@@ -12,10 +11,6 @@ from polyrlt.algebra.family import indexed_name
 from polyrlt.algebra.numbers import rational
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.base.errors import InputError, excerpt
-
-
-def is_sympy(value: object) -> bool:
-    return "sympy" in sys.modules and isinstance(value, sys.modules["sympy"].Basic)
 
 
 def to_sympy(value: Polynomial | Constraint, symbols: Mapping[str, Any] | None = None) -> Any:

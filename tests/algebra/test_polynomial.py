@@ -127,3 +127,21 @@ def test_latex_uses_the_users_symbols():
     lam = pr.Model().binary("lambda", 2, 2)
     assert (lam[1, 2] / 2 - x * x <= 1).latex() == r"\frac{1}{2} \lambda_{1,2} - {x}^{2} \le 1"
     assert pr.Variable(r"\input{a}$<b").latex() == r"\mathrm{\backslash{}input\{a\}\${<}b}"
+
+
+def test_sympy_expressions_mix_with_variables_by_name():
+    import sympy
+
+    d, own = sympy.Symbol("d"), pr.Variable("d")
+    pairs = [
+        (d + x, own + x),
+        (x - d / 2, x - own / 2),
+        (d**2 * x, own**2 * x),
+        (d - x, own - x),
+        (x * 3 * d, 3 * own * x),
+    ]
+    assert all(mixed.terms == plain.terms for mixed, plain in pairs)
+    assert [d <= x, x <= d + 1, x == d] == [own <= x, x <= own + 1, x == own]
+    for wrong in (lambda: sympy.sqrt(2) * x, lambda: x + sympy.sin(d), lambda: d / x, lambda: d**x, lambda: 1 / x):
+        with pytest.raises(pr.InputError):
+            wrong()
