@@ -2,16 +2,58 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from math import prod
+from functools import reduce
+from math import comb, prod
+from operator import or_
 from typing import Protocol
 
-from polyrlt.algebra.polynomial import Terms
+from polyrlt.algebra.polynomial import MAX_DEGREE, Terms
 from polyrlt.rlt.formulation import Row
 from polyrlt.rlt.identities import Identities
 
 Factor = tuple[tuple[Row, ...], Terms]  # the rows multiplied, and their reduced product
+HOPELESS = 10**9  # so many factors are never built, and a rough count of their terms will do
+
+
+def _length(row: Row) -> int:
+    return len(row.slack.terms)
+
+
+def _series(groups: Sequence[Sequence[Row]], pool: Sequence[Row], top: int, weight: Callable[[Row], int]) -> list[int]:
+    """The generating function of the products, by order; a product weighs the product of its rows' weights."""
+    totals = [1] + [0] * top
+    for group in groups:
+        w = sum(map(weight, group))
+        for k in range(top, 0, -1):
+            totals[k] += w * totals[k - 1]
+    for w in map(weight, pool):
+        for k in range(1, top + 1):
+            totals[k] += w * totals[k - 1]
+    return totals
+
+
+def _monomials(rows: Sequence[Row], degree: int) -> int:
+    """How many there are in the rows' variables, up to a degree."""
+    return comb(len({name for row in rows for name in row.slack.variables}) + degree, degree)
+
+
+def _capped(terms: Sequence[int], counts: Sequence[int], rows: Sequence[Row]) -> list[int]:
+    """No product of k of the rows has more terms than there are monomials."""
+    degree = max(row.slack.degree for row in rows)
+    return [min(t, count * _monomials(rows, k * degree)) for k, (t, count) in enumerate(zip(terms, counts))]
+
+
+def _most_terms(rows: Sequence[Row]) -> int:
+    """Of the product of the rows."""
+    if (plain := prod(map(_length, rows))) <= 64:
+        return plain
+    powers: Counter[str] = Counter()
+    for row in rows:
+        powers += reduce(or_, map(Counter, row.slack.terms))
+    return min(plain, prod(k + 1 for k in powers.values()), _monomials(rows, sum(row.slack.degree for row in rows)))
 
 
 class FactorSet(Protocol):
@@ -36,19 +78,24 @@ class Factors:
     orders: Sequence[int]
 
     def count(self) -> tuple[int, int]:
-        return self._weighted(lambda row: 1), self._weighted(lambda row: len(row.slack.terms))
-
-    def _weighted(self, weight: Callable[[Row], int]) -> int:
         top = max(self.orders, default=0)
-        totals = [1] + [0] * top  # the generating function, by order
-        for group in self.groups:
-            w = sum(map(weight, group))
-            for k in range(top, 0, -1):
-                totals[k] += w * totals[k - 1]
+        counts = _series(self.groups, self.pool, top, lambda row: 1)
+        count = sum(counts[k] for k in self.orders)
+        is_plain = not self.pool or top < 2 or top > MAX_DEGREE or count > HOPELESS
+        terms = _series(self.groups, self.pool, top, _length) if is_plain else self._collected(counts)
+        return count, sum(terms[k] for k in self.orders)
+
+    def _collected(self, counts: Sequence[int]) -> list[int]:
+        """The terms by order, given that like terms combine: (1 - x)^k has k + 1 of them, and not 2^k."""
+        top = len(counts) - 1
+        alike: dict[frozenset[str], list[Row]] = {}
         for row in self.pool:
-            for k in range(1, top + 1):
-                totals[k] += weight(row) * totals[k - 1]
-        return sum(totals[k] for k in self.orders)
+            alike.setdefault(frozenset(row.slack.variables), []).append(row)
+        totals = _series(self.groups, [], top, _length)
+        for rows in alike.values():
+            own = _capped(_series([], rows, top, _length), _series([], rows, top, lambda row: 1), rows)
+            totals = [sum(totals[k - j] * own[j] for j in range(k + 1)) for k in range(top + 1)]
+        return _capped(totals, counts, [*self.pool, *(row for group in self.groups for row in group)])
 
     def expand(self, identities: Identities) -> Iterator[Factor]:
         choices = [*self.groups, *([row] for row in self.pool)]
@@ -73,7 +120,7 @@ class Listed:
     factors: Sequence[tuple[Row, ...]]
 
     def count(self) -> tuple[int, int]:
-        return len(self.factors), sum(prod(len(row.slack.terms) for row in rows) for rows in self.factors)
+        return len(self.factors), sum(map(_most_terms, self.factors))
 
     def expand(self, identities: Identities) -> Iterator[Factor]:
         for rows in self.factors:
