@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from polyrlt.algebra import symbolic
 from polyrlt.algebra.notation import natural
-from polyrlt.algebra.numbers import coprime, rational
+from polyrlt.algebra.numbers import coprime, is_sympy, rational
 from polyrlt.algebra.parse import as_constraints, as_names, as_polynomial
 from polyrlt.algebra.polynomial import Constraint, Polynomial
 from polyrlt.base.errors import InputError, excerpt, unknown
@@ -130,9 +130,9 @@ def from_matrices(
 def from_sympy(constraints: Iterable[Any], objective: Any = 0, *, binary: Any = (), sense: str = "minimize") -> Model:
     """A model from sympy relations. A symbol is continuous unless `binary` lists it or it is declared integer;
     one that is declared nonnegative or nonpositive has that bound."""
-    relations: list[Any] = [constraints] if symbolic.is_sympy(constraints) else list(constraints)
+    relations: list[Any] = [constraints] if is_sympy(constraints) else list(constraints)
     rows, goal = as_constraints(relations), as_polynomial(objective)
-    symbols = {str(s): s for item in (*relations, objective) if symbolic.is_sympy(item) for s in item.free_symbols}
+    symbols = {str(s): s for item in (*relations, objective) if is_sympy(item) for s in item.free_symbols}
     model, zero_one = Model(), as_names(binary)
     for name in sorted({*zero_one, *goal.variables, *(v for row in rows for v in row.variables)}, key=natural):
         known = symbols[name].assumptions0 if name in symbols else {}
