@@ -177,6 +177,9 @@ def _boxed(formulation: Formulation) -> tuple[Formulation, Matrix]:
     loose = [name for name in formulation.discrete if domains[name].count == inf]
     if not loose:
         return formulation, unit_row(space.width)[:0]
+    if formulation.linear_part().any_point() is None:
+        nothing = {name: domains[name].within(1, 0) for name in loose}
+        return replace(formulation, domains=domains | nothing), unit_row(space.width)[:0]
     if not formulation.is_linear:
         raise InputError(f"the integer variable {loose[0]} needs bounds in a model with products")
     whole = Generated.of(Descriptions(formulation.linear_part().system, None).inner)
