@@ -41,6 +41,11 @@ def absolute(value: Rational) -> Rational:
     return -value if value < 0 else value
 
 
+def bits(value: Rational) -> int:
+    """The binary logarithm of a number's size, to within 1."""
+    return value.numerator.bit_length() - value.denominator.bit_length()
+
+
 def rational(value: Any) -> Rational:
     """The exact value of a number. A float means the decimal that it prints as.
 

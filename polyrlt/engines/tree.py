@@ -45,6 +45,11 @@ class Tree:
     def bound(self) -> Value:
         return min(self.value, self._settled, self._open[0][0] if self._open else inf) if self.nodes else -inf
 
+    @property
+    def is_exhausted(self) -> bool:
+        """Whether no node that could improve on `value` is left to split."""
+        return not self._open or self._open[0][0] >= self.value
+
     def _enter(self, node: Node, parent: Node | None) -> None:
         self.nodes.append(node)
         node.number, node.parent = len(self.nodes), parent
@@ -56,10 +61,14 @@ class Tree:
             self._settled = min(self._settled, node.bound)
 
     def search(self, root: Any, relax: Callable[[Any], Node], enough: Callable[[Tree], bool]) -> None:
-        """Split the open node of least bound until none can improve on `value`, or until `enough`."""
+        """Split the open node of least bound until none can improve on `value`, or until `enough`.
+
+        A further call goes on where the last one stopped.
+        """
         with Task("branch and bound, nodes") as task:
-            self._enter(relax(root), None)
-            while self._open and self._open[0][0] < self.value and not enough(self):
+            if not self.nodes:
+                self._enter(relax(root), None)
+            while not self.is_exhausted and not enough(self):
                 parent = self._open[0][3]
                 children = [relax(part) for part in parent.parts]
                 heapq.heappop(self._open)  # only now, so that an interrupt loses no region

@@ -8,6 +8,7 @@ from fractions import Fraction
 from math import inf
 
 from polyrlt.algebra.notation import Typeset, latex_number, latex_words
+from polyrlt.algebra.numbers import absolute
 from polyrlt.algebra.point import Point
 
 
@@ -55,14 +56,30 @@ class Bound(Typeset):
         return before + ("" if self.value is None else rf"\text{{{written(self.value, self.guarantee)}}}") + after
 
 
+def about(value: Fraction | float, digits: int) -> str:
+    """A number of any size, to so many significant digits.
+
+    >>> about(Fraction(2, 3), 4), about(Fraction(-1, 3 * 10**400), 2)
+    ('0.6667', '-3.3e-401')
+    """
+    if isinstance(value, float) or fits_float(value):
+        return f"{float(value) + 0.0:.{digits}g}"
+    return f"{Context(prec=digits).divide(value.numerator, value.denominator).normalize():g}"
+
+
+def fits_float(value: Fraction | int) -> bool:
+    """Whether a float holds it to full precision, with room to compute."""
+    return not value or 1e-300 < absolute(value) < 1e300
+
+
 def written(value: Fraction | float, guarantee: str = "exact") -> str:
     """
     >>> written(Fraction(5, 7)), written(Fraction(5, 4), "safe")
     ('5/7, about 0.7142857143', '1.25')
     """
     if isinstance(value, float):
-        return f"{value + 0.0:.7g}"
-    about = Context(prec=10 if guarantee == "exact" else 30).divide(value.numerator, value.denominator)
+        return about(value, 7)
+    near = Context(prec=10 if guarantee == "exact" else 30).divide(value.numerator, value.denominator)
     if value.denominator == 1 or guarantee != "exact":
-        return str(value if value.denominator == 1 else about)
-    return f"{value}, about {about}" if about != value else f"{value} = {about}"
+        return str(value if value.denominator == 1 else near)
+    return f"{value}, about {near}" if near != value else f"{value} = {near}"

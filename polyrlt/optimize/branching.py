@@ -1,4 +1,4 @@
-"""Where to split a box: the book's rules of sections 7.1.1, 7.2.1 and 8.8.5. Floats do for these choices."""
+"""Where to split a box: the book's rules of sections 7.1.1, 7.2.1 and 8.8.5."""
 
 from __future__ import annotations
 
@@ -18,6 +18,7 @@ from polyrlt.rlt.formulation import Formulation
 from polyrlt.rlt.products import Lifting
 
 RULES = ("auto", "theta", "divisors", "quadratic", "A", "B", "C")
+NEAR_TIE = 1 - Fraction(1, 10**9)
 
 
 class Split(NamedTuple):
@@ -25,11 +26,11 @@ class Split(NamedTuple):
     at: Rational
 
 
-def _best(scores: Iterable[tuple[str, float | Rational]]) -> str | None:
+def _best(scores: Iterable[tuple[str, Rational]]) -> str | None:
     """The variable of the highest positive score; among near ties, the last."""
-    listed = [(name, float(score)) for name, score in scores]
+    listed = list(scores)
     top = max((score for _, score in listed), default=0)
-    return [name for name, score in listed if score >= top * (1 - 1e-9)][-1] if top > 0 else None
+    return [name for name, score in listed if score >= top * NEAR_TIE][-1] if top > 0 else None
 
 
 class Chooser:

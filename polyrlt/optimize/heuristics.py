@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from fractions import Fraction
 
 from polyrlt.algebra.numbers import Rational
 from polyrlt.algebra.polynomial import Polynomial, Variable
+from polyrlt.base.progress import pulse
+from polyrlt.optimize.feasibility import Values
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.rlt.domain import Domain
-from polyrlt.rlt.exponents import least_at
 from polyrlt.rlt.formulation import Formulation
 
-Values = Mapping[str, Rational]
 NEARLY_TIGHT = 1e-6  # only ever chooses which point to try
 
 
@@ -22,11 +22,6 @@ def nearest(domain: Domain, value: Rational) -> Rational:
         return value
     ends = [end for part in domain.around(value) for end in (part.lower, part.upper) if end is not None]
     return min(ends, key=lambda end: abs(Fraction(end - value)))
-
-
-def violation(formulation: Formulation, point: Values) -> Fraction:
-    """By how much the rows fail at most; 0 proves the point feasible for them."""
-    return max([Fraction(0), *(-least_at(side, point) for side in formulation.sides)])
 
 
 def _cover(polynomials: list[Polynomial], fixed: set[str], last: bool) -> set[str]:
@@ -39,6 +34,7 @@ def _cover(polynomials: list[Polynomial], fixed: set[str], last: bool) -> set[st
         if len(free) > 1
         for v in free
     ):
+        pulse()
         fixed = fixed | {max(reversed(busy) if last else busy, key=busy.__getitem__)}
     return fixed
 
@@ -63,11 +59,17 @@ def candidates(formulation: Formulation, point: Values, thorough: bool) -> Itera
                 yield fixed | dict(best.point.items())
 
 
-def polished(formulation: Formulation, point: Values) -> Iterator[Values]:
-    """Exact optima that a nearly optimal point may stand for: simple fractions, or a quadratic's stationary point."""
+def simplified(formulation: Formulation, point: Values) -> Iterator[Values]:
+    """The point in ever simpler fractions."""
     domains = formulation.domains
     for most in (10**4, 10**3, 100, 10):
         yield {name: nearest(domains[name], Fraction(value).limit_denominator(most)) for name, value in point.items()}
+
+
+def polished(formulation: Formulation, point: Values) -> Iterator[Values]:
+    """Exact optima that a nearly optimal point may stand for: simple fractions, or a quadratic's stationary point."""
+    domains = formulation.domains
+    yield from simplified(formulation, point)
     fixed = {name: point[name] for name in formulation.discrete}
     goal = formulation.objective.substitute(fixed)
     if formulation.is_linear and goal.degree == 2 and not formulation.has_roots:

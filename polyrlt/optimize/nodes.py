@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -17,7 +17,7 @@ from polyrlt.rlt.boxes import Box, BoxedProgram
 from polyrlt.rlt.domain import Domain
 from polyrlt.rlt.exponents import approximated
 from polyrlt.rlt.factors import ONE
-from polyrlt.rlt.formulation import Formulation
+from polyrlt.rlt.formulation import Formulation, Row, bound_rows
 from polyrlt.rlt.identities import Identities
 from polyrlt.rlt.integral import is_exact_when_legal, termwise_blocks
 from polyrlt.rlt.model import Model
@@ -27,6 +27,8 @@ from polyrlt.rlt.standard import rlt
 
 NODE_PRODUCTS = 4000  # unless asked for, a larger relaxation gives way to a smaller one
 CUT_ROUNDS, CUTS_PER_VARIABLE = 8, 15
+FLOAT_SIZE = 10**100  # triangles are chosen in floats, among the variables that these can describe
+Choice = int | Callable[[Model], Relaxation] | None
 
 
 class Relaxed(NamedTuple):
@@ -46,17 +48,31 @@ def _lifting(formulation: Formulation, chosen: Relaxation | None, more: list[Blo
     return Lifting(formulation, blocks, Identities(formulation.domains, *vanishing), 10**9, "a node")
 
 
-class NodeRelaxations:
-    """`relaxation` is None for our choice, a level, or a function from a node's model to its relaxation."""
+def over_intervals(formulation: Formulation, box: Box) -> Formulation:
+    """A polynomial program on the box, in which only the binary variables stay discrete."""
+    domains = {name: d if d.is_binary else Domain(d.lower, d.upper) for name, d in box.items()}
+    return approximated(replace(formulation, domains=domains))
 
-    def __init__(self, model: Model, relaxation: int | Callable[[Model], Relaxation] | None) -> None:
+
+def _suits_floats(domain: Domain) -> bool:
+    lower, upper = domain.interval
+    return -FLOAT_SIZE < lower and upper < FLOAT_SIZE and (upper - lower) * FLOAT_SIZE > 1
+
+
+class NodeRelaxations:
+    """`relaxation` is None for our choice, a level, or a function from a node's model to its relaxation.
+
+    `forms` are the integral linear functions that a search may branch on besides the variables.
+    """
+
+    def __init__(self, model: Model, relaxation: Choice, forms: Sequence[Polynomial] = ()) -> None:
         self.formulation = formulation = model._formulation
-        self.model, self.choice = model, relaxation
+        self.model, self.choice, self.forms = model, relaxation, {str(form): form for form in forms}
         # Where branching on discrete variables makes every product exact, one program serves all nodes.
         self.is_fixed = not formulation.has_roots and is_exact_when_legal(formulation, formulation.objective)
         if self.is_fixed:
             self._boxed = BoxedProgram(
-                lifting := _lifting(formulation, self._chosen(formulation), []), formulation.discrete
+                lifting := _lifting(formulation, self._chosen(formulation), []), formulation.discrete, forms
             )
             self._objective = lifting.linearize(formulation.sign * formulation.objective)
             self._row = lifting.space.row(self._objective)
@@ -82,23 +98,27 @@ class NodeRelaxations:
                 continue
         return None
 
-    def solve(self, box: Box, cuts: tuple[triangles.Triangle, ...], cutoff: Any) -> Relaxed:
+    def solve(self, box: Box, slabs: Box, cuts: tuple[triangles.Triangle, ...], cutoff: Any) -> Relaxed:
         if self.is_fixed:
-            self._boxed.move_to(box)
+            self._boxed.move_to({**box, **slabs})
             return Relaxed(
                 self._boxed.lifting, self._boxed.system, self._objective, self._boxed.program.minimize(self._row)
             )
-        domains = {name: d if d.is_binary else Domain(d.lower, d.upper) for name, d in box.items()}
-        formulation = approximated(replace(self.formulation, domains=domains))
+        domains = (formulation := over_intervals(self.formulation, box)).domains
+        ends = [
+            Row.factor(row.slack.substitute({name: self.forms[name]}))
+            for name, slab in slabs.items()
+            for row in bound_rows(name, slab)
+        ]
         chosen, goal = self._chosen(formulation), formulation.sign * formulation.objective
-        paired = {v for m in formulation.monomials if len(m) == 2 for v in m}
+        paired = {v for m in formulation.monomials if len(m) == 2 for v in m if _suits_floats(domains[v])}
         names = triangles.spread(
             domains, (v for v in domains if v in paired and self.choice is None and goal.degree <= 2)
         )
         cuts = tuple(cut for cut in cuts if set(cut[0]) <= set(names))
         for _ in range(CUT_ROUNDS):
             rows = [triangles.triangle_row(cut, domains) for cut in cuts]
-            lifting = _lifting(formulation, chosen, [Block(ONE, rows)])
+            lifting = _lifting(formulation, chosen, [Block(ONE, rows + ends)])
             objective = lifting.linearize(goal)
             solution = LinearProgram(lifting.system).minimize(lifting.space.row(objective))
             if solution.status != "optimal" or solution.point is None or not 3 <= len(names) <= 100:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from fractions import Fraction
 from math import ceil, floor, inf, isqrt
 
-from polyrlt.algebra.numbers import Rational
+from polyrlt.algebra.numbers import Rational, bits
 from polyrlt.algebra.polynomial import Polynomial
 from polyrlt.rlt.boxes import Box
 from polyrlt.rlt.domain import Domain, Extended, term_range, total
@@ -21,7 +21,7 @@ def narrowed(domain: Domain, lower: Rational | None, upper: Rational | None) -> 
     if domain.is_discrete or domain.lower is None or domain.upper is None or domain.lower == domain.upper:
         return domain if (new := domain.within(lower, upper)) == domain else new
     width = Fraction(domain.upper - domain.lower)
-    step = Fraction(2) ** (width.numerator.bit_length() - width.denominator.bit_length()) / GRID
+    step = Fraction(2) ** bits(width) / GRID
     lower = floor(lower / step) * step if lower is not None and lower > domain.lower + width / 100 else None
     upper = ceil(upper / step) * step if upper is not None and upper < domain.upper - width / 100 else None
     return domain.within(lower, upper)

@@ -2,44 +2,42 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from math import ceil, inf
-from typing import Any, ClassVar, NamedTuple
+from math import inf
+from typing import Any, ClassVar
 
 from polyrlt.algebra.notation import Typeset, counted, latex_lines, latex_words
 from polyrlt.algebra.numbers import rational
 from polyrlt.algebra.point import Point
-from polyrlt.algebra.polynomial import Polynomial, Variable
+from polyrlt.algebra.polynomial import Polynomial
 from polyrlt.algebra.roots import root_of
 from polyrlt.base.errors import Incomplete, InputError, unknown, whole_number
 from polyrlt.base.options import overridden, settings
-from polyrlt.engines.tree import Node, Tree, Value
-from polyrlt.optimize import heuristics, ranges
-from polyrlt.optimize.answers import written
-from polyrlt.optimize.branching import RULES, Chooser, Split
-from polyrlt.optimize.nodes import NodeRelaxations, Relaxed
-from polyrlt.rlt.boxes import Box
-from polyrlt.rlt.exponents import least_at
+from polyrlt.base.progress import Task
+from polyrlt.engines.tree import Node, Value
+from polyrlt.optimize import ranges
+from polyrlt.optimize.answers import about, written
+from polyrlt.optimize.branching import RULES
+from polyrlt.optimize.feasibility import violation
+from polyrlt.optimize.lattice import Lattice
+from polyrlt.optimize.nodes import Choice
+from polyrlt.optimize.search import Region, Search, Terms
 from polyrlt.rlt.formulation import Formulation
 from polyrlt.rlt.model import Model
-from polyrlt.rlt.triangles import Triangle
 
-CONTINUOUS_GAP = Fraction(1, 10**6)
+__all__ = ["Region", "Result", "solve"]  # pickled results look for Region here
 
-
-class Region(NamedTuple):
-    box: Box
-    branch: str = ""
-    cuts: tuple[Triangle, ...] = ()
+WIDE = 100  # an integer variable with more values than this may call for a search on the lattice
 
 
 @dataclass(frozen=True, repr=False)
 class Result(Typeset):
     """`status` is "optimal" (within the gap), "infeasible", "unbounded", or the limit that ended the search.
 
-    That is "node limit", "time limit", "memory limit", or "precision limit" for a gap below the rounding of roots.
+    That is "node limit", "time limit", "memory limit", or "precision limit": the gap is below the rounding of roots,
+    or it stays open whether a point within the tolerance stands for a true solution.
 
     `bound` is proved whatever the status. `solution` satisfies the rows exactly if `violation` is 0, and has
     the objective `value`; that is rounded to the worse side if there are fractional powers.
@@ -58,7 +56,7 @@ class Result(Typeset):
 
     def __repr__(self) -> str:
         def short(value: Fraction) -> str:
-            return written(value) if value.denominator < 10**6 else f"about {float(value):.10g}"
+            return written(value) if value.denominator < 10**6 else f"about {about(value, 10)}"
 
         lines = [f"{self.status} after {counted(self.nodes, 'node')}"]
         lines += [f"value {short(self.value)}"] if self.value is not None else []
@@ -69,103 +67,12 @@ class Result(Typeset):
         )
         lines += [f"at {self.solution.assignment()}"] if self.solution is not None else []
         lines += (
-            [f"NOT EXACT: the point violates the rows by up to {float(self.violation):.2g}"] if self.violation else []
+            [f"NOT EXACT: the point violates the rows by up to {about(self.violation, 2)}"] if self.violation else []
         )
         return "\n  ".join(lines)
 
     def latex(self) -> str:
         return latex_lines(rf"\text{{{latex_words(line.strip())}}}" for line in repr(self).splitlines())
-
-
-class _Search:
-    def __init__(self, model: Model, relaxation: Any, rule: str, reduce: bool, tolerance: Fraction) -> None:
-        formulation = model._formulation
-        self.formulation, self.rule, self.reduce = formulation, rule, reduce
-        self.goal, self.tree = formulation.sign * formulation.objective, Tree()
-        self.relaxations = NodeRelaxations(model, relaxation)
-        domains = formulation.domains
-        self.splits_ranges = bool(formulation.continuous) and not self.relaxations.is_fixed
-        self.is_rounded = self.splits_ranges or formulation.has_roots  # then the optimum may be irrational
-        self.tolerance = tolerance if self.is_rounded and not formulation.is_linear else 0
-        self.is_whole = formulation.is_whole(self.goal)
-        self.movable = set(formulation.discrete if self.relaxations.is_fixed else domains)
-        self.slacks = [side for side in formulation.sides if not any(map(root_of, side.variables))]
-        self.is_unbounded = False
-
-    def offer(self, candidates: Iterable[heuristics.Values]) -> None:
-        for candidate in candidates:
-            value = -least_at(-self.goal, candidate)
-            if value < self.tree.value and heuristics.violation(self.formulation, candidate) <= self.tolerance:
-                self.tree.offer(
-                    value,
-                    Point((candidate[name] for name in self.formulation.domains), tuple(self.formulation.domains)),
-                )
-
-    def _dual_slacks(self, relaxed: Relaxed, point: Point, spare: Fraction) -> Iterator[Polynomial]:
-        """A row with multiplier y cannot have more slack than spare / y at a better point."""
-        space = relaxed.lifting.space
-        scale = space.scale(relaxed.objective)
-        for index, y in relaxed.solution.multipliers.items():
-            terms = [(j, a) for j, a in zip(*relaxed.system.row(index)) if j]
-            if y > 0 and len(terms) == 1 and terms[0][0] < self.formulation.space.width:
-                name = space.variables[terms[0][0] - 1]
-                yield spare - y * scale * terms[0][1] * (Variable(name) - point[name])
-
-    def _split(self, box: Box, relaxed: Relaxed, lifted: Point) -> Split | None:
-        illegal = [
-            (name, value)
-            for name, value in lifted.items()[: len(box)]
-            if box[name].is_discrete and value not in box[name]
-        ]
-        if illegal:
-            return Split(*max(illegal, key=lambda pair: abs(pair[1] - heuristics.nearest(box[pair[0]], pair[1]))))
-        return (
-            None
-            if self.relaxations.is_fixed
-            else Chooser(self.formulation, box, relaxed.lifting, lifted).split(self.rule)
-        )
-
-    def relax(self, region: Region) -> Node:
-        box: Box | None = region.box
-        if self.reduce and region.branch:
-            touched = [
-                slack
-                for slack in self.slacks
-                if not self.relaxations.is_fixed or (region.branch.split()[0],) in slack.terms
-            ]
-            box = ranges.by_slacks(touched, region.box, self.movable)
-        if box is None or (relaxed := self.relaxations.solve(box, region.cuts, self.tree.value)).solution.point is None:
-            return Node(region, inf)
-        lifted = relaxed.lifting.space.point(relaxed.solution.point)
-        if relaxed.solution.ray is not None:
-            self.is_unbounded = True
-            return Node(region, -inf)
-        exact, count = relaxed.objective.at(lifted), len(self.tree.nodes)
-        bound = Fraction(ceil(exact)) if self.is_whole else exact
-        node = Node(region, bound, point=Point(lifted[: len(box)], tuple(box)))
-        if bound >= self.tree.value:
-            return node
-        split = self._split(box, relaxed, lifted)
-        if (rarely := count & (count - 1) == 0) or split is None or not self.relaxations.is_fixed:
-            thorough = split is not None and (rarely or count % 8 == 0)
-            self.offer(heuristics.candidates(self.formulation, dict(node.point.items()), thorough))
-        if split is not None and bound < self.tree.value:
-            name, at = split
-            parts = (
-                box[name].around(at)
-                if box[name].is_discrete
-                else [box[name].within(None, at), box[name].within(at, None)]
-            )
-            if self.reduce and isinstance(self.tree.value, Fraction):
-                box = (
-                    ranges.by_slacks(
-                        self._dual_slacks(relaxed, lifted, self.tree.value - exact), box, self.movable - {name}
-                    )
-                    or box
-                )
-            labels = [f"{name} <= {parts[0].upper}", f"{name} >= {parts[-1].lower}"]
-            node.parts = [Region({**box, name: part}, label, relaxed.cuts) for part, label in zip(parts, labels)]
-        return node
 
 
 def _with_bounded_products(formulation: Formulation) -> Formulation:
@@ -181,6 +88,99 @@ def _with_bounded_products(formulation: Formulation) -> Formulation:
     for name in (name for name in loose if not formulation.domains[name].is_bounded):
         raise InputError(f"{name} is in a product but is unbounded, and the rows imply no bounds for it; give it some")
     return formulation
+
+
+class _Effort:
+    """A search on the variables, and turns of a search on the lattice, which always ends on a linear model.
+
+    The first is quicker on most models, so it gets most of the nodes. They share their best point and their bound.
+    """
+
+    def __init__(self, model: Model, choice: Choice, terms: Terms, most: float) -> None:
+        self.model, self.terms, self.most = model, terms, most
+        self.plain = self.shown = Search(model, choice, terms)
+        self.nodes = 0
+        self.bound: Value = -inf
+
+    def _run(self, search: Search, nodes: float) -> None:
+        before = len(search.tree.nodes)
+        try:
+            if before or self.nodes < self.most:
+                search.run(min(nodes, before + self.most - self.nodes))
+        finally:
+            self.nodes += len(search.tree.nodes) - before
+            same_goal = search.goal.terms == self.plain.goal.terms
+            if same_goal:
+                self.plain.tree.offer(search.tree.value, search.tree.solution)
+            if same_goal or search.tree.bound == inf:
+                self.bound = max(self.bound, search.tree.bound)
+                self.shown = search if self.plain.closes(search.tree.bound) else self.shown
+
+    @property
+    def is_closed(self) -> bool:
+        return self.plain.closes(self.bound)
+
+    def _turn(self, nodes: int) -> None:
+        """Find a first point if there is none, and then a best one."""
+        formulation, tree = self.plain.formulation, self.plain.tree
+        if tree.solution is None:
+            aimless = replace(formulation, objective=Polynomial())
+            self._run(search := Search(Model._of(aimless), None, self.terms, Lattice(aimless, 0, 0)), nodes)
+            if search.tree.solution is not None:
+                self.plain.offer([dict(search.tree.solution.items())])
+        if isinstance(tree.value, Fraction) and isinstance(self.bound, Fraction) and not self.is_closed:
+            search = Search(self.model, None, self.terms, Lattice(formulation, self.bound, tree.value))
+            search.tree.offer(tree.value, tree.solution)
+            self._run(search, nodes)
+
+    def run(self) -> None:
+        formulation = self.plain.formulation
+        is_wide = any(domain.integer and domain.count > WIDE for domain in formulation.domains.values())
+        # A lattice takes a linear program for each row, so the first turn comes after as many nodes.
+        nodes, least = 20 + len(formulation.rows) + len(formulation.bounds()), 20 + 2 * len(formulation.domains)
+        while True:
+            self._run(self.plain, nodes if is_wide else inf)
+            if self.is_closed or self.plain.is_over or self.nodes + 2 > self.most:
+                break
+            self._turn(least + nodes // 4)
+            if self.is_closed:
+                break
+            nodes *= 2
+        self.plain.polish()
+
+
+def _solved(model: Model, choice: Choice, terms: Terms, most: float) -> Result:
+    formulation, effort = model._formulation, None
+    try:
+        formulation = _with_bounded_products(formulation)
+        if any(domain.is_empty for domain in formulation.domains.values()):
+            return Result("infeasible", None, None, None, 0, sense=formulation.sense)
+        (effort := _Effort(model._as(formulation), choice, terms, most)).run()
+        stopped = "node limit" if effort.nodes + 2 > most else "precision limit"
+    except Incomplete as stop:
+        stopped = "time limit" if "time limit" in str(stop) else "memory limit"
+    if effort is None:
+        return Result(stopped, None, None, None, 0, sense=formulation.sense)
+    if effort.plain.is_unbounded:  # the products are bounded, so the ray is feasible from any true solution
+        aimless = Model._of(replace(formulation, objective=Polynomial()))
+        found = _solved(aimless, None, terms._replace(insists=True), most)
+        status = "unbounded" if found.status == "optimal" else found.status
+        return replace(found, status=status, value=None, bound=None, sense=formulation.sense)
+
+    def signed(value: Value) -> Fraction | None:
+        return formulation.sign * value if isinstance(value, Fraction) else None
+
+    value, solution = effort.plain.best
+    return Result(
+        stopped if not effort.is_closed else "infeasible" if solution is None else "optimal",
+        signed(value),
+        signed(min(effort.bound, effort.plain.tree.value)),
+        solution,
+        effort.nodes,
+        Fraction(0) if solution is None else violation(formulation, dict(solution.items())),
+        formulation.sense,
+        effort.shown.tree.nodes,
+    )
 
 
 def solve(
@@ -202,7 +202,8 @@ def solve(
     rule: where to split a continuous range: "theta" (7.11), "divisors" (Remark 7.3), "quadratic" (8.53), or
         "A", "B", "C" of section 7.2.1. reduce: whether to reduce ranges.
     gap: stop once value - bound <= gap * max(1, |value|); by default 0, or 1e-6 if ranges are split or there are roots.
-    tolerance: by how much a solution may violate nonlinear rows, which may have no rational point.
+    tolerance: by how much a solution may violate rows that are nonlinear in the continuous variables, and so may
+        have no rational point. It never decides the discrete values, or that a model is unbounded.
 
     >>> m = Model()
     >>> x = m.continuous("x", 2, lower=0, upper=5)
@@ -221,54 +222,6 @@ def solve(
     most = inf if node_limit is None else whole_number(node_limit, "the node limit", least=1)
     if (gap is not None and rational(gap) < 0) or rational(tolerance) < 0:
         raise InputError("gap and tolerance cannot be negative")
-    formulation = _with_bounded_products(model._formulation)
-    if any(domain.is_empty for domain in formulation.domains.values()):
-        return Result("infeasible", None, None, None, 0, sense=formulation.sense)
-    if rule == "auto":
-        rule = "C" if formulation.has_roots else "quadratic" if formulation.degree <= 2 else "theta"
-    search = _Search(model._as(formulation), choice, rule, reduce, Fraction(rational(tolerance)))
-    share, tree = rational(gap) if gap is not None else CONTINUOUS_GAP if search.is_rounded else 0, search.tree
-
-    def is_closed() -> bool:
-        value, bound = tree.value, tree.bound
-        return bound == inf or (isinstance(value, Fraction) and bound >= value - share * max(Fraction(1), abs(value)))
-
-    try:
-        with overridden(time_limit=time_limit or settings.time_limit):
-            tree.search(
-                Region(formulation.domains),
-                search.relax,
-                lambda _: is_closed() or search.is_unbounded or len(tree.nodes) + 2 > most,
-            )
-            stopped = "node limit" if len(tree.nodes) + 2 > most else "precision limit"
-            if search.splits_ranges and tree.solution is not None and tree.bound < tree.value:
-                search.offer(heuristics.polished(formulation, dict(tree.solution.items())))
-    except Incomplete as stop:
-        stopped = "time limit" if "time limit" in str(stop) else "memory limit"
-    if search.is_unbounded:  # the products are bounded, so the ray is feasible from any solution
-        found = solve(
-            Model._of(replace(formulation, objective=Polynomial())), node_limit=node_limit, time_limit=time_limit
-        )
-        return replace(
-            found,
-            status="unbounded" if found.solution is not None else found.status,
-            value=None,
-            bound=None,
-            sense=formulation.sense,
-        )
-
-    def signed(value: Value) -> Fraction | None:
-        return formulation.sign * value if isinstance(value, Fraction) else None
-
-    status = stopped if not is_closed() else "infeasible" if tree.solution is None else "optimal"
-    violation = Fraction(0) if tree.solution is None else heuristics.violation(formulation, dict(tree.solution.items()))
-    return Result(
-        status,
-        signed(tree.value),
-        signed(tree.bound),
-        tree.solution,
-        len(tree.nodes),
-        violation,
-        formulation.sense,
-        tree.nodes,
-    )
+    terms = Terms(rule, reduce, None if gap is None else Fraction(rational(gap)), Fraction(rational(tolerance)))
+    with overridden(time_limit=time_limit or settings.time_limit), Task("solving"):
+        return _solved(model, choice, terms, most)
