@@ -13,7 +13,6 @@ from polyrlt.engines.lp import LinearProgram
 from polyrlt.engines.matrices import Matrix
 from polyrlt.engines.safe import guessed_optimum, lower_bound, rounded_duals
 from polyrlt.engines.solution import Solution, value_at
-from polyrlt.optimize import conic
 from polyrlt.optimize.answers import Bound
 from polyrlt.polyhedra.space import Space
 from polyrlt.rlt.domain import term_range
@@ -68,6 +67,8 @@ def bound(
     if sdp and guarantee != "auto":
         raise InputError(f"a semidefinite bound is numeric, and cannot be {guarantee}")
     if sdp:
+        from polyrlt.optimize import conic  # which holds its results against this function's
+
         return conic.sdp(subject)
     names, subject = subject._formulation.space.variables, subject._working
     with Task("bounding"):

@@ -4,18 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from fractions import Fraction
+from functools import partial
 from itertools import combinations_with_replacement
 from math import comb, prod
 from typing import Any
 
 import numpy as np
 
-from polyrlt.algebra.numbers import absolute
+from polyrlt.algebra.numbers import Rational
 from polyrlt.algebra.parse import as_names
-from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
+from polyrlt.algebra.polynomial import Polynomial, Variable
 from polyrlt.base.errors import InputError, LimitError, whole_number
+from polyrlt.base.progress import Task
+from polyrlt.engines.matrices import Matrix
 from polyrlt.optimize.answers import Bound
-from polyrlt.optimize.convex import ConvexForm, numeric_bound
+from polyrlt.optimize.convex import ConvexForm
+from polyrlt.optimize.numeric import Referee, Scaled
+from polyrlt.optimize.scaling import Scaling, size_of
 from polyrlt.relaxations.quadratic import quadratic_form
 from polyrlt.relaxations.squares import convex_powers
 from polyrlt.rlt.conversions import as_relaxation
@@ -31,30 +37,32 @@ __all__ = ["alpha_bb", "convex_rows", "lasserre", "sdp"]
 MOST_SIDE = 300  # of a moment matrix
 
 
-def _basis(formulation: Formulation, degree: int) -> list[Polynomial]:
-    """The monomials up to a degree that no identity reduces, in the variables mapped onto [0, 1]."""
+def _basis(formulation: Formulation, degree: int, scaling: Scaling) -> list[Polynomial]:
+    """The monomials up to a degree that no identity reduces, in the scaled variables."""
     domains, n = formulation.domains, len(formulation.domains)
-    box = UnitBox(formulation, (name for name in domains if domains[name].is_bounded), "scaling")
     basis = []
     if comb(n, min(degree, n // 2)) <= MOST_SIDE and comb(n + degree, degree) <= 1000 * MOST_SIDE:
         every = (m for k in range(degree + 1) for m in combinations_with_replacement(sorted(domains), k))
         basis = [m for m in every if all(m.count(name) < domains[name].count for name in m)]
     if not 0 < len(basis) <= MOST_SIDE:
         raise LimitError(f"the moment matrix would have more than the limit of {MOST_SIDE} rows")
-    return [box.unscaled(Polynomial({monomial: 1})) for monomial in basis]
+    return [prod(map(scaling.t, monomial), start=Polynomial.of(1)) for monomial in basis]
 
 
-def _with_moments(relaxation: Relaxation, matrices: Sequence[tuple[Polynomial, int]], name: str) -> Bound:
+def _with_moments(relaxation: Relaxation, matrices: Sequence[tuple[Polynomial, int]], scaling: Scaling) -> Scaled:
     """For each polynomial g and degree, [g b b']_L is positive semidefinite, b being the basis of that degree."""
     import cvxpy
 
-    bases = {degree: _basis(relaxation._formulation, degree) for _, degree in matrices}
-    entries = [[g * a * b for a in bases[degree] for b in bases[degree]] for g, degree in matrices]
-    form = ConvexForm(relaxation, [p for matrix in entries for p in matrix])
+    bases = {degree: _basis(relaxation._formulation, degree, scaling) for _, degree in matrices}
+    entries = []
+    with Task("forming moment matrices") as task:
+        for g, degree in ((scaling.normalized(g), degree) for g, degree in matrices):
+            entries.append([g * a * b for a in task.over(bases[degree]) for b in bases[degree]])
+    form = ConvexForm(relaxation, [p for matrix in entries for p in matrix], scaling)
     for (_, degree), matrix in zip(matrices, entries):
         side = len(bases[degree])
         form.constraints.append(cvxpy.reshape(form.array(matrix), (side, side), order="C") >> 0)
-    return form.bound(name)
+    return form._scaled()
 
 
 def sdp(subject: Model | Relaxation) -> Bound:
@@ -67,7 +75,8 @@ def sdp(subject: Model | Relaxation) -> Bound:
     RLT level 1 + SDP gives the lower bound -0.25 (numeric: not proved)
     """
     relaxation = as_relaxation(subject)
-    return _with_moments(relaxation, [(Polynomial.of(1), 1)], f"{relaxation.name} + SDP")
+    referee = Referee(relaxation._formulation, relaxation, valid=True)
+    return referee.bound(partial(_with_moments, relaxation, [(Polynomial.of(1), 1)]), f"{relaxation.name} + SDP")
 
 
 def lasserre(model: Model, level: int = 1, *, means: Mapping[Any, Any] | None = None) -> Bound:
@@ -91,8 +100,15 @@ def lasserre(model: Model, level: int = 1, *, means: Mapping[Any, Any] | None = 
         if domain.count > 2 * level:  # with fewer values, the identities do the work of the bounds
             ends = [row.slack for row in bound_rows(name, domain)]
             slacks += [prod(ends, start=Polynomial.of(1))] if ends else []
-    matrices = [(g / max(map(absolute, g.terms.values())), level - (g.degree + 1) // 2) for g in slacks if g.terms]
-    return _with_moments(Relaxation(formulation, blocks, "moments"), matrices, f"Lasserre level {level}")
+    matrices = [(g, level - (g.degree + 1) // 2) for g in slacks if g.terms]
+    build = partial(_with_moments, Relaxation(formulation, blocks, "moments"), matrices)
+    return Referee(formulation, None, valid=not means, boxed=True).bound(build, f"Lasserre level {level}")
+
+
+def _curvature(f: Polynomial, names: Sequence[str]) -> tuple[Matrix, Rational]:
+    """Q and a unit for which unit x'Qx is the quadratic part of f."""
+    unit = size_of(top := Polynomial({monomial: c for monomial, c in f.terms.items() if len(monomial) > 1}))
+    return quadratic_form(top / unit, names)[0], unit
 
 
 def convex_rows(subject: Model | Relaxation, *, eigen: bool = False) -> Bound:
@@ -107,17 +123,36 @@ def convex_rows(subject: Model | Relaxation, *, eigen: bool = False) -> Bound:
     formulation = relaxation._formulation
     names = list(formulation.domains)
     if eigen:
-        vectors = np.linalg.eigh(quadratic_form(formulation.objective, names)[0])[1]
+        vectors = np.linalg.eigh(_curvature(formulation.objective, names)[0])[1]
         powers = [(Polynomial.sum(c * Variable(n) for n, c in zip(names, v.round(14))), 2) for v in vectors.T]
     else:
         chords = [tuple(bound_rows(n, d)) for n, d in formulation.domains.items() if d.is_bounded]
         relaxation = relaxation._with([Block(Listed(chords))], relaxation.name)
         powers = list(convex_powers(relaxation))
-    form = ConvexForm(relaxation, [base**p for base, p in powers])
-    for p in {p for _, p in powers}:
-        bases = [base for base, q in powers if q == p]
-        form.constraints.append(cvxpy.power(form.array(bases), p) <= form.array([base**p for base in bases]))
-    return form.bound(f"{relaxation.name} + {'eigen squares' if eigen else 'convex powers'}")
+
+    def build(scaling: Scaling) -> Scaled:
+        # A square's row is the same for all origins of its base.
+        moved = ((base - scaling.scaled(base).constant * (p == 2), p) for base, p in powers)
+        sized = [(scaling.normalized(base), p) for base, p in moved]
+        form = ConvexForm(relaxation, [base**p for base, p in sized], scaling)
+        for p in {p for _, p in sized}:
+            bases = [base for base, q in sized if q == p]
+            form.constraints.append(cvxpy.power(form.array(bases), p) <= form.array([base**p for base in bases]))
+        return form._scaled()
+
+    name = f"{relaxation.name} + {'eigen squares' if eigen else 'convex powers'}"
+    return Referee(formulation, relaxation, valid=True).bound(build, name)
+
+
+def _convexified(f: Polynomial, formulation: Formulation) -> Polynomial:
+    """f plus the least multiple of the sum of (x - l)(x - u), over its curved variables, that makes it convex."""
+    curved = list(dict.fromkeys(name for monomial in f.terms if len(monomial) > 1 for name in monomial))
+    Q, unit = _curvature(f, curved)
+    if not curved or (values := np.linalg.eigvalsh(Q))[0] >= -1e-12 * np.abs(values).max():
+        return f
+    UnitBox(formulation, curved, "alpha-BB")
+    ends = (bound_rows(name, formulation.domains[name]) for name in curved)
+    return f + Fraction(values[0]) * unit * Polynomial.sum(low.slack * high.slack for low, high in ends)
 
 
 def alpha_bb(model: Model) -> Bound:
@@ -125,27 +160,31 @@ def alpha_bb(model: Model) -> Bound:
     import cvxpy
 
     formulation = model._formulation.with_finite_integers
-    names, domains = list(formulation.domains), formulation.domains
+    names = list(formulation.domains)
     linear = tuple(row for row in formulation.rows if formulation.is_affine(row.slack))
     plain = replace(formulation, rows=linear, objective=Polynomial())
-    form = ConvexForm(Relaxation(plain, [Block(ONE, [*linear, *formulation.bounds()])], "linear rows"))
-    x = form.array(list(map(Variable, names)))
+    relaxation = Relaxation(plain, [Block(ONE, [*linear, *formulation.bounds()])], "linear rows")
+    goal = _convexified(formulation.sign * formulation.objective, formulation)
+    sides = [side for row in formulation.rows if row not in linear for side in row.constraint.sides]
+    rows = [_convexified(-side, formulation) for side in sides]
 
-    def underestimator(f: Polynomial) -> Any:
-        Q, c, constant = quadratic_form(f, names)
-        if not (curved := np.flatnonzero(Q.any(axis=0))).size:
-            return c @ x + constant
-        values, vectors = np.linalg.eigh(Q[np.ix_(curved, curved)])
-        alpha = -values[0] if values[0] < -1e-12 * np.abs(values).max() else 0.0
-        if alpha:
-            UnitBox(formulation, [names[j] for j in curved], "alpha-BB")
-            lower, upper = np.array([domains[names[j]].interval for j in curved], dtype=float).T
-            c[curved] -= alpha * (lower + upper)
-            constant += alpha * lower @ upper
-        return cvxpy.sum_squares((vectors * np.sqrt(np.maximum(values + alpha, 0))).T @ x[curved]) + c @ x + constant
+    def build(scaling: Scaling) -> Scaled:
+        form = ConvexForm(relaxation, scaling=scaling)
 
-    rows: list[Constraint] = [row.constraint for row in formulation.rows if row not in linear]
-    constraints = [*form.constraints, *(underestimator(-side) <= 0 for row in rows for side in row.sides)]
-    goal = underestimator(formulation.sign * formulation.objective)
-    objective = cvxpy.Minimize(goal) if formulation.sign > 0 else cvxpy.Maximize(-goal)
-    return numeric_bound(cvxpy.Problem(objective, constraints), formulation.sense, "alpha-BB")
+        def convex(f: Polynomial) -> cvxpy.Expression:
+            Q, c, constant = quadratic_form(f / size_of(f), names)
+            if not (curved := np.flatnonzero(Q.any(axis=0))).size:
+                return c @ form._t + constant
+            values, vectors = np.linalg.eigh(Q[np.ix_(curved, curved)])
+            return (
+                cvxpy.sum_squares((vectors * np.sqrt(np.maximum(values, 0))).T @ form._t[curved])
+                + c @ form._t
+                + constant
+            )
+
+        constant = (f := scaling.scaled(goal)).constant
+        constraints = [*form.constraints, *(convex(scaling.scaled(row)) <= 0 for row in rows)]
+        problem = cvxpy.Problem(cvxpy.Minimize(convex(f - constant)), constraints)
+        return Scaled(problem, form._t, scaling, constant, size_of(f - constant))
+
+    return Referee(formulation, None, valid=True, boxed=True).bound(build, "alpha-BB")

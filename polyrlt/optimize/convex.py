@@ -2,56 +2,23 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable
-from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from polyrlt.algebra.polynomial import Polynomial
-from polyrlt.base.apart import run_apart
-from polyrlt.base.errors import PolyrltError
+from polyrlt.algebra.numbers import Rational
+from polyrlt.algebra.polynomial import Monomial, Polynomial
+from polyrlt.base.errors import InputError, excerpt
 from polyrlt.base.progress import Task
 from polyrlt.engines.highs import scaled_rows
-from polyrlt.optimize.answers import Bound
+from polyrlt.optimize.answers import Bound, fits_float
+from polyrlt.optimize.numeric import Referee, Scaled, numeric
+from polyrlt.optimize.scaling import Scaling, size_of
 from polyrlt.rlt.relaxation import Relaxation
-
-QUICK_VARIABLES = 120  # larger problems are solved in a child process, which Ctrl-C can end
-INTERIOR_VARIABLES = 2500  # beyond this, a first-order solver needs far less time and memory
-STATUSES = {
-    "optimal": "optimal",
-    "optimal_inaccurate": "inaccurate",
-    "user_limit": "inaccurate",
-    "infeasible": "infeasible",
-    "unbounded": "unbounded",
-    "infeasible_inaccurate": "probably infeasible",
-    "unbounded_inaccurate": "probably unbounded",
-}
-
-
-def _solved(problem: Any, size: int) -> tuple[str, float | None]:
-    """The status and value from the first solver that does not fail."""
-    import cvxpy
-
-    solvers: dict[str, Any] = {"CLARABEL": {}} if size <= INTERIOR_VARIABLES else {}
-    for solver, settings in (solvers | {"SCS": {"eps": 1e-6, "max_iters": 50_000}}).items():
-        with suppress(cvxpy.SolverError), warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # the status says the same
-            problem.solve(solver=solver, **settings)
-            if (status := STATUSES.get(problem.status)) is not None:
-                return status, float(problem.value) if status in ("optimal", "inaccurate") else None
-    raise PolyrltError("the conic solvers failed on this problem; scaling its variables and rows may help")
-
-
-def numeric_bound(problem: Any, sense: str, name: str) -> Bound:
-    size = sum(variable.size for variable in problem.variables())
-    with Task("solving a conic problem"):
-        status, value = (
-            _solved(problem, size) if size <= QUICK_VARIABLES else run_apart("the conic solver", _solved, problem, size)
-        )
-    rows = sum(c.size for c in problem.constraints if len(c.shape) < 2)
-    return Bound(status, value, "numeric", sense, name, size=(rows, size))
 
 
 class ConvexForm:
@@ -66,27 +33,64 @@ class ConvexForm:
     (1.0, True)
     """
 
-    def __init__(self, relaxation: Relaxation, more: Iterable[Polynomial] = ()) -> None:
-        """The monomials of `more` get variables too."""
+    def __init__(self, relaxation: Relaxation, more: Iterable[Polynomial] = (), scaling: Scaling | None = None) -> None:
+        """The monomials of `more` get variables too. The solver's own variables are those of the `scaling`."""
         import cvxpy
 
-        self.relaxation, system = relaxation, relaxation._lifting.system
-        self._column = dict(relaxation._lifting.column)
-        for monomial in (m for p in more for m in relaxation._identities.reduce(p).terms):
-            self._column.setdefault(monomial, len(self._column))
-        self.vector = cvxpy.Variable(len(self._column) - 1, name="lifted")
-        self.variables = {name: self.vector[j] for j, name in enumerate(relaxation.variables)}
-        rows = system.to_scipy(scaled_rows(system), len(self._column))
+        self.relaxation, lifting, system = relaxation, relaxation._lifting, relaxation._lifting.system
+        self._scaling = scaling = scaling or Scaling(relaxation._formulation)
+        extra = (m for p in more for m in relaxation._identities.reduce(p).terms)
+        self._monomials = dict.fromkeys([*lifting.monomials, *extra])
+        images = [*self._monomials, *(k for m in self._monomials for k in scaling.image(m).terms)]
+        self._column: dict[Monomial, int] = {monomial: j for j, monomial in enumerate(dict.fromkeys(images))}
+        self._t = cvxpy.Variable(len(self._column) - 1, name="lifted")
+        if scaling.is_identity:
+            rows = system.to_scipy(scaled_rows(system), len(self._column))
+        else:
+            with Task("scaling", len(system)) as task:
+                pairs = (zip(*system.row(i)) for i in task.over(range(len(system))))
+                slacks = [scaling.scaled(Polynomial({lifting.monomials[j]: c for j, c in row})) for row in pairs]
+            rows = self._matrix(slacks, list(map(size_of, slacks)))
         self.constraints: list[Any] = []
         for is_equation in (False, True):
             if (part := rows[np.flatnonzero(system.is_equation == is_equation)]).shape[0]:
                 self.constraints.append(self._affine(part) == 0 if is_equation else self._affine(part) >= 0)
-        goal = cvxpy.Minimize if relaxation._formulation.sense == "minimize" else cvxpy.Maximize
-        self.objective = goal(self[relaxation._formulation.objective])
+        self._rows = list(self.constraints)
         self._problem: Any = None
 
+    @cached_property
+    def vector(self) -> Any:
+        """The relaxation's variables, and then the further products."""
+        monomials = list(self._monomials)[1:]
+        return self._t if self._scaling.is_identity else self.array([Polynomial({m: 1}) for m in monomials])
+
+    @cached_property
+    def variables(self) -> dict[str, Any]:
+        return {name: self.vector[j] for j, name in enumerate(self.relaxation.variables)}
+
+    @cached_property
+    def objective(self) -> Any:
+        import cvxpy
+
+        formulation = self.relaxation._formulation
+        self._own = (cvxpy.Minimize if formulation.sign > 0 else cvxpy.Maximize)(self[formulation.objective])
+        return self._own
+
+    def _matrix(self, scaled: list[Polynomial], divisors: list[Rational]) -> Any:
+        from scipy.sparse import coo_array
+
+        terms = [
+            (i, self._column[m], float(c / d))
+            for i, (p, d) in enumerate(zip(scaled, divisors))
+            for m, c in p.terms.items()
+        ]
+        rows, columns, values = np.array(terms).reshape(-1, 3).T
+        return coo_array(
+            (values, (rows.astype(int), columns.astype(int))), shape=(len(scaled), len(self._column))
+        ).tocsr()
+
     def _affine(self, rows: Any) -> Any:
-        return rows[:, 1:] @ self.vector + rows[:, [0]].toarray().ravel()
+        return rows[:, 1:] @ self._t + rows[:, [0]].toarray().ravel()
 
     @property
     def problem(self) -> Any:
@@ -101,23 +105,52 @@ class ConvexForm:
 
     def array(self, polynomials: list[Polynomial]) -> Any:
         """The vector of several linearized polynomials."""
-        from scipy.sparse import coo_array
-
-        terms = [(0, 0, 0.0)]
-        for i, p in enumerate(map(self.relaxation._identities.reduce, polynomials)):
-            if not p.terms.keys() <= self._column.keys():
+        scaled = []
+        for p in map(self.relaxation._identities.reduce, polynomials):
+            if not p.terms.keys() <= self._monomials.keys():
                 self.relaxation.linearize(p)  # names the missing product
-            terms += [(i, self._column[monomial], float(c)) for monomial, c in p.terms.items()]
-        rows, columns, values = zip(*terms)
-        return self._affine(coo_array((values, (rows, columns)), shape=(len(polynomials), len(self._column))).tocsr())
+            scaled.append(self._scaling.scaled(p))
+            if not fits_float(size_of(scaled[-1])):
+                raise InputError(f"the values of {excerpt(p)} are beyond floating point; scale the model")
+        return self._affine(self._matrix(scaled, [1] * len(scaled)))
+
+    def _scaled(self) -> Scaled:
+        """The problem with the model's objective, brought to size 1."""
+        import cvxpy
+
+        formulation = self.relaxation._formulation
+        goal = self.relaxation._identities.reduce(formulation.sign * formulation.objective)
+        constant = (scaled := self._scaling.scaled(goal)).constant
+        unit = size_of(scaled - constant)
+        objective = cvxpy.Minimize(self.array([(goal - constant) / unit])[0])
+        return Scaled(cvxpy.Problem(objective, self.constraints), self._t, self._scaling, constant, unit)
 
     def bound(self, name: str | None = None) -> Bound:
         """Solve `problem`, for a numeric bound that `compare` can tabulate."""
-        return numeric_bound(self.problem, self.relaxation._formulation.sense, name or self.relaxation.name)
+        formulation, name = self.relaxation._formulation, name or self.relaxation.name
+        if "objective" in vars(self) and self.objective is not vars(self).get("_own"):
+            return self._foreign_bound(name)
+        own, present = set(map(id, self._rows)), set(map(id, self.constraints))
+        referee = Referee(formulation, self.relaxation if own <= present else None, valid=present <= own)
+        if own == present and (exact := referee.linear):
+            value = None if exact.value is None else Fraction(exact.value)
+            return numeric(exact.status, value, formulation.sense, name, self._scaled())
+        return referee.bound(self._scaled(), name)
+
+    def _foreign_bound(self, name: str) -> Bound:
+        """For an objective of the user's, of which nothing is known exactly."""
+        import cvxpy
+
+        is_minimum = isinstance(self.objective, cvxpy.Minimize)
+        formulation = replace(
+            self.relaxation._formulation, objective=Polynomial(), sense="minimize" if is_minimum else "maximize"
+        )
+        problem = cvxpy.Problem(self.objective if is_minimum else -self.objective, self.constraints)
+        return Referee(formulation, None, valid=False).bound(Scaled(problem, self._t, self._scaling), name)
 
     def __getitem__(self, expression: Any) -> Any:
-        if isinstance(expression, str) and expression in self.variables:
-            return self.variables[expression]
+        if isinstance(expression, str) and (j := self.relaxation._lifting.space.columns.get(expression)):
+            return self.array([Polynomial({self.relaxation._lifting.monomials[j]: 1})])[0]
         return self.array([self.relaxation._formulation.read_polynomial(expression)])[0]
 
 

@@ -92,3 +92,53 @@ def test_infeasible_and_unbounded():
     assert conic.sdp(box_model([(0, None)], "-x1^2")).status == "unbounded"
     with pytest.raises(pr.InputError, match="numeric"):
         blp1().bound(sdp=True, guarantee="exact")
+
+
+ROUTES = [conic.sdp, conic.lasserre, conic.alpha_bb, lambda model: conic.convex_rows(model, eigen=True)]
+
+
+@pytest.mark.parametrize("size", ["1e6", "1e100", "1e-9"])
+def test_a_convex_quadratic_on_a_box_of_any_size(size):
+    model = box_model([(0, size)] * 2, f"x1^2 + x2^2 - x1 x2 - {size} x1", f"x1 + x2 <= {size}")
+    assert [route(model).value / float(size) ** 2 for route in ROUTES] == near([-1 / 3] * 4)
+
+
+@pytest.mark.parametrize(
+    "box, objective, rows, least",
+    [
+        ((0, 10**6), "x1^2 - x1", [], -0.25),
+        ((10**9, 10**9 + 1), "(x1 - 1e9)^2 - (x1 - 1e9)", [], -0.25),
+        ((0, 10**6), "(x1 - 333333.3)^2 + 1", [], 1),
+        ((None, None), "x1^2 - 1e12 x1", [], -2.5e23),
+        ((None, None), "x1^2", ["x1 >= 1e9"], 1e18),
+        ((0, None), "-1e400 x1", ["1e400 x1 <= 1"], -1),
+    ],
+)
+def test_badly_scaled_convex_problems(box, objective, rows, least):
+    found = [route(box_model([box], objective, *rows)) for route in ROUTES]
+    assert [bound.value for bound in found] == pytest.approx([least] * 4, rel=1e-4)
+
+
+def test_an_unbounded_problem_without_a_ray():
+    assert conic.sdp(box_model([(None, None)], "x1")).status == "unbounded"
+
+
+@pytest.mark.parametrize(
+    "answer", [("unbounded", []), ("infeasible", []), ("optimal", [-9.0, 0.5, 0.25]), ("optimal", [9.0, 0.5, 0.25])]
+)
+def test_a_false_claim_of_the_solver_is_not_passed_on(monkeypatch, answer):
+    monkeypatch.setattr("polyrlt.optimize.numeric._run", lambda *given: ("CLARABEL", *answer))
+    with pytest.raises(pr.PolyrltError, match="linear relaxation gives -0.5"):
+        conic.sdp(box_model([(0, 1)], "x1^2 - x1"))
+
+
+def test_a_scaled_form_speaks_of_the_models_own_variables():
+    import cvxpy
+
+    form = box_model([(1000, 1010), (0, 300)], "x1 + x1 x2 / 1000", "x1 + x2 >= 1100").rlt(1).to_cvxpy()
+    form.constraints.append(form["x2"] >= 200)
+    assert [form.problem.solve(), form.bound().value] == near([1200, 1200], 2)
+    form.problem.solve()
+    assert list(form.vector.value[:2]) == pytest.approx([1000, 200], rel=1e-5)
+    form.objective = cvxpy.Maximize(form.variables["x1"])
+    assert form.bound().value == near(1010, 2)
