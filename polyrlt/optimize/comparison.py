@@ -12,7 +12,7 @@ from polyrlt.algebra.numbers import rational
 from polyrlt.algebra.parse import as_names
 from polyrlt.algebra.table import Table, Tabular
 from polyrlt.base.errors import InputError, excerpt, unknown
-from polyrlt.optimize.answers import Bound
+from polyrlt.optimize.answers import Bound, about, fits_float
 from polyrlt.optimize.bound import bound
 from polyrlt.optimize.solve import solve
 from polyrlt.polyhedra.answers import Answer
@@ -34,8 +34,12 @@ class Entry:
 def _shown(value: Any) -> Any:
     """Short fractions stay as they are."""
     if isinstance(value, Fraction) and value.denominator > 10**6:
-        return f"about {float(value):.8g}"
+        return f"about {about(value, 8)}"
     return f"{value:.7g}" if isinstance(value, float) else value
+
+
+def _percent(share: Fraction | float) -> str:
+    return f"{float(share):.1%}" if -(10**6) < share < 10**6 else about(100 * share, 4) + "%"
 
 
 @dataclass(frozen=True, repr=False)
@@ -58,7 +62,9 @@ class Comparison(Tabular):
         first, own = (e.bound.value if e.bound else None for e in (next(iter(self.entries.values())), self[name]))
         if first is None or own is None or self.optimum is None or first == self.optimum:
             return None
-        return (own - first) / (self.optimum - first)
+        share = (Fraction(own) - Fraction(first)) / (Fraction(self.optimum) - Fraction(first))
+        is_numeric = any(isinstance(value, float) for value in (own, first, self.optimum))
+        return float(share) if is_numeric and fits_float(share) else share
 
     def contains(self, outer: str, inner: str) -> Answer:
         first, second = self[outer].shadow, self[inner].shadow
@@ -113,7 +119,7 @@ class Comparison(Tabular):
                     entry.rows,
                     entry.variables,
                     *numbers,
-                    None if share is None else f"{float(share):.1%}",
+                    None if share is None else _percent(share),
                     *geometry,
                 ]
             )
@@ -192,5 +198,7 @@ def compare(
         if best.status.endswith("limit"):
             return Comparison(entries, None)
         is_exact = best.value == best.bound and not best.violation
-        return Comparison(entries, best.value if is_exact or best.value is None else float(best.value))
+        if is_exact or best.value is None:
+            return Comparison(entries, best.value)
+        return Comparison(entries, float(best.value) if fits_float(best.value) else None)
     return Comparison(entries, None if optimum is None else Fraction(rational(optimum)))

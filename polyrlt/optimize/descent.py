@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from polyrlt.base.errors import LimitError
+from polyrlt.base.errors import InputError, LimitError
 from polyrlt.base.progress import Task
 
 METHODS = ("gradient", "potential")
@@ -98,6 +98,8 @@ class Landscape:
         """The best vertex met, and the number of steps taken."""
         if method == "potential" and self.n > MOST_DENSE:
             raise LimitError(f'potential reduction is limited to {MOST_DENSE:,} variables; use the method "gradient"')
+        if any(abs(c) > 10**100 for c, _ in self.terms):
+            raise InputError('the squared equations have coefficients too large for floats; use equations="split"')
         random, plain = np.random.default_rng(seed), np.array([float(c) for c, _ in self.terms])
         x, weights, first = self._interior(random), plain.copy(), 0.05 * (method == "potential")
         best, least, barrier = [0] * self.n, inf, first

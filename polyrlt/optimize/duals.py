@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from polyrlt.algebra.notation import Typeset
-from polyrlt.algebra.numbers import Rational
+from polyrlt.algebra.numbers import Rational, bits
 from polyrlt.algebra.parse import as_names
 from polyrlt.algebra.polynomial import Monomial, Polynomial, collect
 from polyrlt.base.errors import InputError, unknown, whole_number
@@ -22,6 +22,7 @@ from polyrlt.rlt.relaxation import Relaxation
 
 METHODS = ("subgradient", "simplex")
 PATIENCE = 25  # steps without gain before the target is lowered
+FLOAT_BITS = 240  # products of four such numbers stay within floating point
 
 
 class _Lagrangian:
@@ -59,7 +60,11 @@ class _Lagrangian:
         system, column = self.lifting.system, self.lifting.column
         for name in (name for name, domain in self.domains.items() if not domain.is_bounded):
             raise InputError(f"the subgradient method needs bounds on {name}, and the rows imply none")
-        lower, upper = np.array([term_range(m, 1, self.domains) for m in self.lifting.monomials], dtype=float).T
+        ranges = [term_range(m, 1, self.domains) for m in self.lifting.monomials]
+        sizes = [system.largest, *self.goal.terms.values(), *(Fraction(end) for ends in ranges for end in ends)]
+        if any(bits(size) > FLOAT_BITS for size in sizes):
+            raise InputError('the numbers are too long for subgradients in floats; use the method "simplex"')
+        lower, upper = np.array(ranges, dtype=float).T
         rows = system.to_scipy(system.entries.astype(float))
         norms = np.sqrt(rows.power(2) @ (upper - lower) ** 2)
         rows = rows.multiply(1 / (norms := np.where(norms > 0, norms, 1))[:, None]).tocsr()

@@ -190,6 +190,11 @@ def scene_of(
     lifted = formulation is not None and not {*names, *as_names(list(at))} <= set(formulation.domains)
     marks = _feasible_sets(formulation, names, at) if formulation is not None and points and not lifted else []
     frame = _window(window, [*sets.values()], len(names))
+    for low, high in frame:
+        if max(high, -low) > 10**300:
+            raise InputError("the coordinates are too large to draw")
+        if float(high) - float(low) < 1e-280:
+            raise InputError("the coordinates are too close together to draw")
     if len(names) == 1:
         sets = {label: _on_a_line(P, len(sets) - k) for k, (label, P) in enumerate(sets.items())}
         marks, frame = [_on_a_line(P, 0) for P in marks], [*frame, (Fraction(-1, 2), Fraction(len(sets) + 1))]

@@ -9,6 +9,7 @@ from typing import Any
 import matplotlib.pyplot as plt
 
 from polyrlt.base.errors import InputError
+from polyrlt.optimize.answers import about
 from polyrlt.optimize.solve import Result
 from polyrlt.plot.labels import words
 from polyrlt.plot.scene import INNERMOST
@@ -44,7 +45,7 @@ def draw_tree(result: Result, ax: Any = None) -> Any:
             ax.plot(*zip(*ends), color="0.45", linewidth=1, zorder=1)
             if labelled:
                 name, relation, end = node.region.branch.rsplit(" ", 2)
-                text = f"{name} {'≤' if relation == '<=' else '≥'} {float(Fraction(end)):.5g}"
+                text = f"{name} {'≤' if relation == '<=' else '≥'} {about(Fraction(end), 5)}"
                 up = 0.6 if relation == "<=" else 0.42  # so that the labels of two branches pass each other
                 ax.text(
                     here[0] + up * (ends[0][0] - here[0]),
@@ -58,7 +59,7 @@ def draw_tree(result: Result, ax: Any = None) -> Any:
                 )
         best = node.point is not None and node.point == result.solution and not children[node.number]
         value = (
-            f"{sign * float(node.bound):.7g}".replace("-", "−")
+            about(sign * node.bound, 7).replace("-", "−")
             if isinstance(node.bound, Fraction)
             else "empty"
             if node.bound > 0
