@@ -29,6 +29,7 @@ from polyrlt.rlt.products import Product
 MOST_DEPTH = 60  # of cases within cases
 RESHAPED = 12  # up to this many integer variables, each case finds its own thin forms
 TRIED = 8  # splits that are compared in one case
+ROUNDS = 4  # of reducing a basis and measuring it
 FINENESS = 2**12  # widths are measured in these parts of a unit
 
 
@@ -107,11 +108,21 @@ class _Search:
             forms = [
                 self.form(list(map(int, row[1:]))) for row in fmpz_mat(self.lattice(forms, rates)).hnf().tolist()[1:]
             ]
-        if len(bounded) > 1:
-            spreads = [[round(FINENESS * (f.at(p) - f.at(points[0]))) for p in points] for f in bounded]
-            reduced = fmpz_mat(self.lattice(bounded, spreads)).lll().tolist()
-            bounded = [self.form(list(map(int, row[len(points) :]))) for row in reduced]
-        return _Shape(bounded, points, rays)
+        return _Shape(self.thinnest(region, bounded, points), points, rays)
+
+    def thinnest(self, region: Shadow, forms: list[Polynomial], points: list[Point]) -> list[Polynomial]:
+        """The basis, reduced. A form may only look thin on too few points, so its own extremes join them."""
+        measured = {frozenset(form.terms.items()) for form in forms}
+        for _ in range(ROUNDS if len(forms) > 1 else 0):
+            spreads = [[round(FINENESS * (f.at(p) - f.at(points[0]))) for p in points] for f in forms]
+            reduced = fmpz_mat(self.lattice(forms, spreads)).lll().tolist()
+            forms = [self.form(list(map(int, row[len(points) :]))) for row in reduced]
+            if not (new := [form for form in forms if frozenset(form.terms.items()) not in measured]):
+                break
+            measured.update(frozenset(form.terms.items()) for form in new)
+            ends = (self.lowest(region, sign * form) for form in new for sign in (1, -1))
+            points += [self.space.point(end.point) for end in ends if end]
+        return forms
 
     def gaps(self, forms: Sequence[Polynomial], point: Point) -> Iterator[_Gap]:
         for form in {frozenset(form.terms.items()): form for form in forms}.values():

@@ -135,6 +135,11 @@ def test_integer_forms(model, inequality):
     assert len(str(certificate.derivation).splitlines()) < 12
 
 
+def test_a_form_that_only_looks_thin_is_not_followed():
+    model = random_model(random.Random(132), most=2)  # x and y have their extremes at the same two points
+    assert "facet" in pr.verify(model.certify("12 x + 3 y + 4 d + 12 s >= -16")).claims[1]
+
+
 def test_a_limit_is_reported(monkeypatch):
     with pytest.raises(pr.LimitError, match="no proof of 3 x . y >= 3 by cases was found within 2 linear programs"):
         validity.derive(mir()._formulation, mir()._reader.read_polynomial("3 x + y - 3"), validity.Effort(100, 2))
