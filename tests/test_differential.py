@@ -63,7 +63,7 @@ class Reference:
 def instance(seed):
     """Orbits under rotating the coordinates, and perhaps reversing and negating them."""
     random, (kind, bits) = Random(seed), SWEEP[seed % len(SWEEP)]
-    n = random.choice([3, 4] if kind == "coordinates" else [4, 5] if seed in QUICK else [3, 4, 5, 6])
+    n = random.choice([3, 4] if kind == "coordinates" else [5] if seed in QUICK else [3, 4, 5, 6])
     moves = list(product(range(n), random.choice([[1], [1, -1]]), random.choice([[1], [1, -1]])))
     size = round(2 ** (bits / n - 1.2 + random.uniform(-0.3, 0.3))) if kind == "slacks" else 2**bits
 
@@ -75,7 +75,7 @@ def instance(seed):
         )
 
     points = set()
-    while len(points) < (12 if seed in QUICK else random.choice([12, 20, 40])):
+    while len(points) < (random.choice([12, 20, 40]) if seed not in QUICK else 24 if kind == "slacks" else 12):
         first = [entry() for _ in range(n)]
         points |= {tuple(sign * c for c in (first[k:] + first[:k])[::way]) for k, way, sign in moves}
     if random.random() < 0.2:
@@ -106,6 +106,10 @@ def classes(reference, random, processes):
         return pr.Polyhedron.from_points(reference.points).classes(group, **how)
 
     reference.confirm_classes(listed := found(method="list"))
+    with pr.options(threads=1):  # without symmetry there are many batches, and many of them find nothing new
+        plain = pr.Polyhedron.from_points(reference.points).classes("none", method="adjacency")
+    slacks = ([item.facet.slack.constant, *map(item.facet.slack.coefficient, plain.variables)] for item in plain)
+    assert reference.slacks(slacks) == reference.facets
     Path("run").unlink(missing_ok=True)
     with patch.multiple(adjacency, LIGHT=random.choice([0, 20]), WORTH=random.choice([1, 16])):
         with pr.options(threads=1):
