@@ -14,6 +14,7 @@ from polyrlt.algebra.polynomial import Monomial, Polynomial
 from polyrlt.base.errors import Incomplete, InputError, LimitError
 from polyrlt.base.options import settings
 from polyrlt.base.progress import Task, reserve
+from polyrlt.engines.audit import Allowance, require
 from polyrlt.engines.cones import Cone, dual
 from polyrlt.engines.matrices import SAFE, Matrix, magnitude, narrow, primitive, roomy, stack, vector
 from polyrlt.polyhedra.descriptions import Descriptions, unit_row
@@ -197,7 +198,7 @@ def generators(
     formulation: Formulation, most: int | None = None, effort: float = inf, engine: str | None = None
 ) -> Generated:
     """Feasible points and rays that generate the closed convex hull."""
-    space = formulation.space
+    given, space, check = formulation, formulation.space, Allowance(0.03, 0.001)
     formulation, beyond = _boxed(formulation.with_finite_integers)
     points = [beyond[:0]]
     rays: dict[tuple[int, ...], Matrix] = {}
@@ -210,7 +211,10 @@ def generators(
         stop.partial.setdefault("feasible points found", Generators(space, stack(*points)))
         raise
     directions = vector(list(rays)).reshape(len(rays), space.width)
-    return Generated(stack(*points), directions, stack(beyond[:0], *rays.values()))
+    found = stack(*points)
+    for (i,) in check.sample(len(found)):
+        require(given.holds_at(space.point(found[i])), "a point does not satisfy the model")
+    return Generated(found, directions, stack(beyond[:0], *rays.values()))
 
 
 def hull(formulation: Formulation, engine: str | None = None) -> Descriptions:

@@ -17,6 +17,7 @@ from polyrlt.engines.native import DoubleDescription
 from polyrlt.engines.sparse import System
 from polyrlt.polyhedra import descriptions, lists, oracle
 from polyrlt.problems import BooleanQuadric
+from polyrlt.rlt import feasible
 from polyrlt.symmetry import adjacency, orbits
 
 reported = pytest.raises(pr.InternalError, match="please report")
@@ -72,6 +73,11 @@ def test_a_projection_that_stops_short_is_withheld():
 
     with patch.object(oracle.Shadow, "below", lazy), patch.object(audit, "thread_time", lambda: 0), reported:
         pr.Polyhedron(CUBE).project("x, y", method="lp")
+
+
+def test_a_point_outside_the_model_is_withheld():
+    with faulty(feasible, "with_defined", lambda piece: Cone(piece.rows + 1, piece.linear)), reported:
+        BooleanQuadric(2).hull()
 
 
 class Meddling(ThreadPoolExecutor):
