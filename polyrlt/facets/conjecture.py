@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import inspect
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from polyrlt.algebra.notation import counted, shortened
 from polyrlt.algebra.polynomial import Constraint
 from polyrlt.algebra.table import Table, Tabular
-from polyrlt.base.errors import Incomplete, InputError, unknown
+from polyrlt.base.errors import Incomplete, InputError, excerpt, unknown
 from polyrlt.base.progress import Task
 from polyrlt.engines.cones import most_rays
 from polyrlt.engines.linear import modulo
@@ -55,6 +56,12 @@ class Trial:
     subject: Any
     findings: list[Finding]
     missing: list[Missing] | None
+    _copy: Model | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def _tested(self) -> Any:
+        """The subject as it was, whatever has been added to a model since."""
+        return self.subject if self._copy is None else self._copy
 
     @property
     def complete(self) -> bool | None:
@@ -144,9 +151,9 @@ class Report(Tabular):
         if not found:
             return None
         trial, finding = min(
-            found, key=lambda pair: (len(pair[0].subject.variables), len(pair[1].member.inequality.body.terms))
+            found, key=lambda pair: (len(pair[0]._tested.variables), len(pair[1].member.inequality.body.terms))
         )
-        seen = Subject(trial.subject)
+        seen = Subject(trial._tested)
         return finding, judge(seen.oracle, seen.space, finding.member.inequality)
 
     @property
@@ -210,6 +217,32 @@ class Counterexample(NamedTuple):
         return f"{_origin(*self[:3])} fails at {self.point.assignment()}"
 
 
+def _accepts(problem: Callable[..., Any], *arguments: Any) -> bool:
+    try:
+        inspect.signature(problem).bind(*arguments)
+    except TypeError:
+        return False
+    except ValueError:  # it has no signature to go by
+        return len(arguments) == 1
+    return True
+
+
+def _instance(problem: Callable[..., Any], size: Any) -> Any:
+    spreads = isinstance(size, tuple) and len(size) > 1 and _accepts(problem, *size)
+    if _accepts(problem, size):
+        try:
+            return problem(size)
+        except (TypeError, InputError):
+            if not spreads:  # else the later arguments have defaults, and the first is no tuple
+                raise
+    if not spreads:
+        raise InputError(
+            f"the size {excerpt(size)} does not fit a problem with the arguments {inspect.signature(problem)}; "
+            "give each size as a tuple with one entry for each"
+        )
+    return problem(*size)
+
+
 def conjecture(
     families: Any,
     problem: Callable[..., Any] | Iterable[Any],
@@ -222,6 +255,7 @@ def conjecture(
 ) -> Report:
     """Test families on `problem(n)` for each of the `sizes`, or on given (perhaps random) instances.
 
+    A size that is a tuple is spread over the arguments of a `problem` that needs several.
     Validity and facets need no enumeration of facets. Completeness does: by default it is tested on small
     instances only, and `complete` forces or forbids it. Missing facets are listed in classes under `group`;
     with `up_to_symmetry`, one member covers its whole class. `with_rows` counts a model's own linear rows
@@ -239,7 +273,7 @@ def conjecture(
     if callable(problem) == (sizes is None):
         raise InputError("give a function that makes instances together with sizes, or the instances alone")
     if callable(problem):
-        instances: Iterable[tuple[Any, Any]] = ((size, problem(size)) for size in sizes or ())
+        instances: Iterable[tuple[Any, Any]] = ((size, _instance(problem, size)) for size in sizes or ())
     else:
         instances = (
             problem.items()
@@ -281,4 +315,4 @@ def _trial(
     if complete or (complete is None and _is_small(seen)):
         facets = [f.member.inequality for f in findings if f.verdict == "facet"]
         missing = _missing(seen, facets + (_own_facets(seen) if with_rows else []), *grouping)
-    return Trial(label, seen.given, findings, missing)
+    return Trial(label, seen.given, findings, missing, seen.given.copy() if isinstance(seen.given, Model) else None)

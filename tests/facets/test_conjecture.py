@@ -145,3 +145,32 @@ def test_a_family_labels_classes():
 def test_prove_names_its_polytope():
     with pytest.raises(pr.InputError, match="Boolean quadric"):
         pr.prove(pr.family(j=lambda m: range(m.capacity))(lambda m, j: m.x[j] <= 1))
+
+
+def test_a_report_outlives_changes_to_its_model():
+    m = pr.Model()
+    m.binary("x", 2)
+    report = pr.conjecture(lambda m: ["x1 + x2 <= 1", "x1 + x2 <= 2"], [m])
+    before = repr(report)
+    m.add("x1 + x2 <= 1", m.binary("y") <= 0)
+    assert report.counterexample.point == (1, 1) and repr(report) == before and report.trials[0].subject is m
+
+
+@pytest.mark.parametrize(
+    "problem",
+    [
+        lambda n, b: Knapsack([1] * n, b),
+        lambda n, b=1: Knapsack([1] * n, b),
+        lambda size: Knapsack([1] * size[0], size[1]),
+        lambda size, weight=1: Knapsack([weight] * size[0], size[1]),
+    ],
+)
+def test_a_size_may_be_a_tuple(problem):
+    report = pr.conjecture(lambda m: sum(m.x) <= 2, problem, sizes=[(3, 2), (4, 3)])
+    assert [(f.instance, f.verdict) for f in report.findings] == [((3, 2), "facet"), ((4, 3), "invalid")]
+
+
+@pytest.mark.parametrize("size", [3, (3, 2, 1)])
+def test_a_size_must_fit_the_problem(size):
+    with pytest.raises(pr.InputError, match=r"does not fit a problem with the arguments \(n, b\)"):
+        pr.conjecture(knapsack.bound, lambda n, b: Knapsack([1] * n, b), sizes=[size])
