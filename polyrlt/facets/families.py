@@ -8,6 +8,8 @@ from dataclasses import dataclass, field, replace
 from itertools import combinations
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from polyrlt.algebra.family import index_set
 from polyrlt.algebra.listing import Items
 from polyrlt.algebra.parse import as_constraints
@@ -24,6 +26,13 @@ def subsets(items: Any, least: int = 0, most: int | None = None) -> list[tuple[A
     pool = index_set([items])
     sizes = range(max(least, 0), (len(pool) if most is None else most) + 1)
     return [subset for size in sizes for subset in combinations(pool, size)]
+
+
+def _lasting(values: Any) -> Any:
+    """A range that can be read more than once, and whose integers cannot overflow."""
+    if isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind in "iu":
+        return values.tolist()
+    return list(values) if isinstance(values, Iterator) else values
 
 
 class Member(NamedTuple):
@@ -55,14 +64,20 @@ class InequalityFamily:
 
     def over(self, name: str | None = None, **ranges: Any) -> InequalityFamily:
         """The same formula with other ranges."""
+        ranges = {key: _lasting(given) for key, given in ranges.items()}
         return replace(self, name=name or self.name, ranges={**self.ranges, **ranges})
 
-    def parameters(self, model: Any) -> Iterator[dict[str, Any]]:
+    def _dependencies(self) -> dict[str, list[str]]:
+        """For each range that is a function, the earlier parameters that it takes."""
         names = list(self.ranges)
         wants = {name: list(inspect.signature(r).parameters)[1:] for name, r in self.ranges.items() if callable(r)}
         for name, wanted in wants.items():
             for other in set(wanted) - set(names[: names.index(name)]):
                 raise InputError(f"the range of {name} asks for {other}, which is not a parameter before it")
+        return wants
+
+    def parameters(self, model: Any) -> Iterator[dict[str, Any]]:
+        names, wants = list(self.ranges), self._dependencies()
 
         def extend(chosen: dict[str, Any]) -> Iterator[dict[str, Any]]:
             if len(chosen) == len(names):
@@ -77,13 +92,16 @@ class InequalityFamily:
 
         return extend({})
 
+    def _members(self, model: Any, parameters: dict[str, Any]) -> list[Member]:
+        given = self.function(model, **parameters)
+        if isinstance(given, bool):  # empty sums leave Python a plain truth value
+            given = Constraint(Polynomial.of(0 if given else -1), ">=")
+        inequalities = () if given is None else as_constraints(given, dict.fromkeys(model.variables))
+        return [Member(parameters, inequality) for inequality in inequalities]
+
     def members(self, model: Any) -> Iterator[Member]:
         for parameters in self.parameters(model):
-            given = self.function(model, **parameters)
-            if isinstance(given, bool):  # empty sums leave Python a plain truth value
-                given = Constraint(Polynomial.of(0 if given else -1), ">=")
-            for inequality in () if given is None else as_constraints(given, dict.fromkeys(model.variables)):
-                yield Member(parameters, inequality)
+            yield from self._members(model, parameters)
 
     def inequalities(self, model: Any) -> Items[Constraint]:
         """The distinct members on one model."""
@@ -107,7 +125,7 @@ def family(name: str | None = None, /, **ranges: Any) -> Callable[[Callable[...,
     """
     if name is not None and not isinstance(name, str):
         raise InputError("write @family(...) with the ranges of the parameters")
-    ranges = {key: list(r) if isinstance(r, Iterator) else r for key, r in ranges.items()}
+    ranges = {key: _lasting(given) for key, given in ranges.items()}
     return lambda function: InequalityFamily(function, name or function.__name__.replace("_", " "), ranges)
 
 

@@ -1,37 +1,40 @@
-"""Proof for every n, for families on the Boolean quadric polytope that treat blocks of indices alike."""
+"""Proof for every n of statements about blocks of nodes, on the Boolean quadric polytope."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import combinations_with_replacement, product
+from itertools import combinations, combinations_with_replacement, product
 from math import prod
 from typing import Any
 
-from polyrlt.algebra.notation import Typeset, latex_lines, latex_words
-from polyrlt.algebra.numbers import coprime
-from polyrlt.algebra.parse import as_constraints
+from polyrlt.algebra.notation import Typeset, latex_lines
+from polyrlt.algebra.numbers import coprime, is_number
 from polyrlt.algebra.polynomial import Polynomial, Variable
 from polyrlt.algebra.symbolic import from_sympy, to_sympy
-from polyrlt.base.errors import InputError
+from polyrlt.base.errors import InputError, excerpt
 from polyrlt.base.progress import Task
-from polyrlt.facets.blocks import Block, BlockModel, Claim, NotSymbolic, Symbol
+from polyrlt.facets.blocks import edges_of, size_of, total_of
+from polyrlt.facets.bytecode import NotSymbolic
 from polyrlt.facets.combination import Part, combination
 from polyrlt.facets.derivation import UNIT, Derivation
-from polyrlt.facets.families import InequalityFamily, Member, as_families
+from polyrlt.facets.families import InequalityFamily
+from polyrlt.facets.statement import Statement, in_words, read, shape_of
 from polyrlt.rlt.formulation import Row
 from polyrlt.rlt.products import Product
 
-SAMPLE_SIZES = range(1, 7)  # the symbolic slack is compared with the family's members on these
+POLYTOPE = "the Boolean quadric polytope"
+SAMPLE_SIZES = range(1, 7)  # these are searched for a counterexample; no proof rests on them
 MOST_PRODUCTS = 30_000
 
 
 @dataclass(frozen=True, repr=False)
 class Proof(Typeset):
-    """`status` is "proved", "refuted" or "not decided"; the object is true when proved.
+    """`status` is "proved", "refuted" or "not decided", on the `polytope`; the object is true when proved.
 
     `cases` pairs the values of the single indices' variables with an identity for the slack. Each term
     there is a product of counts, of squares and of consecutive integers, and so is nonnegative.
+    With `open_premises`, the cases prove the printed statement, but the family may have members outside it.
     """
 
     family: str
@@ -39,6 +42,9 @@ class Proof(Typeset):
     reason: str = ""
     polynomial: Polynomial | None = None
     cases: Sequence[tuple[str, Derivation]] = field(default_factory=list)
+    polytope: str = POLYTOPE
+    _statements: Sequence[Statement] = ()
+    _notes: Sequence[str] = ()
 
     def __bool__(self) -> bool:
         return self.status == "proved"
@@ -48,16 +54,34 @@ class Proof(Typeset):
         """The slack as a sympy polynomial; x(S) is the number of ones in the block S."""
         return None if self.polynomial is None else to_sympy(self.polynomial)
 
-    def _headline(self) -> str:
-        return f"{self.family}: {self.status}" + (f" {self.reason}" if self else f", {self.reason}")
+    @property
+    def open_premises(self) -> list[str]:
+        """The premises that the ranges are not known to meet."""
+        return _open_premises(self._statements)
+
+    def _lines(self, latex: bool) -> Iterator[str]:
+        verdict = f"{self.family}: {self.status}"
+        headline = (
+            f"{verdict} {self.reason} on {self.polytope}" if self else f"{verdict} on {self.polytope}, {self.reason}"
+        )
+        yield from (in_words(line, latex) for line in (headline, *self._notes))
+        if self._statements and not self:
+            yield in_words("This much is proved:" if self.cases else "The claim is:", latex)
+        for statement in (statement for statement in self._statements if statement.inequalities):
+            yield from statement.lines(self.polytope, latex)
+        for case, derivation in self.cases:
+            opening = in_words(f"{f'If {case}, the' if case else 'The'} slack is ", latex)
+            yield opening + (derivation.latex() if latex else str(derivation))
 
     def __repr__(self) -> str:
-        cases = [f"{f'If {case}, the' if case else 'The'} slack is {derivation}" for case, derivation in self.cases]
-        return "\n".join([self._headline(), *cases])
+        return "\n".join(self._lines(False))
 
     def latex(self) -> str:
-        cases = [rf"\text{{{latex_words(f'if {case}: ' if case else 'slack: ')}}}{d.latex()}" for case, d in self.cases]
-        return latex_lines([rf"\text{{{latex_words(self._headline())}}}", *cases])
+        return latex_lines(self._lines(True))
+
+
+def _open_premises(statements: Sequence[Statement]) -> list[str]:
+    return list(dict.fromkeys(premise.written() for statement in statements for premise in statement.unmet))
 
 
 def _integer_forms(slack: Polynomial) -> Iterator[Polynomial]:
@@ -115,96 +139,100 @@ def _decompose(slack: Polynomial, counts: list[Polynomial]) -> Derivation | None
     found = combination([Part(terms, 1) for terms in expanded], slack.terms, thorough=False)
     if found is None:
         return None
+    if (
+        min(found.values(), default=0) < 0
+        or Polynomial.sum(y * Polynomial(expanded[i]) for i, y in found.items()) != slack
+    ):
+        raise AssertionError(f"a decomposition of {slack} is wrong; please report this")
     rows = {i: [Row.factor(factor) for factor in products[i]] or [UNIT] for i in found}
     return Derivation(slack, [(y, Product(tuple(rows[i][:-1]), rows[i][-1])) for i, y in found.items()])
 
 
-def _is_set(value: Any) -> bool:
-    return isinstance(value, tuple | list | set | frozenset | range)
+def _slacks(statement: Statement) -> list[Polynomial]:
+    """At a vertex, w(S) counts the pairs of ones in S, and w(S,T) those with one in S and one in T."""
+    ones = {block: total_of(block) for block in (*statement.sets, *statement.singles, statement.rest)}
+    edges = {edges_of(block).name: x * (x - 1) / 2 for block, x in ones.items()}
+    edges |= {edges_of(a, b).name: ones[a] * ones[b] for a, b in combinations(ones, 2)}
+    return [inequality.slack.substitute(edges) for inequality in statement.inequalities]
 
 
-def _symbolic(function: Callable[..., Any], model: BlockModel, arguments: dict[str, Any]) -> list[Polynomial]:
-    try:
-        result = function(model, **arguments)
-        claims = [result] if isinstance(result, Claim) else list(result)
-    except (TypeError, AttributeError, InputError) as error:
-        raise NotSymbolic(f"it cannot run on symbols ({error})") from None
-    if not all(isinstance(claim, Claim) for claim in claims):
-        raise NotSymbolic("it does not return inequalities in m.total, m.within and m.between")
-    return [claim.slack for claim in claims]
+def _cases(statement: Statement) -> Iterator[tuple[str, Derivation]]:
+    """The proof of a statement, from its premises alone."""
+    basic = [*statement.sets, statement.rest]
+    counts = [fact for block in basic for fact in (total_of(block), size_of(block) - total_of(block))]
+    counts += [fact.slack for fact in statement.assumptions]
+    size = Polynomial.sum([len(statement.singles), *map(size_of, basic)])
+    for slack, values in product(_slacks(statement), product((0, 1), repeat=len(statement.singles))):
+        fixed = {total_of(name).name: value for name, value in zip(statement.singles, values)}
+        target, *facts = (p.substitute({**fixed, statement.n: size}) for p in (slack, *counts))
+        if (derivation := _decompose(target, facts)) is None:
+            raise NotSymbolic(f"no decomposition of {target} was found")
+        yield ", ".join([*statement.case, *(f"{name} = {value}" for name, value in fixed.items())]), derivation
 
 
-def _compare(
-    family: InequalityFamily, samples: list[Any], blocks: BlockModel, slacks: list[Polynomial], given: list[Polynomial]
-) -> str | None:
-    """Hold the symbolic slacks against the true ones at every point of small instances; return a violation."""
-    for model in samples:
-        points = model.points()
-        for parameters in family.parameters(model):
-            numbers = {"n": model.n} | {name: value for name, value in parameters.items() if not _is_set(value)}
-            parts = {name: set(parameters[name]) for name in blocks.sets} | {v: {numbers[v]} for v in blocks.singles}
-            parts["rest"] = set(model.nodes).difference(*parts.values())
-            if sum(map(len, parts.values())) != model.n or not all(v % 1 == 0 for v in numbers.values()):
-                raise NotSymbolic(f"with {parameters}, its sets overlap or a parameter is no integer")
-            numbers |= {f"|{name}|": len(part) for name, part in parts.items()}
-            if any(fact.at(numbers) < 0 for fact in given):
-                raise NotSymbolic(f"the assumption fails for its member with {parameters}")
-            members = as_constraints(family(model, **parameters))
-            if len(members) != len(slacks):
-                raise NotSymbolic("the number of its inequalities depends on the parameters")
-            seen = set()
-            for ones, point in ((ones, p) for p in points for ones in [{i for i, v in zip(model.nodes, p) if v}]):
-                counts = {f"x({name})": len(ones & part) for name, part in parts.items()}
-                if (key := tuple(counts.values())) in seen and model.n > 4:
-                    continue
-                seen.add(key)
-                for member, slack in zip(members, slacks):
-                    if (value := member.slack.at(point)) < 0:
-                        return f"for n = {model.n}, {Member(parameters, member)} fails at {point.assignment()}"
-                    if value != slack.at(numbers | counts):
-                        raise NotSymbolic("it acts differently on symbols and on numbers")
+def _violation(family: InequalityFamily, model: Any, statements: list[Statement], doubts: list[str]) -> str | None:
+    """A member that fails on a small instance. Members that differ from their statement add to the `doubts`."""
+    vertices = [(point, {i for i, v in zip(model.nodes, point) if v}) for point in model.points()]
+    stated = {statement.shape: (statement, _slacks(statement)) for statement in statements}
+    for parameters in family.parameters(model):
+        if (shape := shape_of(parameters)) not in stated:
+            doubts.append(f"its member with {parameters} is of another kind than the rest")
+            continue
+        statement, slacks = stated[shape]
+        numbers = {name: parameters[name] for name in statement.singles + statement.integers}
+        parts = {name: list(parameters[name]) for name in statement.sets} | {v: [numbers[v]] for v in statement.singles}
+        parts[statement.rest] = model.complement(*parts.values())
+        if sum(map(len, parts.values())) != model.n or not all(is_number(v) and v % 1 == 0 for v in numbers.values()):
+            doubts.append(f"with {parameters}, its sets overlap or a parameter is no integer")
+            continue
+        numbers |= {statement.n: model.n} | {size_of(name).name: len(part) for name, part in parts.items()}
+        if any(fact.slack.at(numbers) < 0 for fact in statement.assumptions):
+            doubts.append(f"the assumption fails for its member with {parameters}")
+            continue
+        members, seen = family._members(model, parameters), set()
+        agrees, names = len(members) == len(slacks), [total_of(name).name for name in parts]
+        for point, ones in vertices:
+            if (counts := tuple(len(ones.intersection(part)) for part in parts.values())) in seen and model.n > 4:
+                continue
+            seen.add(counts)
+            for member, slack in zip(members, slacks):
+                if (value := member.inequality.slack.at(point)) < 0:
+                    return f"for n = {model.n}, {member} fails at {point.assignment()}"
+                agrees &= value == slack.at(numbers | dict(zip(names, counts)))
+        if not agrees:
+            doubts.append("it acts differently on symbols and on numbers")
     return None
 
 
-def prove(family: Any, problem: Callable[[int], Any], assuming: Callable[..., Any] | None = None) -> Proof:
-    """See `polyrlt.prove`."""
-    (tested,) = as_families([family])
+def prove(family: InequalityFamily, problem: Callable[[int], Any], assuming: Callable[..., Any] | None = None) -> Proof:
+    """See `polyrlt.prove`. `problem(n)` is the Boolean quadric model."""
+    if assuming is not None and not callable(assuming):
+        raise InputError(f"assuming is a function with the family's arguments, not {excerpt(assuming)}")
     samples = [problem(n) for n in SAMPLE_SIZES]
     try:
-        example = next((parameters for model in samples for parameters in tested.parameters(model)), None)
+        example = next((parameters for model in samples for parameters in family.parameters(model)), None)
     except AttributeError as error:
-        raise InputError(f"prove handles families on the Boolean quadric polytope only: {error}") from None
+        raise InputError(f"prove handles families on {POLYTOPE} only: {error}") from None
     try:
-        if example is None:
-            raise NotSymbolic(f"it has no member up to n = {SAMPLE_SIZES[-1]}")
-        blocks = BlockModel([name for name, value in example.items() if _is_set(value)])
-        arguments = {name: Block(name) if _is_set(value) else Symbol(Variable(name)) for name, value in example.items()}
-        _symbolic(tested.function, blocks, arguments)  # meets the single indices, which complements must know
-        slacks = _symbolic(tested.function, blocks, arguments)
-        given = _symbolic(assuming, blocks, arguments) if assuming else []
-        if any(name.startswith("x(") for fact in given for name in fact.variables):
-            raise NotSymbolic("an assumption may speak of parameters and sizes only")
-        with Task("comparing with small instances"):
-            if violation := _compare(tested, samples, blocks, slacks, given):
-                return Proof(tested.name, "refuted", violation, slacks[0])
+        statements, notes = read(family, assuming, example)
     except NotSymbolic as reason:
-        return Proof(tested.name, "not decided", f"because {reason}")
+        return Proof(family.name, "not decided", f"because {reason}")
+    if not (shown := [statement for statement in statements if statement.inequalities]):
+        return Proof(family.name, "not decided", "because it has no member")
 
-    basic = [*blocks.sets, "rest"]
-    counts = [
-        fact for part in basic for x in [Variable(f"x({part})")] for fact in (x, Variable(f"|{part}|") - x)
-    ] + given
-    size = Polynomial.sum([len(blocks.singles), *(Variable(f"|{part}|") for part in basic)])
-    cases = []
-    for slack, values in product(slacks, product((0, 1), repeat=len(blocks.singles))):
-        fixed = {f"x({name})": value for name, value in zip(blocks.singles, values)}
-        target, *facts = (p.substitute({**fixed, "n": size}) for p in (slack, *counts))
-        if (derivation := _decompose(target, facts)) is None:
-            return Proof(tested.name, "not decided", f"because no decomposition of {target} was found", slack)
-        cases.append((", ".join(f"{name} = {value}" for name, value in fixed.items()), derivation))
-    disjoint = [*blocks.sets, *(f"{{{name}}}" for name in blocks.singles)]
-    scope = ["every n", *([f"all {'disjoint ' * (len(disjoint) > 1)}{', '.join(disjoint)}"] if disjoint else [])]
-    integers = [name for name in example if name not in blocks.sets and name not in blocks.singles]
-    scope += [f"all integers {', '.join(integers)}"] if integers else []
-    conditions = " with " + " and ".join(f"{fact} >= 0" for fact in given) if given else ""
-    return Proof(tested.name, "proved", f"valid for {', '.join(scope)}{conditions}", slacks[0], cases)
+    def result(status: str, reason: str, cases: Sequence[tuple[str, Derivation]] = ()) -> Proof:
+        return Proof(family.name, status, reason, _slacks(shown[0])[0], list(cases), POLYTOPE, statements, notes)
+
+    doubts: list[str] = []
+    with Task("comparing with small instances") as task:
+        for model in task.over(samples):
+            if violation := _violation(family, model, statements, doubts):
+                return result("refuted", violation)
+    try:
+        cases = [case for statement in shown for case in _cases(statement)]
+    except NotSymbolic as reason:
+        return result("not decided", f"because {reason}")
+    unmet = _open_premises(statements)
+    if obstacles := [f"the ranges are not known to ensure that {' and that '.join(unmet)}"] * bool(unmet) + doubts[:1]:
+        return result("not decided", f"because {'; '.join(obstacles)}", cases)
+    return result("proved", "valid for every n", cases)

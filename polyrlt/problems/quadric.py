@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -10,10 +11,11 @@ from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.base.errors import InputError
 from polyrlt.facets import proof
 from polyrlt.facets.cone import FacetCone, point_cone
-from polyrlt.facets.families import family, subsets
+from polyrlt.facets.families import as_families, family, subsets
 from polyrlt.facets.lifting import lifting_cone
 from polyrlt.problems.cut import Cut
 from polyrlt.problems.graphs import GraphModel
+from polyrlt.rlt.model import Model
 
 
 @family(e=lambda m: m.edges)
@@ -35,7 +37,7 @@ def clique(m: BooleanQuadric, S: Any, alpha: int) -> Constraint:
 
 
 def _others(m: BooleanQuadric, S: Any) -> list[tuple[Any, ...]]:
-    return [T for T in m.cliques(2) if all(m.neighbours[i].issuperset(T) for i in S)]
+    return [T for T in m.cliques(2) if set(S).isdisjoint(T) and all(m.neighbours[i].issuperset(T) for i in S)]
 
 
 @family(S=lambda m: m.cliques(1), T=_others)
@@ -144,16 +146,32 @@ class BooleanQuadric(GraphModel):
         return lifting_cone(self, Constraint(self._slack(inequality, self), ">="), fixed=new, stem="lambda")
 
 
+def _other_problem(function: Callable[..., Any]) -> str | None:
+    """The problem that a built-in family belongs to, unless it is this one."""
+    home = getattr(function, "__module__", None) or ""
+    if home == __name__ or home.rpartition(".")[0] != __package__:
+        return None
+    kinds = [kind for kind in vars(sys.modules[home]).values() if isinstance(kind, type) and kind.__module__ == home]
+    return next((kind.__name__ for kind in kinds if issubclass(kind, Model)), home)
+
+
 def prove(family: Any, *, assuming: Callable[..., Any] | None = None) -> proof.Proof:
     """Try to prove a family valid on the Boolean quadric polytope for every n.
 
     It must be written with m.total, m.within, m.between, m.size and m.complement of its set parameters,
     which must be disjoint; [i] is a set too. `assuming` takes the same arguments and returns inequalities on
-    the parameters that the proof may use.
+    the parameters that the proof may use. These premises must follow from how the ranges are written.
 
     >>> prove(clique)
-    clique: proved valid for every n, all S, all integers alpha
+    clique: proved valid for every n on the Boolean quadric polytope
+    For every n, on the Boolean quadric polytope with n nodes,
+      alpha x(S) - w(S) <= 1/2 alpha^2 + 1/2 alpha
+    whenever S is a set of nodes, alpha is an integer.
     The slack is ...
       = 1/2 (...) (...)
     """
-    return proof.prove(family, BooleanQuadric, assuming)
+    (tested,) = as_families([family])
+    if problem := _other_problem(tested.function):
+        reason = "because there is no prover for that problem; conjecture tests it on instances"
+        return proof.Proof(tested.name, "not decided", reason, polytope=f"the polytope of {problem}")
+    return proof.prove(tested, BooleanQuadric, assuming)
