@@ -165,6 +165,7 @@ def _cases(statement: Statement) -> Iterator[tuple[str, Derivation]]:
     for slack, values in product(_slacks(statement), product((0, 1), repeat=len(statement.singles))):
         fixed = {total_of(name).name: value for name, value in zip(statement.singles, values)}
         target, *facts = (p.substitute({**fixed, statement.n: size}) for p in (slack, *counts))
+        facts += [size_of(block) for block in basic if total_of(block).name not in target.variables]
         if (derivation := _decompose(target, facts)) is None:
             raise NotSymbolic(f"no decomposition of {target} was found")
         yield ", ".join([*statement.case, *(f"{name} = {value}" for name, value in fixed.items())]), derivation
