@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 from polyrlt.algebra.polynomial import Constraint, Polynomial
+from polyrlt.base.pace import timed
 from polyrlt.facets.certify import certify, separate
-from polyrlt.facets.cone import facet_cone
+from polyrlt.facets.cone import FacetCone, facet_cone
 from polyrlt.facets.envelope import Envelope, envelope
-from polyrlt.facets.verdict import check
+from polyrlt.facets.families import InequalityFamily
+from polyrlt.facets.verdict import Verdict, check
 from polyrlt.formats import ecosystem
 from polyrlt.optimize.bound import bound
 from polyrlt.optimize.comparison import compare
 from polyrlt.optimize.convex import to_cvxpy
 from polyrlt.optimize.duals import dual
-from polyrlt.optimize.penalty import penalty
+from polyrlt.optimize.penalty import Penalty, penalty
 from polyrlt.optimize.persistency import persistency
 from polyrlt.optimize.solve import Result, solve
 from polyrlt.plot import draw
+from polyrlt.polyhedra.disjunction import DisjunctiveSet
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.relaxations.linearization import linearize
 from polyrlt.relaxations.quadrification import quadrify
@@ -25,7 +28,7 @@ from polyrlt.rlt.model import Model
 from polyrlt.rlt.narrowing import formulation_symmetry
 from polyrlt.rlt.relaxation import Relaxation
 from polyrlt.symmetry.classes import classes
-from polyrlt.symmetry.group import symmetry
+from polyrlt.symmetry.group import Symmetry, symmetry
 
 Model.check = Relaxation.check = Polyhedron.check = check
 Model.plot = Relaxation.plot = Polyhedron.plot = Hierarchy.plot = draw
@@ -53,3 +56,19 @@ Polyhedron.to_cdd = ecosystem.to_cdd
 Polyhedron.to_numpy = ecosystem.to_numpy
 Polyhedron.to_sympy = Polynomial.to_sympy = Constraint.to_sympy = ecosystem.to_sympy
 Relaxation.to_cvxpy = to_cvxpy
+
+# Each public call of these has the time limit.
+for _class in (
+    Model,
+    Relaxation,
+    Polyhedron,
+    Hierarchy,
+    DisjunctiveSet,
+    Envelope,
+    FacetCone,
+    InequalityFamily,
+    Penalty,
+    Symmetry,
+    Verdict,
+):
+    timed(_class)

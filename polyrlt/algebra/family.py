@@ -13,6 +13,7 @@ import numpy as np
 from polyrlt.algebra.notation import Typeset, latex_name, name_list, shortened
 from polyrlt.algebra.polynomial import CHAINED, Constraint, Polynomial, Variable
 from polyrlt.base.errors import InputError, LimitError, excerpt, whole_number
+from polyrlt.base.pace import paced, timed
 
 MAX_VARIABLES = 1_000_000
 
@@ -30,17 +31,18 @@ def indexed_name(stem: str, index: Any) -> str:
     return stem + suffix if suffix[:1].isdigit() and not stem[-1:].isdigit() else f"{stem}_{suffix}"
 
 
+@timed
 def index_set(axes: Sequence[Any]) -> list[Any]:
     """All indices over the axes. An axis is a count n, meaning 1..n, or the indices themselves."""
     ranges: list[Sequence[Any]] = []
     for axis in axes:
         if isinstance(axis, Iterable) and not isinstance(axis, str):
-            ranges.append(axis if isinstance(axis, range) else [_hashable(index) for index in axis])
+            ranges.append(axis if isinstance(axis, range) else [_hashable(index) for index in paced(axis)])
         else:
             ranges.append(range(1, min(whole_number(axis, "a number of variables"), MAX_VARIABLES + 1) + 1))
     if prod(map(len, ranges)) > MAX_VARIABLES:
         raise LimitError(f"a family has more than the limit of {MAX_VARIABLES:,} variables")
-    return list(ranges[0]) if len(ranges) == 1 else [_parts(index) for index in product(*ranges)]
+    return list(ranges[0]) if len(ranges) == 1 else [_parts(index) for index in paced(product(*ranges))]
 
 
 def _hashable(index: Any) -> Any:
@@ -86,6 +88,7 @@ class Vector:
             raise InputError(f"{len(values)} entries do not match the {len(self)} of {excerpt(self)}")
         return values
 
+    @timed
     def __rmatmul__(self, other: Any) -> Any:
         if hasattr(other, "tocsr") and other.ndim == 2:
             self._matched(range((sparse := other.tocsr()).shape[1]))
@@ -111,23 +114,28 @@ class Vector:
     def _entrywise(self, operation: Callable[[Any, Any], Any], other: Any) -> Iterator[Any]:
         return (operation(a, Polynomial.of(b)) for a, b in zip(self, self._matched(other)))
 
+    @timed
     def __add__(self, other: Any) -> Vector:
         return Vector(self._entrywise(operator.add, other))
 
+    @timed
     def __sub__(self, other: Any) -> Vector:
         return Vector(self._entrywise(operator.sub, other))
 
+    @timed
     def __le__(self, other: Any) -> Comparisons:
         return Comparisons(self._entrywise(operator.le, other))
 
+    @timed
     def __ge__(self, other: Any) -> Comparisons:
         return Comparisons(self._entrywise(operator.ge, other))
 
+    @timed
     def __eq__(self, other: Any) -> Comparisons:  # type: ignore[override]
         return Comparisons(self._entrywise(operator.eq, other))
 
     def __repr__(self) -> str:
-        return name_list([str(entry) for entry in self])
+        return name_list(self._entries)
 
 
 class Family(Vector, Typeset):

@@ -6,10 +6,12 @@ from collections.abc import Iterator, Sequence
 from typing import Any, TypeVar
 
 from polyrlt.algebra.notation import Typeset, latex_lines, shortened
+from polyrlt.base.pace import paced, timed
 
 T = TypeVar("T", bound=Typeset)
 
 
+@timed
 class Listing(Sequence[T], Typeset):
     """A sequence whose items are made on demand. Its display is shortened; `print` shows all of it."""
 
@@ -18,10 +20,10 @@ class Listing(Sequence[T], Typeset):
 
     def __getitem__(self, index: Any) -> Any:
         chosen = range(len(self))[index]
-        return Items([self._item(i) for i in chosen]) if isinstance(chosen, range) else self._item(chosen)
+        return Items([self._item(i) for i in paced(chosen)]) if isinstance(chosen, range) else self._item(chosen)
 
     def __iter__(self) -> Iterator[T]:
-        return map(self._item, range(len(self)))
+        return map(self._item, paced(range(len(self))))
 
     def __eq__(self, other: object) -> bool:
         """The same items, in any order."""

@@ -10,6 +10,7 @@ from typing import TypeVar
 
 from polyrlt.algebra.numbers import Rational, absolute
 from polyrlt.algebra.roots import root_of
+from polyrlt.base.pace import paced, timed
 
 T = TypeVar("T")
 Terms = Iterable[tuple[tuple[str, ...], Rational]]
@@ -79,10 +80,11 @@ def powers(monomial: Sequence[str]) -> list[tuple[str, int]]:
     return [(name, len(list(copies))) for name, copies in groupby(ordered)]
 
 
+@timed
 def write_sum(terms: Terms, number: Callable[[Rational], str], power: Callable[[str, int], str]) -> str:
     """Terms joined by their signs, with unit coefficients left out."""
     parts = []
-    for monomial, coefficient in terms:
+    for monomial, coefficient in paced(terms):
         words = [power(name, exponent) for name, exponent in powers(monomial)]
         if absolute(coefficient) != 1 or not words:
             words.insert(0, number(absolute(coefficient)))
@@ -125,7 +127,7 @@ def shortened(items: Sequence[T], write: Callable[[T], str], gap: str, most: int
     return ends
 
 
-def name_list(names: Sequence[str]) -> str:
+def name_list(names: Sequence[object]) -> str:
     return "(" + ", ".join(shortened(names, str, "...", most=8)) + ")"
 
 

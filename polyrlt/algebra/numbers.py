@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from polyrlt.base.errors import InputError, excerpt
+from polyrlt.base.pace import spend
 
 Rational = int | Fraction
 
@@ -54,6 +55,7 @@ def rational(value: Any) -> Rational:
     """
     if type(value) is int:
         return value
+    spend()
     if isinstance(value, numbers.Integral | np.bool_):
         return int(value)
     if isinstance(value, numbers.Rational):
@@ -92,7 +94,7 @@ def coprime(values: Iterable[Rational]) -> list[int]:
     >>> coprime([Fraction(1, 2), Fraction(-3, 4), 0])
     [2, -3, 0]
     """
-    entries = list(values)
+    spend(1 + len(entries := list(values)) // 4)
     scale = lcm(*[entry.denominator for entry in entries])
     whole = [entry.numerator * (scale // entry.denominator) for entry in entries]
     divisor = gcd(*whole)

@@ -15,6 +15,7 @@ from polyrlt.algebra.polynomial import CHAINED, Constraint, Polynomial, Variable
 from polyrlt.algebra.roots import root_of
 from polyrlt.algebra.symbolic import constraints_from_sympy, from_sympy
 from polyrlt.base.errors import InputError, LimitError, excerpt, unknown
+from polyrlt.base.pace import paced, spend
 
 MAX_NESTING = 100
 
@@ -43,11 +44,13 @@ class _Lexer:
 
     def __init__(self, names: Collection[str] | None) -> None:
         self.names = names
+        spend(len(names or ()) // 8)
         self.odd = sorted((n for n in names or () if not (n.isascii() and n.isidentifier())), key=len)[::-1]
 
     def tokens(self, text: str) -> Iterator[tuple[str, Polynomial | None]]:
         text, at = plain(text), 0
         while at < len(text):
+            spend(1 + len(self.odd) // 4)
             if text[at].isspace():
                 at += 1
             elif name := self._odd_name(text, at):
@@ -156,6 +159,7 @@ class _Parser:
                 return value
 
     def signed(self) -> Polynomial:
+        spend()
         negative = False
         while sign := self.take("+", "-"):
             negative ^= sign == "-"
@@ -229,7 +233,7 @@ def as_constraints(value: Any, names: Collection[str] | None = None) -> list[Con
             "it holds no variable (an empty sum?) or uses !="
         )
     if isinstance(value, Iterable):
-        return [constraint for item in value for constraint in as_constraints(item, names)]
+        return [constraint for item in paced(value) for constraint in as_constraints(item, names)]
     raise InputError(f"expected a constraint such as x + y <= 1, not {excerpt(value)}")
 
 

@@ -10,6 +10,7 @@ from polyrlt.algebra.notation import Typeset, latex_number, name_list
 from polyrlt.algebra.numbers import Rational, rational
 from polyrlt.algebra.polynomial import Polynomial, name_of
 from polyrlt.base.errors import InputError, excerpt, unknown
+from polyrlt.base.pace import spend
 
 
 class Point(tuple[Fraction, ...], Typeset):
@@ -25,6 +26,7 @@ class Point(tuple[Fraction, ...], Typeset):
     def __new__(cls, values: Iterable[Rational], variables: tuple[str, ...]) -> Point:
         point = super().__new__(cls, map(Fraction, values))
         point.variables = variables
+        spend(len(point))
         return point
 
     def __getnewargs__(self) -> tuple[Any, ...]:

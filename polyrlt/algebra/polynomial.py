@@ -11,12 +11,14 @@ from polyrlt.algebra.notation import Typeset, latex_number, latex_sum, text_sum
 from polyrlt.algebra.numbers import Rational, coprime, is_number, is_sympy, rational, simplest
 from polyrlt.algebra.roots import root_name
 from polyrlt.base.errors import InputError, LimitError, excerpt, whole_number
+from polyrlt.base.pace import paced, spend, timed
 
 Monomial = tuple[str, ...]  # sorted names, repeated for powers
 Terms = dict[Monomial, Rational]
 
 MAX_DEGREE = 200
 MAX_EXPANSION = 2_000_000  # pairs of terms in one product
+FEW = 16  # so few terms are added without a thought for the time limit
 CHAINED = (
     "a constraint has no truth value, so Python cannot chain comparisons such as 0 <= x <= 1; "
     'give the two sides separately, or as the text "0 <= x <= 1"'
@@ -26,9 +28,12 @@ CHAINED = (
 def collect(pairs: Iterable[tuple[Monomial, Rational]]) -> Terms:
     """Add up like terms and drop those that cancel."""
     terms: Terms = {}
-    for monomial, coefficient in pairs:
+    for monomial, coefficient in paced(pairs):
         terms[monomial] = terms.get(monomial, 0) + coefficient
     return {monomial: simplest(c) for monomial, c in terms.items() if c}
+
+
+_collect_many = timed(collect)
 
 
 def _common_owner(first: int | None, second: int | None) -> int | None:
@@ -70,9 +75,10 @@ class Polynomial(Typeset):
         return Polynomial({(): number} if number else {})
 
     @staticmethod
+    @timed
     def sum(parts: Iterable[Any]) -> Polynomial:
         """Like the built-in `sum`, in time linear in the number of terms."""
-        summands = [Polynomial.of(part) for part in parts]
+        summands = [Polynomial.of(part) for part in paced(parts)]
         owner = None
         for summand in summands:
             owner = _common_owner(owner, summand.owner)
@@ -89,6 +95,7 @@ class Polynomial(Typeset):
     @property
     def variables(self) -> tuple[str, ...]:
         """The names that occur, in order of first appearance."""
+        spend(1 + len(self.terms) // 8)
         return tuple(dict.fromkeys(name for monomial in self.terms for name in monomial))
 
     def coefficient(self, monomial: Any) -> Rational:
@@ -97,6 +104,7 @@ class Polynomial(Typeset):
             return self.terms.get(next(iter(monomial.terms)), 0)
         return self.terms.get((name_of(monomial),), 0)
 
+    @timed
     def substitute(self, values: Mapping[Any, Any]) -> Polynomial:
         """Put numbers or polynomials in the place of some variables."""
         images = {name_of(key): Polynomial.of(value) for key, value in values.items()}
@@ -108,24 +116,29 @@ class Polynomial(Typeset):
             for monomial, c in self.terms.items()
         )
 
+    @timed
     def derivative(self, direction: Mapping[Any, Any]) -> Polynomial:
         """The derivative along a direction; {x: 1} gives the partial derivative."""
         steps = {name_of(key): rational(value) for key, value in direction.items()}
         terms = ((m[:k] + m[k + 1 :], c * steps.get(v, 0)) for m, c in self.terms.items() for k, v in enumerate(m))
         return Polynomial(collect(terms), self.owner)
 
+    @timed
     def at(self, point: Any) -> Fraction:
         """The value at a point, given as anything with `items()` of variables or names and numbers."""
-        values = {name_of(key): rational(value) for key, value in point.items()}
+        values = {name_of(key): rational(value) for key, value in paced(point.items())}
         if missing := [name for name in self.variables if name not in values]:
             raise InputError(f"the point gives no value for {missing[0]}")
-        return Fraction(sum(c * prod(values[name] for name in m) for m, c in self.terms.items()))
+        return Fraction(sum(c * prod(values[name] for name in m) for m, c in paced(self.terms.items())))
 
     def __add__(self, other: Any) -> Polynomial:
-        if not _is_operand(other):
-            return NotImplemented
-        other = Polynomial.of(other)
+        if not isinstance(other, Polynomial):
+            if not _is_operand(other):
+                return NotImplemented
+            other = Polynomial.of(other)
         terms = self.terms.copy()
+        if len(terms) + len(other.terms) > FEW:
+            spend(len(terms) // 16 + len(other.terms))
         for monomial, coefficient in other.terms.items():
             if total := terms.get(monomial, 0) + coefficient:
                 terms[monomial] = simplest(total)
@@ -149,15 +162,18 @@ class Polynomial(Typeset):
         return Polynomial.of(other) - self if _is_operand(other) else NotImplemented
 
     def __mul__(self, other: Any) -> Polynomial:
-        if not _is_operand(other):
-            return NotImplemented
-        other = Polynomial.of(other)
+        if not isinstance(other, Polynomial):
+            if not _is_operand(other):
+                return NotImplemented
+            other = Polynomial.of(other)
         if self.degree + other.degree > MAX_DEGREE:
             raise LimitError(f"a product has a degree beyond the limit of {MAX_DEGREE}")
-        if len(self.terms) * len(other.terms) > MAX_EXPANSION:
+        if (size := len(self.terms) * len(other.terms)) > MAX_EXPANSION:
             raise LimitError(f"a product expands to more than {MAX_EXPANSION:,} terms")
         pairs = ((tuple(sorted(m + n)), a * b) for m, a in self.terms.items() for n, b in other.terms.items())
-        return Polynomial(collect(pairs), _common_owner(self.owner, other.owner))
+        return Polynomial(
+            (collect if size <= 16 * FEW else _collect_many)(pairs), _common_owner(self.owner, other.owner)
+        )
 
     __rmul__ = __mul__
 
@@ -173,6 +189,7 @@ class Polynomial(Typeset):
     def __rpow__(self, base: Any) -> Polynomial:
         raise InputError(f"an exponent must be a number, not {excerpt(self)}")
 
+    @timed
     def __pow__(self, exponent: Any) -> Polynomial:
         if is_number(exponent) and (exponent := rational(exponent)) > 0 and exponent.denominator != 1:
             if self.degree != 1 or list(self.terms.values()) != [1]:
@@ -222,6 +239,7 @@ class Variable(Polynomial):
     def __init__(self, name: str, owner: int | None = None) -> None:
         if not isinstance(name, str) or not name.strip() or not name.isprintable():
             raise InputError(f"a variable's name must be printable text, not {excerpt(name)}")
+        spend()
         super().__init__({(name,): 1}, owner)
         self.name = name
 
@@ -267,6 +285,7 @@ class Constraint(Typeset):
     @property
     def slack(self) -> Polynomial:
         """The polynomial that is nonnegative (or zero) where the constraint holds."""
+        spend(1 + len(self.body.terms) // 4)
         slack = -self.body if self.sense == "<=" else self.body
         return Polynomial({(): slack.constant} | slack.terms, slack.owner) if slack.constant else slack
 
@@ -287,7 +306,7 @@ class Constraint(Typeset):
         return Constraint(self.body.substitute(values), self.sense)
 
     def _key(self) -> tuple[bool, tuple[tuple[Monomial, int], ...]]:
-        terms = self.slack.terms
+        spend(len(terms := self.slack.terms))
         monomials = sorted(terms)
         row = coprime(terms[monomial] for monomial in monomials)
         if self.is_equation and row and row[0] < 0:

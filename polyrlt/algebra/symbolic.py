@@ -11,8 +11,10 @@ from polyrlt.algebra.family import indexed_name
 from polyrlt.algebra.numbers import rational
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.base.errors import InputError, excerpt
+from polyrlt.base.pace import paced, spend, timed
 
 
+@timed
 def to_sympy(value: Polynomial | Constraint, symbols: Mapping[str, Any] | None = None) -> Any:
     """
     >>> to_sympy(Variable("x") / 2 + Variable("y") <= 1)
@@ -25,11 +27,14 @@ def to_sympy(value: Polynomial | Constraint, symbols: Mapping[str, Any] | None =
         right = Polynomial.of(-value.body.constant)
         return relation(to_sympy(value.body + right, symbols), to_sympy(right), evaluate=False)
     terms, known = value.terms.items(), {name: sympy.Symbol(name) for name in value.variables} | dict(symbols or {})
-    return sympy.Add(*(sympy.Mul(sympy.Rational(c.numerator, c.denominator), *map(known.get, m)) for m, c in terms))
+    return sympy.Add(
+        *(sympy.Mul(sympy.Rational(c.numerator, c.denominator), *map(known.get, m)) for m, c in paced(terms, 16))
+    )
 
 
 def from_sympy(expression: Any) -> Polynomial:
     """A polynomial with rational coefficients. A symbol is known by its name, and x[1, 2] as x1_2."""
+    spend(4)
     if expression.is_Poly:
         return from_sympy(expression.as_expr())
     if getattr(expression, "is_Indexed", False):

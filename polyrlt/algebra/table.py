@@ -9,6 +9,7 @@ from typing import Any
 
 from polyrlt.algebra.notation import Typeset, latex_number, latex_words, shortened
 from polyrlt.base.errors import unknown
+from polyrlt.base.pace import paced, timed
 
 SHOWN_ROWS = 60
 
@@ -32,6 +33,7 @@ def _html(cell: Any) -> str:
     return escape(_text(cell)).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
 
 
+@timed
 class Table:
     r"""Named columns and rows of numbers, words and formulas.
 
@@ -70,7 +72,7 @@ class Table:
         return [all(type(row[k]) in numbers for row in self.rows) for k in range(len(self.columns))]
 
     def text(self, most: int | None = None) -> str:
-        cells = [self.columns, *([_text(cell) for cell in row] for row in self.rows)]
+        cells = [self.columns, *([_text(cell) for cell in row] for row in paced(self.rows))]
         widths, numeric = [max(map(len, column)) for column in zip(*cells)], self._numeric()
 
         def line(row: Sequence[str]) -> str:
@@ -88,7 +90,7 @@ class Table:
     def latex(self) -> str:
         """A `tabular` that needs no package."""
         alignment = "".join("r" if numeric else "l" for numeric in self._numeric())
-        head, *body = (" & ".join(map(_latex, row)) + r" \\" for row in (self.columns, *self.rows))
+        head, *body = (" & ".join(map(_latex, row)) + r" \\" for row in paced((self.columns, *self.rows)))
         body = ["{}" + line if line[:1] in "[*" else line for line in body]  # \\ would read these as its own
         return "\n".join(
             [
@@ -115,6 +117,7 @@ class Table:
         return title + table + "".join(f"<p>{_html(note)}</p>" for note in self.notes)
 
 
+@timed
 class Tabular:
     """Gives an object with `table()` its display, and `latex()` for a paper."""
 

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from polyrlt.base.errors import InputError, LimitError
+from polyrlt.base.pace import spend
 
 MAX_BYTES = 200_000_000  # after unpacking
 _MARKS = [
@@ -37,6 +38,7 @@ class LineError(InputError):
 @contextmanager
 def at_line(line: int) -> Iterator[None]:
     """Blame errors on this line, unless they already name one."""
+    spend(4)
     try:
         yield
     except LineError:

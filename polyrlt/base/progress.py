@@ -6,6 +6,7 @@ import os
 import sys
 import threading
 from collections.abc import Iterable, Iterator
+from math import inf
 from time import monotonic
 from typing import Any, TypeVar
 
@@ -14,6 +15,8 @@ from polyrlt.base.options import settings
 
 T = TypeVar("T")
 QUIET_SECONDS = 1.0
+UNITS = 4096  # of fine work, between two looks at the clock
+COURTESY = 0.25  # seconds that fine work waits for a step of a task, where more is known of the partial result
 
 
 class _Running(threading.local):
@@ -42,6 +45,7 @@ class Task:
     def __init__(self, name: object, total: int | None = None) -> None:
         self.name, self.total, self.done = name, total, 0
         self._bar: Any = None
+        self._allowance: float = UNITS
 
     def __enter__(self) -> Task:
         self._started = monotonic()
@@ -63,6 +67,10 @@ class Task:
             return f"{self.name} {self.done:,}/{self.total:,}"
         return f"{self.name} {self.done:,}" if self.done else str(self.name)
 
+    @property
+    def elapsed(self) -> float:
+        return monotonic() - self._started
+
     def step(self, count: int = 1) -> None:
         self.done += count
         pulse()
@@ -72,6 +80,13 @@ class Task:
         for item in items:
             yield item
             self.step()
+
+    def spend(self, units: int) -> None:
+        """Of the outermost task; see `base.pace`."""
+        self._allowance -= units
+        if self._allowance < 0:
+            self._allowance = UNITS
+            pulse(COURTESY)
 
     def _display(self, now: float) -> None:
         self._next_display = now + 0.25
@@ -85,15 +100,20 @@ class Task:
         self._bar.set_description_str(f"[{now - self._started:.0f} s] {trail}")
 
 
-def pulse() -> None:
+def outermost() -> Task | None:
+    return _running.tasks[0] if _running.tasks else None
+
+
+def pulse(grace: float = 0) -> None:
     """Refresh the display, and stop if the time is up."""
     if not _running.tasks:
         return
-    outermost, now = _running.tasks[0], monotonic()
-    if settings.time_limit is not None and now - outermost._started > settings.time_limit:
+    first, now = _running.tasks[0], monotonic()
+    if settings.time_limit is not None and now - first._started > settings.time_limit + grace:
+        first._allowance = inf  # whoever catches this may still put a partial result together
         raise Incomplete(f"the time limit of {settings.time_limit:g} s ended the work ({_running.tasks[-1]})")
-    if now >= outermost._next_display:
-        outermost._display(now)
+    if now >= first._next_display:
+        first._display(now)
 
 
 def memory_limit() -> float:

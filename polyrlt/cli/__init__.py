@@ -5,15 +5,36 @@ from __future__ import annotations
 import json
 import os
 import sys
+from argparse import Namespace
 from collections.abc import Sequence
 
 from polyrlt.base.errors import Incomplete, InternalError, PolyrltError
-from polyrlt.base.options import options
+from polyrlt.base.options import options, overridden, settings
 from polyrlt.base.progress import Task
 from polyrlt.cli.arguments import SETTINGS, parser
-from polyrlt.cli.output import Output, incomplete
+from polyrlt.cli.output import Output, abridged, incomplete
 
 UNUSABLE, FAULTY, INTERRUPTED = 2, 4, 130
+
+
+def _answer(given: Namespace) -> tuple[str, int]:
+    """What to print, and the exit status. Writing it out gets the time that is left, and a little more."""
+
+    def written(output: Output) -> tuple[str, int]:
+        return json.dumps(output.data()) if given.json else output.text(), output.status
+
+    with Task(given.command) as task:
+        try:
+            output: Output = given.run(given)
+        except Incomplete as stop:
+            output = incomplete(stop)
+    limit = settings.time_limit
+    try:
+        with overridden(time_limit=limit and max(0, limit - task.elapsed) + 1 + limit / 10), Task("printing"):
+            return written(output)
+    except Incomplete:
+        with overridden(time_limit=None):
+            return written(abridged(output, f"the time limit of {limit:g} s ended the work (printing)"))
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -21,14 +42,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     sys.set_int_max_str_digits(0)  # the readers have their own limit, and results may be long
     changes = {name: value for name in SETTINGS if (value := getattr(given, name, None)) is not None}
     try:
-        try:
-            with options(**changes), Task(given.command):
-                output: Output = given.run(given)
-        except Incomplete as stop:
-            output = incomplete(stop)
-        print(json.dumps(output.data()) if given.json else output.text())
-        sys.stdout.flush()
-        return output.status
+        with options(**changes):
+            text, status = _answer(given)
+        print(text, flush=True)
+        return status
     except PolyrltError as error:
         names = [str(name) for key in ("file", "output") if (name := getattr(given, key, None))]
         where = f"{names[0]}: " if names and not str(error).startswith(tuple(names)) else ""

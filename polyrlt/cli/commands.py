@@ -77,6 +77,7 @@ def hull(given: Namespace) -> Output:
     return Output(
         lambda: plain_data(found) | {"equations": plain_data(polyhedron.equations)} | volume,
         lambda: found.latex() if given.latex else "\n".join([str(found), *equations, *_notes(polyhedron)]),
+        found={"classes found": found},
     )
 
 

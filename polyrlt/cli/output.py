@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping, Sized
+from copy import copy
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -10,12 +11,15 @@ from polyrlt.algebra.listing import Listing
 from polyrlt.algebra.notation import name_list
 from polyrlt.algebra.point import Point
 from polyrlt.base.errors import Incomplete
+from polyrlt.base.pace import paced
+from polyrlt.engines.matrices import Matrix
 from polyrlt.polyhedra.lists import Equations, Facets, Generators
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.polyhedra.space import Space
 from polyrlt.symmetry.classes import Classes
 
 STOPPED = 3
+ABRIDGED = 50_000  # numbers in each list of an output that could not be written in time
 
 
 class Output(NamedTuple):
@@ -24,12 +28,17 @@ class Output(NamedTuple):
     data: Callable[[], dict[str, Any]]
     text: Callable[[], str]
     status: int = 0
+    found: Mapping[str, Any] = {}  # its long parts, as in `Incomplete.partial`
+
+
+def _rows(matrix: Matrix) -> Iterator[list[int]]:
+    return (row.tolist() for row in paced(matrix, matrix.shape[1]))
 
 
 def plain_data(value: Any) -> Any:
     """Rows as lists of integers, and other exact numbers as strings."""
     if isinstance(value, Facets | Equations):
-        return value.matrix.tolist()
+        return list(_rows(value.matrix))
     if isinstance(value, Classes):
         space = Space(value.variables)
         classes = [
@@ -41,9 +50,9 @@ def plain_data(value: Any) -> Any:
         }
         return plain_data(head | {"classes": classes})
     if isinstance(value, Generators):
-        return [[str(Fraction(c, t) if t > 1 else c) for c in row] for t, *row in value.matrix.tolist()]
+        return [[str(Fraction(c, t) if t > 1 else c) for c in row] for t, *row in _rows(value.matrix)]
     if isinstance(value, Point | Listing | list | tuple):
-        return [plain_data(item) for item in value]
+        return [plain_data(item) for item in paced(value)]
     if isinstance(value, dict):
         return {key: plain_data(item) for key, item in value.items()}
     return value if value is None or isinstance(value, int | float) else str(value)
@@ -61,7 +70,7 @@ def described(polyhedron: Polyhedron, notes: list[str], **more: Any) -> Output:
     P = polyhedron
     if P._data.system is not None:  # converting first spares the linear programs that find redundant rows
         _ = P.vertices
-    lists = {
+    lists: dict[str, Listing[Any]] = {
         "facets": P.facets,
         "equations": P.equations,
         "vertices": P.vertices,
@@ -82,7 +91,8 @@ def described(polyhedron: Polyhedron, notes: list[str], **more: Any) -> Output:
         return "\n".join(lines)
 
     head = {"variables": P.variables, "dimension": P.dimension}
-    return Output(lambda: plain_data(head | lists | more | ({"notes": notes} if notes else {})), text)
+    found = {f"{title} found": items for title, items in lists.items() if len(items)}
+    return Output(lambda: plain_data(head | lists | more | ({"notes": notes} if notes else {})), text, found=found)
 
 
 def incomplete(stop: Incomplete) -> Output:
@@ -94,4 +104,22 @@ def incomplete(stop: Incomplete) -> Output:
 
     partial = {title.replace(" ", "_"): found for title, found in stop.partial.items()}
     data = {"status": "incomplete", "complete": False, "reason": str(stop), "partial": partial}
-    return Output(lambda: plain_data(data), text, STOPPED)
+    return Output(lambda: plain_data(data), text, STOPPED, stop.partial)
+
+
+def abridged(output: Output, reason: str) -> Output:
+    """A part of each list, and how many items are left out."""
+    stop = Incomplete(reason)
+    for title, found in output.found.items():
+        if isinstance(found, Facets | Equations | Generators):
+            shown = copy(found)
+            shown._raw = found._raw[: ABRIDGED // found.space.width]
+            vars(shown).pop("matrix", None)
+            stop.partial[title] = shown
+            if left := len(found._raw) - len(shown._raw):
+                stop.partial[f"{title} but not printed"] = left
+        elif isinstance(found, Sized) and (count := len(found)) > 1000:
+            stop.partial[f"{title} but not printed"] = count
+        else:
+            stop.partial[title] = found
+    return incomplete(stop)

@@ -13,6 +13,7 @@ from polyrlt.algebra.point import Point, coordinates
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable, name_of
 from polyrlt.algebra.roots import power_bounds
 from polyrlt.base.errors import InputError, excerpt
+from polyrlt.base.pace import timed
 from polyrlt.polyhedra.descriptions import Descriptions
 from polyrlt.polyhedra.disjunction import DisjunctiveSet
 from polyrlt.polyhedra.polyhedron import Polyhedron
@@ -32,6 +33,7 @@ def _whole(formulation: Formulation, slack: Polynomial) -> Constraint:
     return formulation.space.constraint(formulation.space.row(slack))
 
 
+@timed
 def cardinality(model: Model, variables: Any = None) -> Items[Constraint]:
     """(10.11): the sum of some integer variables, by default the binary ones, lies in its LP range rounded inward.
 
@@ -55,6 +57,7 @@ def cardinality(model: Model, variables: Any = None) -> Items[Constraint]:
     return Items([*([] if low is None else [total >= ceil(low)]), *([] if high is None else [total <= floor(high)])])
 
 
+@timed
 def split(subject: Model | Polyhedron, point: Any, on: Any = None) -> Constraint | None:
     """The deepest split cut for a point, from the cut-generating LP (Lehmann, (39.6)); None if there is none.
 
@@ -81,6 +84,7 @@ def split(subject: Model | Polyhedron, point: Any, on: Any = None) -> Constraint
     return DisjunctiveSet(_linear(formulation), *splits).deepest_cut(at)
 
 
+@timed
 def tangent(model: Model, product: Any, point: Any) -> Constraint:
     """The lifted tangent of Belotti, Miller and Namazifar (3.2), for a variable w = x y with bounds of its own.
 
@@ -135,6 +139,7 @@ def _is_convex(f: Polynomial, formulation: Formulation) -> bool:
     return True
 
 
+@timed
 def perspective(model: Model, row: Any, switch: Any, point: Any) -> Constraint:
     """The perspective cut of a convex row v >= f(x), where the binary `switch` at 0 forces x to 0.
 

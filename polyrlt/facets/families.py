@@ -15,8 +15,10 @@ from polyrlt.algebra.listing import Items
 from polyrlt.algebra.parse import as_constraints
 from polyrlt.algebra.polynomial import Constraint, Polynomial
 from polyrlt.base.errors import InputError, excerpt, unknown
+from polyrlt.base.pace import paced, timed
 
 
+@timed
 def subsets(items: Any, least: int = 0, most: int | None = None) -> list[tuple[Any, ...]]:
     """The subsets of some items, or of 1..n, smallest first.
 
@@ -25,7 +27,7 @@ def subsets(items: Any, least: int = 0, most: int | None = None) -> list[tuple[A
     """
     pool = index_set([items])
     sizes = range(max(least, 0), (len(pool) if most is None else most) + 1)
-    return [subset for size in sizes for subset in combinations(pool, size)]
+    return [subset for size in sizes for subset in paced(combinations(pool, size))]
 
 
 def _lasting(values: Any) -> Any:
@@ -87,7 +89,7 @@ class InequalityFamily:
             values = values(model, *(chosen[other] for other in wants[name])) if name in wants else values
             if not isinstance(values, Iterable):
                 raise InputError(f"the range of {name} must be iterable, not {excerpt(values)}")
-            for value in values:
+            for value in paced(values):
                 yield from extend({**chosen, name: value})
 
         return extend({})
@@ -100,7 +102,7 @@ class InequalityFamily:
         return [Member(parameters, inequality) for inequality in inequalities]
 
     def members(self, model: Any) -> Iterator[Member]:
-        for parameters in self.parameters(model):
+        for parameters in paced(self.parameters(model), 1 + len(model.variables) // 16):
             yield from self._members(model, parameters)
 
     def inequalities(self, model: Any) -> Items[Constraint]:

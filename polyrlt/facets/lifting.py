@@ -11,6 +11,7 @@ import numpy as np
 from polyrlt.algebra.parse import as_names
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.base.errors import InputError
+from polyrlt.base.pace import timed
 from polyrlt.engines.matrices import Matrix, product
 from polyrlt.facets.cone import FacetCone, coefficient_names
 from polyrlt.facets.subject import Subject
@@ -49,6 +50,7 @@ class _Start:
         return 1 - Variable(name) if self.fixed[name] else Variable(name)
 
 
+@timed
 def lift(subject: Any, inequality: Any, order: Any = None, *, fixed: Any = None) -> Constraint:
     """Sequential lifting: free the fixed variables one at a time, each with the best coefficient.
 
@@ -78,6 +80,7 @@ def lift(subject: Any, inequality: Any, order: Any = None, *, fixed: Any = None)
     return start.seen.space.constraint(start.seen.space.row(slack))
 
 
+@timed
 def lifting_cone(subject: Any, inequality: Any, *, fixed: Any = None, stem: str = "alpha") -> FacetCone:
     """Simultaneous lifting: all coefficients alpha for which slack - sum(alpha_j |x_j - fixed_j|) >= 0 is valid.
 

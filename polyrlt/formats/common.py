@@ -11,6 +11,7 @@ from polyrlt.algebra.numbers import Rational, rational
 from polyrlt.algebra.parse import as_names, plain
 from polyrlt.algebra.polynomial import Variable
 from polyrlt.base.errors import InputError, LimitError, excerpt
+from polyrlt.base.pace import paced, spend
 from polyrlt.base.progress import Task
 from polyrlt.engines.matrices import Matrix
 from polyrlt.polyhedra.space import Space
@@ -26,6 +27,7 @@ def numbered_lines(text: str, comment: str = "") -> Iterator[tuple[int, str]]:
             line = plain(match[0]).rstrip()
             if line and line.lstrip()[0] not in comment:
                 yield number, line
+            spend(1 + len(line) // 16)
             if number % 4096 == 0:
                 task.step(4096)
 
@@ -65,10 +67,10 @@ def names_note(space: Space, prefix: str) -> list[str]:
 
 def affine(rows: Matrix) -> list[list[Fraction]]:
     """Generators with their leading entries scaled to 1 or 0."""
-    return [[Fraction(entry, row[0] or 1) for entry in row] for row in rows.tolist()]
+    return [[Fraction(entry, row[0] or 1) for entry in row] for row in paced(rows.tolist(), rows.shape[1])]
 
 
 def aligned(rows: Sequence[Sequence[object]]) -> list[str]:
-    cells = [[str(entry) for entry in row] for row in rows]
+    cells = [[str(entry) for entry in row] for row in paced(rows, len(rows[0]) if rows else 0)]
     widths = [max(map(len, column)) for column in zip(*cells)]
-    return [" " + " ".join(cell.rjust(width) for cell, width in zip(row, widths)) for row in cells]
+    return [" " + " ".join(cell.rjust(width) for cell, width in zip(row, widths)) for row in paced(cells, len(widths))]

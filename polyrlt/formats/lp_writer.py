@@ -9,6 +9,7 @@ from polyrlt.algebra.notation import powers
 from polyrlt.algebra.numbers import Rational, absolute
 from polyrlt.algebra.polynomial import Monomial, Polynomial
 from polyrlt.base.errors import InputError
+from polyrlt.base.pace import spend
 from polyrlt.formats.lp_reader import KEYWORD
 from polyrlt.formats.solver import decimal, writable
 from polyrlt.rlt.formulation import Formulation
@@ -23,6 +24,7 @@ def _is_legal(name: str) -> bool:
 
 
 def _term(monomial: Monomial, coefficient: Rational, times: str) -> str:
+    spend(2)
     names = times.join(name if k == 1 else f"{name}^{k}" for name, k in powers(monomial))
     size = "" if absolute(coefficient) == 1 and names else decimal(absolute(coefficient))
     return " ".join(filter(None, ["-" if coefficient < 0 else "+", size, names]))

@@ -11,6 +11,7 @@ from polyrlt.algebra.parse import as_names
 from polyrlt.algebra.polynomial import Variable
 from polyrlt.base.errors import InputError, LimitError, excerpt
 from polyrlt.base.files import LineError, at_line
+from polyrlt.base.pace import paced
 from polyrlt.formats.common import MAX_DIMENSION, affine, numbered_lines
 from polyrlt.polyhedra.polyhedron import Polyhedron
 
@@ -33,9 +34,9 @@ def _delimiter(lines: list[str]) -> str:
 
 def _cells(text: str) -> tuple[Cells, str]:
     lines = [(n, line) for n, line in numbered_lines(text, "%") if not re.match(rf'(?!{_FAILED})#|"?sep=."?$', line)]
-    lines = [(n, re.sub(r"^\s*[(\[](.*)[)\]],?$", r"\1", line)) for n, line in lines]  # pasted tuples
+    lines = [(n, re.sub(r"^\s*[(\[](.*)[)\]],?$", r"\1", line)) for n, line in paced(lines)]  # pasted tuples
     delimiter, table = _delimiter([line for _, line in lines]), []
-    for n, line in lines:
+    for n, line in paced(lines, 4):
         line = " ".join(line.split()) if delimiter == " " else line
         try:
             cells = [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
@@ -53,7 +54,7 @@ def _with_decimal_points(table: Cells) -> Cells:
     if commas and (any("." in c for _, cells in table for c in cells) or all(_GROUPED.fullmatch(c) for _, c in commas)):
         line, cell = commas[0]
         raise LineError(line, f"the comma in {excerpt(cell)} may mark decimals or thousands; use decimal points only")
-    return [(n, [cell.replace(",", ".") for cell in cells]) for n, cells in table]
+    return [(n, [cell.replace(",", ".") for cell in cells]) for n, cells in paced(table)]
 
 
 def read(text: str) -> Polyhedron:

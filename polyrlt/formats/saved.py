@@ -14,6 +14,7 @@ from polyrlt.algebra.parse import as_names
 from polyrlt.algebra.polynomial import Variable
 from polyrlt.base.errors import InputError, excerpt
 from polyrlt.base.files import parsed_json
+from polyrlt.base.pace import spend
 from polyrlt.engines.cones import Cone
 from polyrlt.engines.matrices import Matrix, matrix
 from polyrlt.engines.sparse import System
@@ -35,10 +36,12 @@ VERSIONS = {"polyrlt-relaxation": (1, 2)}  # the other formats have version 1 al
 
 def _integers(entries: Any) -> list[str]:
     """As text, which every JSON reader keeps exact."""
+    spend(len(entries))
     return [str(entry) if abs(entry) < 10**100 else fmpz(entry).str() for entry in entries]
 
 
 def _whole(entries: Any) -> list[int]:
+    spend(len(entries))
     return [int(entry) if len(entry) < 100 else int(fmpz(entry)) for entry in entries]
 
 

@@ -10,6 +10,7 @@ from math import inf, lcm
 from polyrlt.algebra.numbers import Rational, absolute
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.base.errors import InputError
+from polyrlt.base.pace import paced, spend
 from polyrlt.formats.common import number
 from polyrlt.rlt.domain import Domain, Extended
 from polyrlt.rlt.formulation import Formulation, Row, bound_rows
@@ -50,6 +51,7 @@ def limited(name: str, body: Polynomial, sense: str, side: Extended) -> list[Row
 
 def _places(value: Rational) -> int | None:
     """How many decimal places write the value exactly, if any number does."""
+    spend(2)
     return next((k for k in range(value.denominator.bit_length()) if 10**k % value.denominator == 0), None)
 
 
@@ -78,8 +80,8 @@ def _scaled(row: Row) -> Row:
 
 def _legal_names(names: Iterable[str], is_legal: Callable[[str], bool]) -> list[str]:
     wanted = list(names)
-    taken, given, result = set(filter(is_legal, wanted)), set(), []
-    for k, name in enumerate(wanted, 1):
+    taken, given, result = set(filter(is_legal, paced(wanted))), set(), []
+    for k, name in enumerate(paced(wanted), 1):
         if not is_legal(name) or name in given:
             name = re.sub(r"[^A-Za-z0-9_]", "_", name)[:200]
             while name in taken or not is_legal(name):

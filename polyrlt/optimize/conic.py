@@ -16,6 +16,7 @@ from polyrlt.algebra.numbers import Rational
 from polyrlt.algebra.parse import as_names
 from polyrlt.algebra.polynomial import Polynomial, Variable
 from polyrlt.base.errors import InputError, LimitError, whole_number
+from polyrlt.base.pace import timed
 from polyrlt.base.progress import Task
 from polyrlt.engines.matrices import Matrix
 from polyrlt.optimize.answers import Bound
@@ -65,6 +66,7 @@ def _with_moments(relaxation: Relaxation, matrices: Sequence[tuple[Polynomial, i
     return form._scaled()
 
 
+@timed
 def sdp(subject: Model | Relaxation) -> Bound:
     """A relaxation with the matrix [[1, x'], [x, X]] positive semidefinite. `bound(sdp=True)` is the same.
 
@@ -79,6 +81,7 @@ def sdp(subject: Model | Relaxation) -> Bound:
     return referee.bound(partial(_with_moments, relaxation, [(Polynomial.of(1), 1)]), f"{relaxation.name} + SDP")
 
 
+@timed
 def lasserre(model: Model, level: int = 1, *, means: Mapping[Any, Any] | None = None) -> Bound:
     """Lasserre's moment relaxation, on the monomials of degree up to `level`.
 
@@ -111,6 +114,7 @@ def _curvature(f: Polynomial, names: Sequence[str]) -> tuple[Matrix, Rational]:
     return quadratic_form(top / unit, names)[0], unit
 
 
+@timed
 def convex_rows(subject: Model | Relaxation, *, eigen: bool = False) -> Bound:
     """RLT-NLP: a relaxation with x^2 <= [x^2]_L as in (8.46), and its higher powers as in (9.24) and (9.32).
 
@@ -155,6 +159,7 @@ def _convexified(f: Polynomial, formulation: Formulation) -> Polynomial:
     return f + Fraction(values[0]) * unit * Polynomial.sum(low.slack * high.slack for low, high in ends)
 
 
+@timed
 def alpha_bb(model: Model) -> Bound:
     """Each quadratic is made convex by adding alpha (x - l)(x - u) for its variables, with the least alpha."""
     import cvxpy

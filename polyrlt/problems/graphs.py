@@ -9,6 +9,7 @@ from typing import Any
 from polyrlt.algebra.family import Family, index_set
 from polyrlt.algebra.polynomial import Polynomial
 from polyrlt.base.errors import InputError, excerpt
+from polyrlt.base.pace import paced
 from polyrlt.rlt.model import Model
 
 
@@ -38,7 +39,7 @@ class GraphModel(Model):
         else:
             nodes = index_set([graph])
             edges = index_set([combinations(nodes, 2)]) if len(nodes) <= 1500 else index_set([len(nodes) ** 2])
-        for edge in edges:
+        for edge in paced(edges):
             if not hasattr(edge, "__len__") or len(edge) not in (2, 3) or edge[0] == edge[1]:
                 raise InputError(f"an edge joins two different nodes, unlike {excerpt(edge)}")
         self.nodes: list[Any] = _in_order([*nodes, *(end for edge in edges for end in edge[:2])])
@@ -46,7 +47,7 @@ class GraphModel(Model):
         self._place = {node: k for k, node in enumerate(self.nodes)}
         self.neighbours: dict[Any, set[Any]] = {node: set() for node in self.nodes}
         self.weights: dict[tuple[Any, Any], Any] = {}
-        for i, j, *data in edges:
+        for i, j, *data in paced(edges):
             self.neighbours[i].add(j)
             self.neighbours[j].add(i)
             weight = data[0].get("weight", 1) if data and isinstance(data[0], dict) else data[0] if data else 1
@@ -83,14 +84,17 @@ class GraphModel(Model):
         while layer and (most is None or len(layer[0]) <= most):
             found += layer if len(layer[0]) >= least else []
             layer = [
-                (*c, v) for c in layer for v in self.nodes[self._place[c[-1]] + 1 :] if self.neighbours[v].issuperset(c)
+                (*c, v)
+                for c in paced(layer, self.n)
+                for v in self.nodes[self._place[c[-1]] + 1 :]
+                if self.neighbours[v].issuperset(c)
             ]
         return found
 
     def holes(self) -> Iterator[tuple[Any, ...]]:
         """The chordless cycles, triangles included, each once."""
         paths = [(i, j) for i, j in self.edges]
-        for path in paths:
+        for path in paced(paths, 4):
             for v in sorted(self.neighbours[path[-1]], key=self._place.__getitem__):
                 if (
                     self._place[v] > self._place[path[0]]

@@ -8,6 +8,7 @@ from typing import Any
 from polyrlt.algebra.listing import Items
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.base.errors import InputError, excerpt, unknown
+from polyrlt.base.pace import paced
 from polyrlt.facets.families import family
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.problems.gub_knapsack import nonnegativity
@@ -51,8 +52,8 @@ class SetPartitioning(Model):
             table = [list(row) for row in (matrix.toarray() if hasattr(matrix, "toarray") else matrix)]
             if any(len(row) != len(table[0]) or not set(row) <= {0, 1} for row in table):
                 raise InputError(f"expected a matrix of zeros and ones, not {excerpt(table)}; for sets, use rows=")
-            columns = [{i for i, entry in enumerate(column, 1) if entry} for column in zip(*table)]
-            rows = [{j for j, entry in enumerate(row, 1) if entry} for row in table]
+            columns = [{i for i, entry in enumerate(column, 1) if entry} for column in paced(zip(*table), len(table))]
+            rows = [{j for j, entry in enumerate(row, 1) if entry} for row in paced(table, len(columns))]
         self.rows = _sets(rows) if rows is not None else _transposed(_sets(columns))
         self.columns = dict(sorted(_sets(columns).items())) if columns is not None else _transposed(self.rows)
         self.x = self.binary("x", list(self.columns))

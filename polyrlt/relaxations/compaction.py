@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from polyrlt.algebra.polynomial import Constraint, Monomial, Polynomial, Variable
 from polyrlt.base.errors import InputError, excerpt, unknown
+from polyrlt.base.pace import timed
 from polyrlt.base.progress import Task
 from polyrlt.engines.highs import binary_proposal
 from polyrlt.polyhedra.answers import Answer
@@ -157,6 +158,7 @@ class Compact(Relaxation):
         return self._implies(self.lifted._data.shadow)
 
 
+@timed
 def compact(
     model: Model,
     multipliers: Iterable[Any] | str = "closure",

@@ -11,6 +11,7 @@ from polyrlt.algebra.numbers import Rational
 from polyrlt.algebra.polynomial import Constraint, Monomial, Polynomial, Variable, name_of
 from polyrlt.algebra.table import Table
 from polyrlt.base.errors import InputError, LimitError, excerpt, unknown
+from polyrlt.base.pace import timed
 from polyrlt.base.progress import Task
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.rlt.degrees import UnitBox
@@ -43,6 +44,7 @@ def _primal(domains: Mapping[str, Domain], terms: Mapping[str, Monomial]) -> lis
     return [row for row in (*hull.equations, *hull.facets) if not terms.keys().isdisjoint(row.variables)]
 
 
+@timed
 def multilinear(model: Model, form: str = "primal", *, joint: bool = False) -> Model:
     """A linear model with a variable for each product, held within that product's hull over the box.
 
@@ -88,6 +90,7 @@ def multilinear(model: Model, form: str = "primal", *, joint: bool = False) -> M
     return Model._of(relaxed, f"{'joint ' * joint}{form} form")
 
 
+@timed
 def nested(model: Model, grouping: Any) -> Polyhedron:
     """The relaxation of w = a product, by one exact hull for each bracket, with intervals on the brackets.
 
@@ -136,6 +139,7 @@ def _written(grouping: Any) -> str:
     return " ".join(part if isinstance(part, str) else f"({_written(part)})" for part in grouping)
 
 
+@timed
 def groupings(model: Model, term: Any) -> Table:
     """Every way to bracket a product, ranked by the exact volume of its relaxation.
 

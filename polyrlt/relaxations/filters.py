@@ -7,6 +7,7 @@ from itertools import combinations_with_replacement
 import numpy as np
 
 from polyrlt.algebra.polynomial import Monomial, Polynomial
+from polyrlt.base.pace import timed
 from polyrlt.relaxations.quadratic import quadratic_form
 from polyrlt.rlt.chosen import product_blocks
 from polyrlt.rlt.conversions import as_relaxation
@@ -19,6 +20,7 @@ from polyrlt.rlt.relaxation import Relaxation
 SECOND_STAGE = 1000  # the most products for which eliminated ones are looked at again
 
 
+@timed
 def selected(model: Model) -> Relaxation:
     """RLT-LP(SC): the products of two rows that bound the objective's concave directions from above.
 
@@ -40,6 +42,7 @@ def _signs(polynomial: Polynomial) -> set[tuple[Monomial, bool]]:
     return {(monomial, c > 0) for monomial, c in polynomial.terms.items() if len(monomial) > 1}
 
 
+@timed
 def filtered(subject: Model | Relaxation) -> Relaxation:
     """The products that oppose the drift of the problem's terms, and those that cover half of these.
 

@@ -9,6 +9,7 @@ from math import comb
 from polyrlt.algebra.polynomial import Constraint, Polynomial
 from polyrlt.base.errors import InputError, LimitError, whole_number
 from polyrlt.base.options import settings
+from polyrlt.base.pace import timed
 from polyrlt.base.progress import pulse
 from polyrlt.rlt.conjunctions import Conjunction, covers, indicator, literal, model_covers, require_binary, violations
 from polyrlt.rlt.factors import ONE, Factors, Listed
@@ -20,6 +21,7 @@ from polyrlt.rlt.products import Block
 from polyrlt.rlt.relaxation import Relaxation
 
 
+@timed
 def by_covers(model: Model) -> Relaxation:
     """The bounds, and in place of each row the inequalities of its minimal covers (Warners, Lemma 3).
 
@@ -50,6 +52,7 @@ def _zero(conjunction: Conjunction) -> Row:
     return Row("implied", Constraint(indicator(conjunction), "="))
 
 
+@timed
 def conjunctive(model: Model, *, degree: int | None = None) -> Relaxation:
     """LP(d) of (6.1) and RLP(d) of (6.22): the products of d literals, zero where they hold a cover of a row.
 
@@ -100,6 +103,7 @@ class Modified(Relaxation):
     outside: list[Constraint]
 
 
+@timed
 def modified(model: Model, *, degree: int | None = None) -> Modified:
     """BLP of (6.38) and CBLP of (6.46): the products (1 - F)(1 - G) of conjunctions in 2 to `degree` variables.
 

@@ -13,6 +13,7 @@ import numpy as np
 from polyrlt.algebra.polynomial import Polynomial, Variable
 from polyrlt.base.errors import InputError, LimitError, excerpt
 from polyrlt.base.options import settings
+from polyrlt.base.pace import timed
 from polyrlt.rlt import triangles
 from polyrlt.rlt.conversions import as_relaxation
 from polyrlt.rlt.degrees import degree_blocks
@@ -39,6 +40,7 @@ def quadratic_form(polynomial: Polynomial, names: Sequence[str]) -> tuple[Any, A
     return (Q + Q.T) / 2, c, float(polynomial.constant)
 
 
+@timed
 def termwise(model: Model) -> Relaxation:
     """Each product held by its own bound factors alone: McCormick's rows, or Glover and Woolsey's.
 
@@ -52,6 +54,7 @@ def termwise(model: Model) -> Relaxation:
     return Relaxation(model._formulation, termwise_blocks(model._formulation), "termwise products")
 
 
+@timed
 def pairwise(model: Model) -> Relaxation:
     """RLT-LP of (8.4): the products of two linear rows or bounds, and equations times variables.
 
@@ -70,6 +73,7 @@ def pairwise(model: Model) -> Relaxation:
     return Relaxation(formulation, [*blocks, Block(ONE, chords)], "pairwise RLT")
 
 
+@timed
 def with_triangles(subject: Model | Relaxation) -> Relaxation:
     """Add Padberg's four triangle rows for every three bounded variables.
 

@@ -8,6 +8,7 @@ from itertools import combinations_with_replacement, product
 from polyrlt.algebra.polynomial import Constraint, Monomial, Polynomial, Variable
 from polyrlt.base.errors import LimitError, whole_number
 from polyrlt.base.options import settings
+from polyrlt.base.pace import timed
 from polyrlt.rlt.chosen import product_blocks
 from polyrlt.rlt.degrees import UnitBox
 from polyrlt.rlt.domain import Domain, term_range
@@ -52,6 +53,7 @@ def quadrify(model: Model) -> Model:
     return Model._of(Formulation(domains, (*rows, *definitions), objective, formulation.sense, formulation.owner))
 
 
+@timed
 def quadrified(model: Model, *, degree: int | None = None) -> Relaxation:
     """LP(QPP) of (9.10): all quadrifications at once, on the box mapped to [0, 1]^n.
 

@@ -13,6 +13,7 @@ import numpy as np
 
 from polyrlt.algebra.polynomial import Monomial, Polynomial
 from polyrlt.base.errors import InputError, whole_number
+from polyrlt.base.pace import timed
 from polyrlt.engines.linear import pivot_columns, rank
 from polyrlt.rlt.chosen import product_blocks
 from polyrlt.rlt.degrees import UnitBox, equation_blocks
@@ -42,6 +43,7 @@ def _looseness(formulation: Formulation, monomial: Monomial) -> Fraction | float
     return relaxation.project([*domains, relaxation.linearize(alone.objective)]).volume()
 
 
+@timed
 def reduced(model: Model, basis: Iterable[Any] | None = None, *, degree: int | None = None) -> Reduced:
     """Linear equations times monomials, with bound factors for the nonbasic monomials only (Theorem 2.1).
 

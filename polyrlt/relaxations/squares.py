@@ -12,6 +12,7 @@ from polyrlt.algebra.numbers import rational
 from polyrlt.algebra.polynomial import Polynomial, Variable
 from polyrlt.base.errors import InputError, LimitError, whole_number
 from polyrlt.base.options import settings
+from polyrlt.base.pace import timed
 from polyrlt.base.progress import Task
 from polyrlt.rlt.conversions import as_relaxation
 from polyrlt.rlt.degrees import UnitBox, degree_blocks
@@ -46,6 +47,7 @@ class _Grid:
         return Relaxation(self.formulation, blocks, name)
 
 
+@timed
 def squared_grid(model: Model, points: int = 9, *, degree: int | None = None) -> Relaxation:
     """(9.26): the squares of products of x - g over grid points g, for a model in one variable.
 
@@ -60,6 +62,7 @@ def squared_grid(model: Model, points: int = 9, *, degree: int | None = None) ->
     return grid.relaxation(combinations_with_replacement(factors, grid.degree // 2), "squared grid factors")
 
 
+@timed
 def squared_interpolants(model: Model, points: int = 9, *, degree: int | None = None) -> Relaxation:
     """(9.28): the squares of the objective's interpolants through grid points, for a model in one variable."""
     grid = _Grid(model, points, degree)
@@ -94,6 +97,7 @@ def convex_powers(relaxation: Relaxation) -> Iterator[Power]:
         yield from (Power(box.t[name] ** q, p) for p in primes for q in range(1, top // p + 1))
 
 
+@timed
 def with_power_tangents(subject: Model | Relaxation, *, tolerance: Any = 1e-10, rounds: int = 200) -> Relaxation:
     """Add tangents to the convex rows (9.24) and (9.32) until the optimum violates none by more than `tolerance`.
 

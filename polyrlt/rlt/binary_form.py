@@ -11,6 +11,7 @@ from polyrlt.algebra.parse import as_constraint
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.base.errors import InputError, LimitError
 from polyrlt.base.options import settings
+from polyrlt.base.pace import timed
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.rlt.identities import lagrange
 from polyrlt.rlt.indicators import Indicators
@@ -18,6 +19,7 @@ from polyrlt.rlt.model import Model
 from polyrlt.rlt.relaxation import Relaxation
 
 
+@timed
 class BinaryForm:
     """Route A, (4.2): one binary for each value of each discrete variable that is not binary itself.
 

@@ -13,6 +13,7 @@ from polyrlt.algebra.notation import latex_number, shortened
 from polyrlt.algebra.numbers import Rational, is_number, rational
 from polyrlt.algebra.polynomial import Monomial, Polynomial
 from polyrlt.base.errors import InputError
+from polyrlt.base.pace import paced, spend
 
 Extended = Rational | float  # a float is only ever an infinity
 Interval = tuple[Extended, Extended]
@@ -37,7 +38,7 @@ class Domain:
 
     @staticmethod
     def of_values(values: Iterable[Any]) -> Domain:
-        listed = tuple(sorted(set(map(rational, values))))
+        listed = tuple(sorted(set(map(rational, paced(values)))))
         if not listed:
             raise InputError("a discrete variable needs at least one value")
         if all(v.denominator == 1 for v in listed) and listed[-1] - listed[0] == len(listed) - 1:
@@ -46,6 +47,7 @@ class Domain:
 
     def within(self, lower: Rational | None, upper: Rational | None) -> Domain:
         """The part between two bounds; it may be empty."""
+        spend(2)
         lower = max((v for v in (lower, self.lower) if v is not None), default=None)
         upper = min((v for v in (upper, self.upper) if v is not None), default=None)
         if self.listed is not None and lower is not None and upper is not None:
@@ -73,11 +75,13 @@ class Domain:
 
     @property
     def interval(self) -> Interval:
+        spend()
         return -inf if self.lower is None else self.lower, inf if self.upper is None else self.upper
 
     @property
     def count(self) -> int | float:
         """How many values there are; inf for a continuous or unbounded variable."""
+        spend()
         if self.listed is not None:
             return len(self.listed)
         lower, upper = self.interval

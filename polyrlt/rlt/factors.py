@@ -11,6 +11,7 @@ from operator import or_
 from typing import Protocol
 
 from polyrlt.algebra.polynomial import MAX_DEGREE, Terms
+from polyrlt.base.pace import paced, spend
 from polyrlt.rlt.formulation import Row
 from polyrlt.rlt.identities import Identities
 
@@ -25,12 +26,12 @@ def _length(row: Row) -> int:
 def _series(groups: Sequence[Sequence[Row]], pool: Sequence[Row], top: int, weight: Callable[[Row], int]) -> list[int]:
     """The generating function of the products, by order; a product weighs the product of its rows' weights."""
     totals = [1] + [0] * top
-    for group in groups:
+    for group in paced(groups, 1 + top):
         w = sum(map(weight, group))
         for k in range(top, 0, -1):
             totals[k] += w * totals[k - 1]
     for w in map(weight, pool):
-        for k in range(1, top + 1):
+        for k in paced(range(1, top + 1)):
             totals[k] += w * totals[k - 1]
     return totals
 
@@ -104,6 +105,7 @@ class Factors:
             if not missing:
                 yield rows, terms
                 return
+            spend(len(choices) - start)
             for i in range(start, len(choices) - (0 if self.pool else missing - 1)):
                 for row in choices[i]:
                     if longer := identities.multiply(terms, row.slack.terms):

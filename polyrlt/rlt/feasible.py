@@ -13,6 +13,7 @@ from polyrlt.algebra.numbers import Rational, coprime
 from polyrlt.algebra.polynomial import Monomial, Polynomial
 from polyrlt.base.errors import Incomplete, InputError, LimitError
 from polyrlt.base.options import settings
+from polyrlt.base.pace import paced
 from polyrlt.base.progress import Task, reserve
 from polyrlt.engines.audit import Allowance, require
 from polyrlt.engines.cones import Cone, dual
@@ -38,9 +39,9 @@ class _Grid:
         # Taking short rows first lets them prune early.
         supports = sorted((row.slack.variables for row in formulation.rows), key=len)
         met = dict.fromkeys([*(name for support in supports for name in support), *domains])
-        self.names = [name for name in met if domains[name].is_discrete]
+        self.names = [name for name in paced(met) if domains[name].is_discrete]
         self.column = {name: j for j, name in enumerate(self.names)}
-        self.scale = lcm(*(v.denominator for name in self.names for v in domains[name].listed or ()))
+        self.scale = lcm(*(v.denominator for name in paced(self.names) for v in domains[name].listed or ()))
         ends = [end for name in self.names for end in domains[name].interval]
         self.reach = int(max([0, *ends, *(-end for end in ends)]) * self.scale) + 1
 

@@ -12,6 +12,7 @@ from polyrlt.algebra.notation import Typeset
 from polyrlt.algebra.parse import as_constraints, as_polynomial
 from polyrlt.algebra.polynomial import Constraint, Monomial, Polynomial, Variable
 from polyrlt.base.errors import InputError
+from polyrlt.base.pace import paced, spend
 from polyrlt.polyhedra.oracle import Shadow
 from polyrlt.polyhedra.space import Space
 from polyrlt.rlt.domain import Domain
@@ -65,6 +66,7 @@ class Formulation:
 
     @cached_property
     def space(self) -> Space:
+        spend(len(self.domains))
         return Space(list(self.domains))
 
     @property
@@ -74,11 +76,11 @@ class Formulation:
 
     @cached_property
     def discrete(self) -> list[str]:
-        return [name for name, domain in self.domains.items() if domain.is_discrete]
+        return [name for name, domain in paced(self.domains.items()) if domain.is_discrete]
 
     @cached_property
     def continuous(self) -> list[str]:
-        return [name for name, domain in self.domains.items() if not domain.is_discrete]
+        return [name for name, domain in paced(self.domains.items()) if not domain.is_discrete]
 
     @cached_property
     def is_linear(self) -> bool:
@@ -105,7 +107,7 @@ class Formulation:
 
     @cached_property
     def monomials(self) -> list[Monomial]:
-        return list(dict.fromkeys(monomial for p in self.polynomials for monomial in p.terms))
+        return list(dict.fromkeys(monomial for p in paced(self.polynomials) for monomial in p.terms))
 
     @cached_property
     def degree(self) -> int:
@@ -118,7 +120,7 @@ class Formulation:
     @cached_property
     def has_roots(self) -> bool:
         """Whether some exponent is a fraction."""
-        return any(name not in self.domains for monomial in self.monomials for name in monomial)
+        return any(name not in self.domains for monomial in paced(self.monomials) for name in monomial)
 
     def require_polynomial(self) -> None:
         if self.has_roots:

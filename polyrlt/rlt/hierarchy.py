@@ -9,11 +9,13 @@ from polyrlt.algebra.notation import name_list
 from polyrlt.algebra.parse import as_names
 from polyrlt.algebra.table import Table, Tabular
 from polyrlt.base.errors import InputError
+from polyrlt.base.pace import timed
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.rlt.formulation import Formulation
 from polyrlt.rlt.relaxation import Relaxation
 
 
+@timed
 class Hierarchy(Tabular):
     """The projections of several levels: `hierarchy[d]` is level d, computed when first needed."""
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from polyrlt.algebra.numbers import Rational, simplest
 from polyrlt.algebra.polynomial import MAX_DEGREE, Monomial, Polynomial, Terms, Variable, collect
+from polyrlt.base.pace import paced
 from polyrlt.rlt.domain import Domain
 from polyrlt.rlt.formulation import Row
 
@@ -61,7 +62,7 @@ class Identities:
 
     def __init__(self, domains: Mapping[str, Domain], packings: Iterable[Packing] = (), level: int = 0) -> None:
         self.domains, self.level, self.packings = domains, level, list(packings)
-        self._sizes = {name: d.count for name, d in domains.items() if 2 <= d.count <= MAX_DEGREE}
+        self._sizes = {name: d.count for name, d in paced(domains.items()) if 2 <= d.count <= MAX_DEGREE}
         self._binary = {name for name, domain in domains.items() if domain.is_binary}
         self._rows_of: dict[str, set[int]] = {}
         for index, packing in enumerate(self.packings):
@@ -100,7 +101,7 @@ class Identities:
         known, terms = self._known, {}  # type: ignore[var-annotated]
         if len(known) > 500_000:
             known.clear()
-        for m, a in p.items():
+        for m, a in p.items() if len(p) * len(q) < 256 else paced(p.items(), len(q)):
             for n, b in q.items():
                 if (reduced := known.get(names := m + n)) is None:
                     reduced = known[names] = self._reduce(names)

@@ -9,6 +9,7 @@ from math import inf
 
 from polyrlt.algebra.polynomial import MAX_DEGREE, Monomial, Variable
 from polyrlt.base.errors import LimitError
+from polyrlt.base.pace import spend
 from polyrlt.rlt.factors import ONE, Crossed, Factors, FactorSet
 from polyrlt.rlt.formulation import Formulation, Row, bound_rows
 from polyrlt.rlt.identities import Identities, Packing, lagrange
@@ -94,6 +95,7 @@ class Level:
             *((row.slack, self.level) for row in self.formulation.rows),
         ]
         for polynomial, raised in sources:
+            spend(len(polynomial.terms))
             for monomial in (polynomial if polynomial.degree <= 1 else identities.reduce(polynomial)).terms:
                 rest = tuple(name for name in monomial if name not in finite and name not in unlimited)
                 order = raised + len(finite.intersection(monomial)) + sum(name in unlimited for name in monomial)

@@ -17,6 +17,7 @@ from polyrlt.algebra.parse import as_constraint, as_names
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.base.errors import InputError, excerpt, unknown, whole_number
 from polyrlt.base.options import checked
+from polyrlt.base.pace import paced, timed
 from polyrlt.polyhedra.lists import Generators
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.rlt import chosen, conditional, feasible, standard, structure
@@ -29,6 +30,7 @@ from polyrlt.rlt.products import Size
 from polyrlt.rlt.relaxation import Relaxation
 
 
+@timed
 class Model(Typeset):
     """Variables, polynomial constraints and an objective.
 
@@ -62,6 +64,9 @@ class Model(Typeset):
     plot: ClassVar[Callable[..., Any]]
 
     families: Sequence[Any] = ()  # known families of inequalities; they label the classes of the hull
+
+    def __init_subclass__(cls) -> None:
+        timed(cls)
 
     def __init__(self, name: str = "") -> None:
         if not isinstance(name, str):
@@ -113,10 +118,10 @@ class Model(Typeset):
                 raise InputError(f"the numbers after {name!r} count its indices; give bounds as lower=..., upper=...")
             made = Family(name, index_set(axes), self._owner)
         members = [variable.name for variable in made] if axes else [name]
-        new = {member: domain(k, len(members)) for k, member in enumerate(members)}
+        new = {member: domain(k, len(members)) for k, member in enumerate(paced(members))}
         if len(new) < len(members):
             as_names(members)
-        for member in [name] if name in self._families else new:
+        for member in [name] if name in self._families else paced(new):
             if member in self._domains or member in self._families:
                 raise InputError(f"the model already has a variable {member}")
             if new[member].is_empty:

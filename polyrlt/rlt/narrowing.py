@@ -10,6 +10,7 @@ from polyrlt.algebra.notation import Typeset, counted, latex_lines
 from polyrlt.algebra.numbers import coprime
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.base.errors import unknown
+from polyrlt.base.pace import timed
 from polyrlt.base.progress import Task
 from polyrlt.rlt.identities import Identities
 from polyrlt.rlt.model import Model
@@ -45,6 +46,7 @@ class Narrowing(Typeset):
         return latex_lines([rf"\text{{{self._headline()}}}", rf"\quad {self.rows.latex()}"])
 
 
+@timed
 class FormulationSymmetry(Typeset):
     """The permutations of variables that keep the objective, the domains and the set of rows."""
 

@@ -12,6 +12,7 @@ from polyrlt.algebra.notation import Typeset
 from polyrlt.algebra.numbers import coprime
 from polyrlt.algebra.polynomial import Constraint, Monomial, Polynomial, Terms
 from polyrlt.base.errors import InputError, LimitError
+from polyrlt.base.pace import paced
 from polyrlt.base.progress import Task
 from polyrlt.engines.sparse import SparseRow, System
 from polyrlt.polyhedra.space import Space
@@ -115,7 +116,7 @@ def lifted_names(formulation: Formulation, monomials: Sequence[Monomial]) -> lis
     indexed = {name: match for name in family if (match := re.fullmatch(r"([A-Za-z]+)([0-9]+)", name))}
     short = len(indexed) == len(family) and len({match[1] for match in indexed.values()}) == 1
     names = []
-    for monomial in monomials:
+    for monomial in paced(monomials):
         ordered = sorted(monomial, key=position.__getitem__)
         if short and family.issuperset(monomial):
             name = "w" + "_".join(indexed[v][2] for v in ordered)

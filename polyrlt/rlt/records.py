@@ -8,6 +8,7 @@ from polyrlt.algebra.numbers import rational
 from polyrlt.algebra.parse import as_names
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable, collect
 from polyrlt.base.errors import unknown
+from polyrlt.base.pace import paced
 from polyrlt.rlt.domain import Domain
 from polyrlt.rlt.formulation import Formulation, Row
 
@@ -17,7 +18,7 @@ def polynomial_data(polynomial: Polynomial) -> list[Any]:
     >>> polynomial_data(Variable("x") ** 2 / 2 - 1)
     [['1/2', ['x', 'x']], ['-1', []]]
     """
-    return [[str(c), list(monomial)] for monomial, c in polynomial.terms.items()]
+    return [[str(c), list(monomial)] for monomial, c in paced(polynomial.terms.items())]
 
 
 def polynomial_from(data: Any) -> Polynomial:
@@ -51,7 +52,7 @@ def _variable_data(name: str, domain: Domain) -> dict[str, Any]:
 
 def formulation_data(formulation: Formulation) -> dict[str, Any]:
     """The feasible set; the objective is not part of it."""
-    variables = [_variable_data(name, domain) for name, domain in formulation.domains.items()]
+    variables = [_variable_data(name, domain) for name, domain in paced(formulation.domains.items())]
     return {"variables": variables, "constraints": [row_data(row) for row in formulation.rows]}
 
 

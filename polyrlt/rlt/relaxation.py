@@ -13,6 +13,7 @@ from polyrlt.algebra.parse import as_names
 from polyrlt.algebra.polynomial import Constraint, Polynomial
 from polyrlt.base.errors import InputError, unknown
 from polyrlt.base.options import checked, settings
+from polyrlt.base.pace import timed
 from polyrlt.polyhedra.descriptions import Descriptions
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.polyhedra.projection import METHODS
@@ -36,6 +37,7 @@ class LiftedRows(Listing[LiftedRow]):
         return self._lifting.row(index)
 
 
+@timed
 class Relaxation(Typeset):
     """A polyhedron in the model's variables and their products. `Model.rlt` makes one.
 
@@ -60,6 +62,9 @@ class Relaxation(Typeset):
     bound: ClassVar[Callable[..., Any]]
     check: ClassVar[Callable[..., Any]]
     plot: ClassVar[Callable[..., Any]]
+
+    def __init_subclass__(cls) -> None:
+        timed(cls)
 
     def __init__(
         self,

@@ -9,6 +9,7 @@ from math import prod
 from polyrlt.algebra.listing import Items
 from polyrlt.algebra.notation import Typeset
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
+from polyrlt.base.pace import timed
 from polyrlt.base.progress import Task
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.rlt.formulation import Formulation, bound_rows
@@ -19,6 +20,7 @@ def _u(*names: str) -> Variable:
     return Variable(f"U({','.join(names)})")
 
 
+@timed
 class UForm(Typeset):
     """The system (2.18b)-(2.18d). U(J) stands for the factor that is 1 where just x_J is, U(J,y) for y times it.
 
