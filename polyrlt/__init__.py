@@ -15,18 +15,18 @@ from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.base import VERSION as __version__
 from polyrlt.base.errors import Incomplete, InputError, InternalError, LimitError, PolyrltError
 from polyrlt.base.options import options
+from polyrlt.certificates.certificate import verify
+from polyrlt.conjectures.conjecture import conjecture
+from polyrlt.conjectures.families import family, subsets
 from polyrlt.facets import cuts
-from polyrlt.facets.certificate import verify
-from polyrlt.facets.conjecture import conjecture
-from polyrlt.facets.families import family, subsets
 from polyrlt.facets.lifting import lift, lifting_cone
 from polyrlt.formats import read, write
+from polyrlt.models.model import Model
 from polyrlt.optimize import conic
 from polyrlt.plot import draw, explore, save_picture
 from polyrlt.polyhedra.disjunction import DisjunctiveSet
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.problems.quadric import prove
-from polyrlt.rlt.model import Model
 from polyrlt.rlt.relaxation import Relaxation
 
 __all__ = [

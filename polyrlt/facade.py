@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from polyrlt.algebra.polynomial import Constraint, Polynomial
 from polyrlt.base.pace import timed
-from polyrlt.facets.certify import certify, separate
+from polyrlt.certificates.certify import certify, separate
+from polyrlt.conjectures.families import InequalityFamily
 from polyrlt.facets.cone import FacetCone, facet_cone
 from polyrlt.facets.envelope import Envelope, envelope
-from polyrlt.facets.families import InequalityFamily
 from polyrlt.facets.verdict import Verdict, check
 from polyrlt.formats import ecosystem
+from polyrlt.models.model import Model
 from polyrlt.optimize.bound import bound
 from polyrlt.optimize.comparison import compare
 from polyrlt.optimize.convex import to_cvxpy
@@ -17,15 +18,14 @@ from polyrlt.optimize.duals import dual
 from polyrlt.optimize.penalty import Penalty, penalty
 from polyrlt.optimize.persistency import persistency
 from polyrlt.optimize.solve import Result, solve
+from polyrlt.optimize.symmetry_breaking import formulation_symmetry
 from polyrlt.plot import draw
 from polyrlt.polyhedra.disjunction import DisjunctiveSet
 from polyrlt.polyhedra.polyhedron import Polyhedron
-from polyrlt.relaxations.linearization import linearize
-from polyrlt.relaxations.quadrification import quadrify
-from polyrlt.rlt.binary_form import binary_form
+from polyrlt.rlt.choices.binary_form import binary_form
+from polyrlt.rlt.choices.linearization import linearize
+from polyrlt.rlt.choices.quadrification import quadrify
 from polyrlt.rlt.hierarchy import Hierarchy
-from polyrlt.rlt.model import Model
-from polyrlt.rlt.narrowing import formulation_symmetry
 from polyrlt.rlt.relaxation import Relaxation
 from polyrlt.symmetry.classes import classes
 from polyrlt.symmetry.group import Symmetry, symmetry

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from polyrlt.algebra.family import indexed_name
+from polyrlt.algebra.indexed import indexed_name
 from polyrlt.algebra.numbers import DECIMAL, MAX_DIGITS, is_sympy, rational
 from polyrlt.algebra.polynomial import CHAINED, Constraint, Polynomial, Variable, name_of
 from polyrlt.algebra.roots import root_of

@@ -7,7 +7,7 @@ from fractions import Fraction
 from math import prod
 from typing import Any
 
-from polyrlt.algebra.family import indexed_name
+from polyrlt.algebra.indexed import indexed_name
 from polyrlt.algebra.numbers import rational
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.base.errors import InputError, excerpt

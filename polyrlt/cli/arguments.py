@@ -16,8 +16,8 @@ from polyrlt.cli.output import Output
 from polyrlt.optimize import descent
 from polyrlt.optimize.branching import RULES
 from polyrlt.polyhedra.projection import METHODS
-from polyrlt.relaxations import linearization
-from polyrlt.relaxations.compaction import SELECTIONS
+from polyrlt.rlt.choices import linearization
+from polyrlt.rlt.choices.compact import SELECTIONS
 
 SETTINGS = ("engine", "threads", "max_rows", "max_points", "time_limit", "memory_limit")
 OPTIONS: dict[str, dict[str, Any]] = {

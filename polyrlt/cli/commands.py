@@ -8,18 +8,19 @@ from typing import Any
 from polyrlt.algebra.notation import counted
 from polyrlt.algebra.parse import as_constraints
 from polyrlt.base.errors import InputError
+from polyrlt.certificates import certificate
+from polyrlt.certificates.certify import certify
 from polyrlt.cli.output import Output, described, message, plain_data
-from polyrlt.facets import certificate, verdict
-from polyrlt.facets.certify import certify
+from polyrlt.facets import verdict
 from polyrlt.facets.subject import Subject
 from polyrlt.formats import read, tex, write
+from polyrlt.models.model import Model
 from polyrlt.optimize import bound as bounds
 from polyrlt.plot import save_picture
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.problems import Colouring
 from polyrlt.relaxations import with_triangles
 from polyrlt.rlt.conversions import as_formulation, as_polyhedron
-from polyrlt.rlt.model import Model
 from polyrlt.rlt.relaxation import Relaxation
 from polyrlt.symmetry.classes import classes
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from argparse import Namespace
 
 from polyrlt.cli.output import Output, message
+from polyrlt.models.model import Model
 from polyrlt.plot import save_picture
-from polyrlt.rlt.model import Model
 
 
 def demo(given: Namespace) -> Output:

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from polyrlt.base.apart import run_apart
 from polyrlt.base.errors import Incomplete
 from polyrlt.base.options import checked, settings
+from polyrlt.base.processes import run_apart
 from polyrlt.engines import cddlib, native
 from polyrlt.engines.linear import kernel, pivot_columns
 from polyrlt.engines.matrices import Matrix, distinct, no_rows, primitive, product, stack

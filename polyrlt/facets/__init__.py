@@ -1,1 +1,1 @@
-"""Verdicts on inequalities, facet cones, lifting, conjectures and certificates."""
+"""Verdicts on inequalities, separation, facet cones, lifting, cuts and envelopes."""

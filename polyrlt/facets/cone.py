@@ -23,13 +23,13 @@ from polyrlt.engines.matrices import Matrix, distinct, matrix, primitive, produc
 from polyrlt.engines.sparse import System
 from polyrlt.facets.subject import Subject
 from polyrlt.facets.verdict import judge
+from polyrlt.models.formulation import bound_rows
+from polyrlt.models.model import Model
 from polyrlt.polyhedra.descriptions import Descriptions
 from polyrlt.polyhedra.lists import Facets, Generators
 from polyrlt.polyhedra.normal import constraint_order
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.polyhedra.space import Space
-from polyrlt.rlt.formulation import bound_rows
-from polyrlt.rlt.model import Model
 
 
 class FacetCone(Typeset):

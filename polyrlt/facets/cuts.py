@@ -14,13 +14,13 @@ from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable, name_of
 from polyrlt.algebra.roots import power_bounds
 from polyrlt.base.errors import InputError, excerpt
 from polyrlt.base.pace import timed
+from polyrlt.models.domain import value_range
+from polyrlt.models.formulation import Formulation
+from polyrlt.models.model import Model
 from polyrlt.polyhedra.descriptions import Descriptions
 from polyrlt.polyhedra.disjunction import DisjunctiveSet
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.rlt.conversions import as_formulation
-from polyrlt.rlt.domain import value_range
-from polyrlt.rlt.formulation import Formulation
-from polyrlt.rlt.model import Model
 
 __all__ = ["cardinality", "perspective", "split", "tangent"]
 

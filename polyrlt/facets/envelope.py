@@ -20,15 +20,15 @@ from polyrlt.algebra.point import Point, coordinates
 from polyrlt.algebra.polynomial import Polynomial, Variable
 from polyrlt.base.errors import InputError, excerpt
 from polyrlt.base.progress import Task
-from polyrlt.facets.combination import Part, combination
+from polyrlt.models import feasible
+from polyrlt.models.domain import value_range
+from polyrlt.models.formulation import Formulation
+from polyrlt.models.model import Model
+from polyrlt.models.multilinear_graphs import linked
+from polyrlt.polyhedra.combination import Part, combination
 from polyrlt.polyhedra.polyhedron import Polyhedron
-from polyrlt.rlt import feasible
 from polyrlt.rlt.conversions import as_formulation
-from polyrlt.rlt.domain import value_range
-from polyrlt.rlt.formulation import Formulation
-from polyrlt.rlt.integral import oracle_of
-from polyrlt.rlt.model import Model
-from polyrlt.rlt.multilinear import linked
+from polyrlt.rlt.hull_oracle import oracle_of
 
 
 @dataclass(frozen=True, repr=False)

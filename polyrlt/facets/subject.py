@@ -8,10 +8,10 @@ from typing import Any
 from polyrlt.algebra.parse import as_constraint
 from polyrlt.algebra.polynomial import Constraint
 from polyrlt.base.errors import InputError, excerpt
+from polyrlt.models.model import Model
 from polyrlt.polyhedra.oracle import Oracle, Shadow
 from polyrlt.polyhedra.polyhedron import Polyhedron
-from polyrlt.rlt.integral import oracle_of
-from polyrlt.rlt.model import Model
+from polyrlt.rlt.hull_oracle import oracle_of
 from polyrlt.rlt.relaxation import Relaxation
 
 

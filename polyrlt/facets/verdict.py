@@ -10,13 +10,13 @@ from polyrlt.algebra.notation import Typeset, latex_lines, latex_words
 from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Constraint
 from polyrlt.base.progress import Task
-from polyrlt.facets.derivation import Derivation
+from polyrlt.certificates.derivation import Derivation
+from polyrlt.certificates.validity import FULL, Effort, has_general_integers, short_proof
 from polyrlt.facets.subject import Subject
-from polyrlt.facets.validity import FULL, Effort, has_general_integers, short_proof
+from polyrlt.models.model import Model
 from polyrlt.polyhedra.oracle import Oracle
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.polyhedra.space import Space
-from polyrlt.rlt.model import Model
 from polyrlt.rlt.relaxation import Relaxation
 
 SHOWN = Effort(products=1500, programs=500)  # a verdict shows its proof unasked if this finds it

@@ -11,9 +11,9 @@ from polyrlt.base.errors import InputError, excerpt, unknown
 from polyrlt.base.files import FilePath, in_file, read_text, write_text
 from polyrlt.base.progress import Task
 from polyrlt.formats import cdd, dimacs, lp_reader, lp_writer, matrices, mps, points, porta, saved, tex
+from polyrlt.models.formulation import Formulation
+from polyrlt.models.model import Model
 from polyrlt.rlt.conversions import as_formulation, as_polyhedron
-from polyrlt.rlt.formulation import Formulation
-from polyrlt.rlt.model import Model
 
 READERS: dict[str, Callable[[str], Any]] = {
     "lp": partial(lp_reader.read, polynomial=False),

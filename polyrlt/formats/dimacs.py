@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from types import SimpleNamespace
 
-from polyrlt.algebra.family import index_set
+from polyrlt.algebra.indexed import index_set
 from polyrlt.base.errors import InputError, excerpt
 from polyrlt.base.files import LineError, at_line
 from polyrlt.formats.common import count, numbered_lines

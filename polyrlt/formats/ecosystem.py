@@ -18,11 +18,11 @@ from polyrlt.engines.matrices import Matrix, matrix, stack
 from polyrlt.engines.sparse import System
 from polyrlt.formats.cdd import from_generators
 from polyrlt.formats.common import affine
+from polyrlt.models.domain import Domain
+from polyrlt.models.model import Model
 from polyrlt.polyhedra.descriptions import Descriptions, unit_row
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.polyhedra.space import Space
-from polyrlt.rlt.domain import Domain
-from polyrlt.rlt.model import Model
 
 
 class Arrays(NamedTuple):

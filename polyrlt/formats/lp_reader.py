@@ -16,8 +16,8 @@ from polyrlt.base.files import LineError
 from polyrlt.base.progress import pulse
 from polyrlt.formats.common import number, numbered_lines
 from polyrlt.formats.solver import Column, limit, limited
-from polyrlt.rlt.domain import Extended
-from polyrlt.rlt.formulation import Formulation, Row
+from polyrlt.models.domain import Extended
+from polyrlt.models.formulation import Formulation, Row
 
 T = TypeVar("T")
 _SECTIONS = {

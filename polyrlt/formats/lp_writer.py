@@ -12,7 +12,7 @@ from polyrlt.base.errors import InputError
 from polyrlt.base.pace import spend
 from polyrlt.formats.lp_reader import KEYWORD
 from polyrlt.formats.solver import decimal, writable
-from polyrlt.rlt.formulation import Formulation
+from polyrlt.models.formulation import Formulation
 
 WIDTH = 100
 

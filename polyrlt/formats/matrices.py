@@ -10,8 +10,8 @@ from polyrlt.algebra.polynomial import Polynomial, collect
 from polyrlt.base.errors import InputError
 from polyrlt.base.files import LineError, at_line
 from polyrlt.formats.common import count, number, numbered_lines
+from polyrlt.models.model import Model
 from polyrlt.problems.assignment import QuadraticAssignment
-from polyrlt.rlt.model import Model
 
 
 def _numbers(text: str) -> tuple[int, int, list[Rational], list[Rational]]:

@@ -12,8 +12,8 @@ from polyrlt.base.errors import InputError, excerpt, unknown
 from polyrlt.base.files import LineError, at_line
 from polyrlt.formats.common import number, numbered_lines
 from polyrlt.formats.solver import Column, decimal, limit, limited, writable
-from polyrlt.rlt.domain import Extended
-from polyrlt.rlt.formulation import Formulation, Row
+from polyrlt.models.domain import Extended
+from polyrlt.models.formulation import Formulation, Row
 
 _SENSES = {"L": "<=", "G": ">=", "E": "=", "N": "free"}
 _QUADRATIC = ("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX")

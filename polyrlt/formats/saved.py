@@ -15,18 +15,18 @@ from polyrlt.algebra.polynomial import Variable
 from polyrlt.base.errors import InputError, excerpt
 from polyrlt.base.files import parsed_json
 from polyrlt.base.pace import spend
+from polyrlt.certificates import certificate
 from polyrlt.engines.cones import Cone
 from polyrlt.engines.matrices import Matrix, matrix
 from polyrlt.engines.sparse import System
-from polyrlt.facets import certificate
+from polyrlt.models import records
+from polyrlt.models.formulation import Formulation
+from polyrlt.models.model import Model
 from polyrlt.polyhedra.descriptions import Descriptions
 from polyrlt.polyhedra.polyhedron import Directives, Polyhedron
 from polyrlt.polyhedra.space import Space
-from polyrlt.rlt import records
 from polyrlt.rlt.factors import Listed
-from polyrlt.rlt.formulation import Formulation
 from polyrlt.rlt.identities import Identities, Packing
-from polyrlt.rlt.model import Model
 from polyrlt.rlt.products import Block
 from polyrlt.rlt.relaxation import Relaxation
 from polyrlt.symmetry.classes import Classes, FacetClass

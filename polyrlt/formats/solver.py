@@ -12,8 +12,8 @@ from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.base.errors import InputError
 from polyrlt.base.pace import paced, spend
 from polyrlt.formats.common import number
-from polyrlt.rlt.domain import Domain, Extended
-from polyrlt.rlt.formulation import Formulation, Row, bound_rows
+from polyrlt.models.domain import Domain, Extended
+from polyrlt.models.formulation import Formulation, Row, bound_rows
 
 
 @dataclass

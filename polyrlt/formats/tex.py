@@ -7,9 +7,9 @@ from typing import Any
 from polyrlt.algebra.listing import Listing
 from polyrlt.algebra.table import Table, Tabular
 from polyrlt.base.errors import InputError, excerpt
+from polyrlt.models.model import Model
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.rlt.conversions import as_polyhedron
-from polyrlt.rlt.model import Model
 
 
 def write(subject: Any) -> str:

@@ -13,10 +13,10 @@ from polyrlt.engines.lp import LinearProgram
 from polyrlt.engines.matrices import Matrix
 from polyrlt.engines.safe import guessed_optimum, lower_bound, rounded_duals
 from polyrlt.engines.solution import Solution, value_at
+from polyrlt.models.domain import term_range
+from polyrlt.models.model import Model
 from polyrlt.optimize.answers import Bound
 from polyrlt.polyhedra.space import Space
-from polyrlt.rlt.domain import term_range
-from polyrlt.rlt.model import Model
 from polyrlt.rlt.relaxation import Relaxation
 
 VERTEX_COLUMNS = 2500  # beyond this, finding a vertex costs many times more than finding the value

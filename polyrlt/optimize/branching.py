@@ -12,9 +12,9 @@ from polyrlt.algebra.numbers import Rational
 from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Monomial, Polynomial
 from polyrlt.algebra.roots import root_of
-from polyrlt.rlt.boxes import Box
-from polyrlt.rlt.exponents import least_at, term_below, touching_point
-from polyrlt.rlt.formulation import Formulation
+from polyrlt.models.formulation import Formulation
+from polyrlt.models.fractional_powers import least_at, term_below, touching_point
+from polyrlt.rlt.node_program import Box
 from polyrlt.rlt.products import Lifting
 
 RULES = ("auto", "theta", "divisors", "quadratic", "A", "B", "C")

@@ -12,12 +12,12 @@ from polyrlt.algebra.numbers import rational
 from polyrlt.algebra.parse import as_names
 from polyrlt.algebra.table import Table, Tabular
 from polyrlt.base.errors import InputError, excerpt, unknown
+from polyrlt.models.model import Model
 from polyrlt.optimize.answers import Bound, about, fits_float
 from polyrlt.optimize.bound import bound
 from polyrlt.optimize.solve import solve
 from polyrlt.polyhedra.answers import Answer
 from polyrlt.polyhedra.polyhedron import Polyhedron
-from polyrlt.rlt.model import Model
 from polyrlt.rlt.relaxation import Relaxation
 
 GEOMETRY = 6  # in up to this many variables, projections are computed unasked

@@ -19,17 +19,17 @@ from polyrlt.base.errors import InputError, LimitError, whole_number
 from polyrlt.base.pace import timed
 from polyrlt.base.progress import Task
 from polyrlt.engines.matrices import Matrix
+from polyrlt.models.formulation import Formulation, Row, bound_rows
+from polyrlt.models.model import Model
 from polyrlt.optimize.answers import Bound
 from polyrlt.optimize.convex import ConvexForm
 from polyrlt.optimize.numeric import Referee, Scaled
 from polyrlt.optimize.scaling import Scaling, size_of
-from polyrlt.relaxations.quadratic import quadratic_form
-from polyrlt.relaxations.squares import convex_powers
+from polyrlt.rlt.choices.degrees import UnitBox, equation_blocks
+from polyrlt.rlt.choices.quadratic import quadratic_form
+from polyrlt.rlt.choices.squares import convex_powers
 from polyrlt.rlt.conversions import as_relaxation
-from polyrlt.rlt.degrees import UnitBox, equation_blocks
 from polyrlt.rlt.factors import ONE, Listed
-from polyrlt.rlt.formulation import Formulation, Row, bound_rows
-from polyrlt.rlt.model import Model
 from polyrlt.rlt.products import Block
 from polyrlt.rlt.relaxation import Relaxation
 

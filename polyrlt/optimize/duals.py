@@ -16,8 +16,8 @@ from polyrlt.algebra.polynomial import Monomial, Polynomial, collect
 from polyrlt.base.errors import InputError, unknown, whole_number
 from polyrlt.base.progress import Task
 from polyrlt.engines.lp import LinearProgram
+from polyrlt.models.domain import Domain, term_range
 from polyrlt.optimize.answers import Bound
-from polyrlt.rlt.domain import Domain, term_range
 from polyrlt.rlt.relaxation import Relaxation
 
 METHODS = ("subgradient", "simplex")

@@ -10,11 +10,11 @@ from polyrlt.algebra.numbers import Rational, absolute
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.algebra.roots import power_bounds, root_of
 from polyrlt.base.progress import pulse
+from polyrlt.models.domain import Domain
+from polyrlt.models.formulation import Formulation, bound_rows
+from polyrlt.models.fractional_powers import below, least_at
 from polyrlt.polyhedra.oracle import Shadow
 from polyrlt.polyhedra.space import Space
-from polyrlt.rlt.domain import Domain
-from polyrlt.rlt.exponents import below, least_at
-from polyrlt.rlt.formulation import Formulation, bound_rows
 
 Values = Mapping[str, Rational]
 RADII = [Fraction(1, 10**k) for k in (6, 9, 3)]  # of the neighbourhoods tried, as shares of each variable's size

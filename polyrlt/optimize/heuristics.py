@@ -9,10 +9,10 @@ from fractions import Fraction
 from polyrlt.algebra.numbers import Rational
 from polyrlt.algebra.polynomial import Polynomial, Variable
 from polyrlt.base.progress import pulse
+from polyrlt.models.domain import Domain
+from polyrlt.models.formulation import Formulation
 from polyrlt.optimize.feasibility import Values
 from polyrlt.polyhedra.polyhedron import Polyhedron
-from polyrlt.rlt.domain import Domain
-from polyrlt.rlt.formulation import Formulation
 
 NEARLY_TIGHT = 1e-6  # only ever chooses which point to try
 

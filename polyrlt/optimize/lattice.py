@@ -34,13 +34,13 @@ from polyrlt.engines.matrices import (
 )
 from polyrlt.engines.solution import value_at
 from polyrlt.engines.sparse import SparseRow, System
+from polyrlt.models.formulation import Formulation
+from polyrlt.models.fractional_powers import least_at
 from polyrlt.optimize.feasibility import Values
 from polyrlt.optimize.heuristics import nearest
 from polyrlt.optimize.nodes import over_intervals
-from polyrlt.rlt.exponents import least_at
-from polyrlt.rlt.formulation import Formulation
+from polyrlt.rlt.hull_oracle import termwise_blocks
 from polyrlt.rlt.identities import Identities
-from polyrlt.rlt.integral import termwise_blocks
 from polyrlt.rlt.products import Lifting
 
 EXACT_COLUMNS = 20

@@ -12,18 +12,18 @@ from polyrlt.base.errors import InputError, LimitError, excerpt
 from polyrlt.engines.lp import LinearProgram
 from polyrlt.engines.solution import Solution
 from polyrlt.engines.sparse import System
-from polyrlt.rlt import triangles
-from polyrlt.rlt.boxes import Box, BoxedProgram
-from polyrlt.rlt.domain import Domain
-from polyrlt.rlt.exponents import approximated
+from polyrlt.models.domain import Domain
+from polyrlt.models.formulation import Formulation, Row, bound_rows
+from polyrlt.models.fractional_powers import approximated
+from polyrlt.models.model import Model
+from polyrlt.rlt.choices import triangles
+from polyrlt.rlt.choices.from_arguments import rlt
 from polyrlt.rlt.factors import ONE
-from polyrlt.rlt.formulation import Formulation, Row, bound_rows
+from polyrlt.rlt.hull_oracle import is_exact_when_legal, termwise_blocks
 from polyrlt.rlt.identities import Identities
-from polyrlt.rlt.integral import is_exact_when_legal, termwise_blocks
-from polyrlt.rlt.model import Model
+from polyrlt.rlt.node_program import Box, BoxedProgram
 from polyrlt.rlt.products import Block, Lifting
 from polyrlt.rlt.relaxation import Relaxation
-from polyrlt.rlt.standard import rlt
 
 NODE_PRODUCTS = 4000  # unless asked for, a larger relaxation gives way to a smaller one
 CUT_ROUNDS, CUTS_PER_VARIABLE = 8, 15

@@ -14,18 +14,18 @@ import numpy as np
 
 from polyrlt.algebra.numbers import Rational, absolute, coprime
 from polyrlt.algebra.polynomial import Polynomial
-from polyrlt.base.apart import run_apart
 from polyrlt.base.errors import InputError, LimitError, PolyrltError
+from polyrlt.base.processes import run_apart
 from polyrlt.base.progress import Task
+from polyrlt.models.domain import value_range
+from polyrlt.models.formulation import Formulation
+from polyrlt.models.model import Model
 from polyrlt.optimize import heuristics
 from polyrlt.optimize.answers import Bound, about, fits_float
 from polyrlt.optimize.bound import bound
 from polyrlt.optimize.feasibility import Values, violation
 from polyrlt.optimize.scaling import Scaling
 from polyrlt.optimize.solve import solve
-from polyrlt.rlt.domain import value_range
-from polyrlt.rlt.formulation import Formulation
-from polyrlt.rlt.model import Model
 from polyrlt.rlt.relaxation import Relaxation
 
 if TYPE_CHECKING:

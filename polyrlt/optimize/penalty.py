@@ -16,12 +16,12 @@ from polyrlt.algebra.point import Point, coordinates
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.base.errors import InputError, LimitError, excerpt, unknown, whole_number
 from polyrlt.base.progress import Task
+from polyrlt.models.covers import MOST_TABULATED, Conjunction, as_knapsack, covers, indicator, require_binary
+from polyrlt.models.domain import BINARY
+from polyrlt.models.formulation import Formulation
+from polyrlt.models.model import Model
 from polyrlt.optimize.descent import METHODS, Landscape
-from polyrlt.rlt.conjunctions import MOST_TABULATED, Conjunction, as_knapsack, covers, indicator, require_binary
-from polyrlt.rlt.domain import BINARY
-from polyrlt.rlt.formulation import Formulation
 from polyrlt.rlt.identities import Identities, Packing
-from polyrlt.rlt.model import Model
 
 KINDS, EQUATIONS = ("cover", "idempotent", "vertex"), ("auto", "split", "square", "keep")
 MOST_VERTEX_VARIABLES = 16

@@ -12,14 +12,14 @@ from polyrlt.algebra.point import Point, coordinates
 from polyrlt.algebra.polynomial import Terms, Variable
 from polyrlt.base.errors import InputError
 from polyrlt.base.progress import Task
-from polyrlt.facets.combination import Part, combination
-from polyrlt.facets.derivation import Derivation, from_products
+from polyrlt.certificates.derivation import Derivation, from_products
+from polyrlt.models.covers import literal, model_covers
+from polyrlt.models.model import Model
 from polyrlt.optimize.answers import Bound
 from polyrlt.optimize.bound import bound
-from polyrlt.relaxations import logical
-from polyrlt.rlt.conjunctions import literal, model_covers
+from polyrlt.polyhedra.combination import Part, combination
+from polyrlt.rlt.choices import logical
 from polyrlt.rlt.factors import multiplied
-from polyrlt.rlt.model import Model
 from polyrlt.rlt.relaxation import Relaxation
 
 Fixing = dict[str, int]

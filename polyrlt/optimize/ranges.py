@@ -9,9 +9,9 @@ from math import ceil, floor, inf, isqrt
 
 from polyrlt.algebra.numbers import Rational, bits
 from polyrlt.algebra.polynomial import Polynomial
-from polyrlt.rlt.boxes import Box
-from polyrlt.rlt.domain import Domain, Extended, term_range, total
-from polyrlt.rlt.formulation import Formulation
+from polyrlt.models.domain import Domain, Extended, term_range, total
+from polyrlt.models.formulation import Formulation
+from polyrlt.rlt.node_program import Box
 
 GRID = 2**20  # new bounds are rounded outward to this share of the range, so that numbers stay short
 

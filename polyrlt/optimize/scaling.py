@@ -11,7 +11,7 @@ import numpy as np
 
 from polyrlt.algebra.numbers import Rational, absolute, bits
 from polyrlt.algebra.polynomial import Monomial, Polynomial, Variable, collect
-from polyrlt.rlt.formulation import Formulation
+from polyrlt.models.formulation import Formulation
 
 
 def _balanced(formulation: Formulation, known: Mapping[str, int]) -> dict[str, int]:

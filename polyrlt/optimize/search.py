@@ -11,16 +11,16 @@ from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Polynomial, Variable
 from polyrlt.algebra.roots import root_of
 from polyrlt.engines.tree import Node, Tree, Value
+from polyrlt.models.domain import Domain
+from polyrlt.models.fractional_powers import least_at
+from polyrlt.models.model import Model
 from polyrlt.optimize import heuristics, ranges
 from polyrlt.optimize.branching import Chooser, Split
 from polyrlt.optimize.feasibility import Values, has_solution_near, is_forgivable, violation
 from polyrlt.optimize.lattice import Lattice
 from polyrlt.optimize.nodes import Choice, NodeRelaxations, Relaxed
-from polyrlt.rlt.boxes import Box
-from polyrlt.rlt.domain import Domain
-from polyrlt.rlt.exponents import least_at
-from polyrlt.rlt.model import Model
-from polyrlt.rlt.triangles import Triangle
+from polyrlt.rlt.choices.triangles import Triangle
+from polyrlt.rlt.node_program import Box
 
 CONTINUOUS_GAP = Fraction(1, 10**6)
 PATIENCE = 100  # splits that are spent on settling whether an optimum within the tolerance is a true one

@@ -17,6 +17,8 @@ from polyrlt.base.errors import Incomplete, InputError, unknown, whole_number
 from polyrlt.base.options import overridden, settings
 from polyrlt.base.progress import Task
 from polyrlt.engines.tree import Node, Value
+from polyrlt.models.formulation import Formulation
+from polyrlt.models.model import Model
 from polyrlt.optimize import ranges
 from polyrlt.optimize.answers import about, written
 from polyrlt.optimize.branching import RULES
@@ -24,8 +26,6 @@ from polyrlt.optimize.feasibility import violation
 from polyrlt.optimize.lattice import Lattice
 from polyrlt.optimize.nodes import Choice
 from polyrlt.optimize.search import Region, Search, Terms
-from polyrlt.rlt.formulation import Formulation
-from polyrlt.rlt.model import Model
 
 __all__ = ["Region", "Result", "solve"]  # pickled results look for Region here
 

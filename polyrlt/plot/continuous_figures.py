@@ -9,15 +9,15 @@ import numpy as np
 
 from polyrlt.algebra.polynomial import Polynomial, Variable
 from polyrlt.facets.envelope import Envelope, envelope
+from polyrlt.models.domain import Domain
+from polyrlt.models.fractional_powers import chord, tangent, touching_point
+from polyrlt.models.model import Model
 from polyrlt.optimize.solve import solve
 from polyrlt.plot import draw
 from polyrlt.plot.frame import floats, stroke
 from polyrlt.plot.scene import INNERMOST, STYLES
 from polyrlt.plot.surface import outline
 from polyrlt.polyhedra.polyhedron import Polyhedron
-from polyrlt.rlt.domain import Domain
-from polyrlt.rlt.exponents import chord, tangent, touching_point
-from polyrlt.rlt.model import Model
 
 
 def figure_7_1(figure: Any) -> None:

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from polyrlt.models.model import Model
 from polyrlt.plot import draw
 from polyrlt.plot.labels import constraint_label, name_label
 from polyrlt.plot.scene import STYLES
 from polyrlt.problems import SetPacking
 from polyrlt.rlt.identities import Packing
-from polyrlt.rlt.model import Model
 
 
 def _binary(stem: str, count: int, *rows: str) -> Model:

@@ -14,13 +14,13 @@ from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Constraint, Variable
 from polyrlt.base.errors import InputError, LimitError, excerpt
 from polyrlt.engines.cones import Cone
+from polyrlt.models.feasible import slices
+from polyrlt.models.formulation import Formulation
+from polyrlt.models.model import Model
 from polyrlt.plot.geometry import Piece, Shape, Window, shape_of, window_around
 from polyrlt.polyhedra.descriptions import Descriptions
 from polyrlt.polyhedra.polyhedron import Polyhedron
-from polyrlt.rlt.feasible import slices
-from polyrlt.rlt.formulation import Formulation
 from polyrlt.rlt.hierarchy import Hierarchy
-from polyrlt.rlt.model import Model
 from polyrlt.rlt.relaxation import Relaxation
 
 MOST_MARKS = 5000  # feasible points or slices

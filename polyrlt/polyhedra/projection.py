@@ -6,9 +6,9 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from polyrlt.base.apart import run_apart
 from polyrlt.base.errors import Incomplete, unknown
 from polyrlt.base.options import settings
+from polyrlt.base.processes import run_apart
 from polyrlt.base.progress import Task, pulse
 from polyrlt.engines import cddlib
 from polyrlt.engines.audit import Audit

@@ -9,9 +9,9 @@ from typing import Any
 from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Polynomial
 from polyrlt.base.errors import InputError
+from polyrlt.models.formulation import bound_rows
+from polyrlt.models.model import Model
 from polyrlt.problems.data import numbers, table
-from polyrlt.rlt.formulation import bound_rows
-from polyrlt.rlt.model import Model
 from polyrlt.rlt.relaxation import Relaxation
 
 

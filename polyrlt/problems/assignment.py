@@ -9,7 +9,7 @@ from typing import Any
 from polyrlt.algebra.numbers import rational
 from polyrlt.algebra.polynomial import Polynomial, collect
 from polyrlt.base.errors import InputError, LimitError
-from polyrlt.rlt.model import Model
+from polyrlt.models.model import Model
 
 MOST_TERMS = 3_000_000
 

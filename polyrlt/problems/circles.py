@@ -8,8 +8,8 @@ from typing import Any
 
 from polyrlt.algebra.listing import Items
 from polyrlt.base.errors import unknown, whole_number
-from polyrlt.rlt.model import Model
-from polyrlt.rlt.narrowing import Narrowing
+from polyrlt.models.model import Model
+from polyrlt.optimize.symmetry_breaking import Narrowing
 from polyrlt.rlt.relaxation import Relaxation
 
 KINDS = ("weak", "strong", "mixed", "half")

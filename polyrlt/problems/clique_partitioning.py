@@ -6,7 +6,7 @@ from typing import Any
 
 from polyrlt.algebra.polynomial import Constraint
 from polyrlt.base.errors import whole_number
-from polyrlt.facets.families import family, subsets
+from polyrlt.conjectures.families import family, subsets
 from polyrlt.problems.graphs import GraphModel
 from polyrlt.problems.matching import nonnegativity
 

@@ -7,10 +7,10 @@ from typing import Any
 from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Polynomial
 from polyrlt.base.errors import Incomplete
+from polyrlt.models.model import Model
 from polyrlt.optimize.solve import solve
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.problems.data import numbers, table
-from polyrlt.rlt.model import Model
 from polyrlt.rlt.relaxation import Relaxation
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from polyrlt.algebra.polynomial import Constraint, Polynomial
-from polyrlt.facets.families import family, subsets
+from polyrlt.conjectures.families import family, subsets
 from polyrlt.problems.graphs import GraphModel
 
 

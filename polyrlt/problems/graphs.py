@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator
 from itertools import combinations, product
 from typing import Any
 
-from polyrlt.algebra.family import Family, index_set
+from polyrlt.algebra.indexed import Family, index_set
 from polyrlt.algebra.polynomial import Polynomial
 from polyrlt.base.errors import InputError, excerpt
 from polyrlt.base.pace import paced
-from polyrlt.rlt.model import Model
+from polyrlt.models.model import Model
 
 
 def _in_order(nodes: Iterable[Any]) -> list[Any]:

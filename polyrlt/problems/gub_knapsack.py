@@ -11,12 +11,12 @@ from polyrlt.algebra.numbers import Rational, rational
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.base.errors import InputError, excerpt, unknown
 from polyrlt.base.progress import Task
+from polyrlt.conjectures.families import family
 from polyrlt.facets.cone import FacetCone
-from polyrlt.facets.families import family
 from polyrlt.facets.subject import Subject
+from polyrlt.models.covers import minimal_covers
+from polyrlt.models.model import Model
 from polyrlt.polyhedra.polyhedron import Polyhedron
-from polyrlt.rlt.conjunctions import minimal_covers
-from polyrlt.rlt.model import Model
 
 
 @family(j=lambda m: m.x.indices)

@@ -8,9 +8,9 @@ from typing import Any
 from polyrlt.algebra.numbers import rational
 from polyrlt.algebra.polynomial import Constraint, Polynomial
 from polyrlt.base.errors import InputError
-from polyrlt.facets.families import family
-from polyrlt.rlt.conjunctions import minimal_covers
-from polyrlt.rlt.model import Model
+from polyrlt.conjectures.families import family
+from polyrlt.models.covers import minimal_covers
+from polyrlt.models.model import Model
 
 
 @family(j=lambda m: m.x.indices)

@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from polyrlt.algebra.polynomial import Constraint, Polynomial
-from polyrlt.facets.families import family
-from polyrlt.rlt.model import Model
+from polyrlt.conjectures.families import family
+from polyrlt.models.model import Model
 
 
 @family(arc=lambda m: m.x.indices)

@@ -12,8 +12,8 @@ from polyrlt.algebra.numbers import rational
 from polyrlt.algebra.polynomial import Polynomial
 from polyrlt.base.errors import Incomplete, InputError, excerpt, unknown
 from polyrlt.optimize.solve import solve
+from polyrlt.optimize.symmetry_breaking import Narrowing
 from polyrlt.problems.graphs import GraphModel
-from polyrlt.rlt.narrowing import Narrowing
 
 EDGES, SQUARES = ("sides", "same", "product"), ("chords", "pairs", "compact", "merged", "quadratic")
 

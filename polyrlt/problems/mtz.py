@@ -10,11 +10,11 @@ from polyrlt.algebra.listing import Items
 from polyrlt.algebra.numbers import coprime
 from polyrlt.algebra.polynomial import Constraint, Polynomial
 from polyrlt.base.errors import InputError, whole_number
+from polyrlt.conjectures.families import family
 from polyrlt.engines.linear import modulo
 from polyrlt.engines.matrices import matrix
-from polyrlt.facets.families import family
+from polyrlt.models.model import Model
 from polyrlt.rlt.identities import Identities
-from polyrlt.rlt.model import Model
 
 
 @family("lifted MTZ", arc=lambda m: permutations(m.nodes[1:], 2))

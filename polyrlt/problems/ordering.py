@@ -7,8 +7,8 @@ from typing import Any
 
 from polyrlt.algebra.polynomial import Constraint, Polynomial
 from polyrlt.base.errors import whole_number
-from polyrlt.facets.families import family, subsets
-from polyrlt.rlt.model import Model
+from polyrlt.conjectures.families import family, subsets
+from polyrlt.models.model import Model
 
 
 @family(pair=lambda m: permutations(m.nodes, 2))

@@ -9,13 +9,13 @@ from typing import Any
 from polyrlt.algebra.parse import as_constraint
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.base.errors import InputError
-from polyrlt.facets import proof
+from polyrlt.conjectures import proof
+from polyrlt.conjectures.families import as_families, family, subsets
 from polyrlt.facets.cone import FacetCone, point_cone
-from polyrlt.facets.families import as_families, family, subsets
 from polyrlt.facets.lifting import lifting_cone
+from polyrlt.models.model import Model
 from polyrlt.problems.cut import Cut
 from polyrlt.problems.graphs import GraphModel
-from polyrlt.rlt.model import Model
 
 
 @family(e=lambda m: m.edges)

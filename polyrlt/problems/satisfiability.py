@@ -7,8 +7,8 @@ from typing import Any
 
 from polyrlt.algebra.polynomial import Polynomial
 from polyrlt.base.errors import InputError, excerpt, whole_number
+from polyrlt.models.model import Model
 from polyrlt.problems.graphs import GraphModel
-from polyrlt.rlt.model import Model
 
 
 class Satisfiability(Model):

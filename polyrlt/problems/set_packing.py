@@ -7,7 +7,7 @@ from random import Random
 from typing import Any
 
 from polyrlt.algebra.polynomial import Polynomial
-from polyrlt.rlt.model import Model
+from polyrlt.models.model import Model
 
 
 class SetPacking(Model):

@@ -9,12 +9,12 @@ from polyrlt.algebra.listing import Items
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.base.errors import InputError, excerpt, unknown
 from polyrlt.base.pace import paced
-from polyrlt.facets.families import family
+from polyrlt.conjectures.families import family
+from polyrlt.models.model import Model
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.problems.gub_knapsack import nonnegativity
-from polyrlt.rlt.chosen import partial_rlt
+from polyrlt.rlt.choices.partial import partial_rlt
 from polyrlt.rlt.identities import Identities, Packing
-from polyrlt.rlt.model import Model
 from polyrlt.rlt.relaxation import Relaxation
 
 RULES = ("none", "first", "second", "zero test")

@@ -8,7 +8,7 @@ from typing import Any
 
 from polyrlt.algebra.polynomial import Constraint, Polynomial
 from polyrlt.base.errors import InputError, LimitError, excerpt
-from polyrlt.facets.families import family, subsets
+from polyrlt.conjectures.families import family, subsets
 from polyrlt.problems.graphs import GraphModel
 from polyrlt.problems.matching import nonnegativity
 

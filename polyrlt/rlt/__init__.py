@@ -1,1 +1,1 @@
-"""Models, factors, products, linearization and hierarchies."""
+"""The one product mechanism: factors times rows, reduced by identities and linearized."""

@@ -6,11 +6,11 @@ from typing import Any
 
 from polyrlt.algebra.polynomial import Polynomial
 from polyrlt.base.errors import InputError, excerpt
+from polyrlt.models.domain import Domain, term_range, value_range
+from polyrlt.models.formulation import Formulation, Row
+from polyrlt.models.fractional_powers import approximated
+from polyrlt.models.model import Model
 from polyrlt.polyhedra.polyhedron import Directives, Polyhedron
-from polyrlt.rlt.domain import Domain, term_range, value_range
-from polyrlt.rlt.exponents import approximated
-from polyrlt.rlt.formulation import Formulation, Row
-from polyrlt.rlt.model import Model
 from polyrlt.rlt.relaxation import Relaxation
 
 

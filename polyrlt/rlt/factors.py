@@ -12,7 +12,7 @@ from typing import Protocol
 
 from polyrlt.algebra.polynomial import MAX_DEGREE, Terms
 from polyrlt.base.pace import paced, spend
-from polyrlt.rlt.formulation import Row
+from polyrlt.models.formulation import Row
 from polyrlt.rlt.identities import Identities
 
 Factor = tuple[tuple[Row, ...], Terms]  # the rows multiplied, and their reduced product
@@ -68,8 +68,8 @@ class FactorSet(Protocol):
 class Factors:
     """The products of `orders` many rows: at most one from each group, and any from the pool, with repeats.
 
-    >>> from polyrlt.rlt.domain import BINARY
-    >>> from polyrlt.rlt.formulation import bound_rows
+    >>> from polyrlt.models.domain import BINARY
+    >>> from polyrlt.models.formulation import bound_rows
     >>> Factors([bound_rows(name, BINARY) for name in "xyz"], [], [2]).count()
     (12, 27)
     """

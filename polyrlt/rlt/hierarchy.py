@@ -10,8 +10,8 @@ from polyrlt.algebra.parse import as_names
 from polyrlt.algebra.table import Table, Tabular
 from polyrlt.base.errors import InputError
 from polyrlt.base.pace import timed
+from polyrlt.models.formulation import Formulation
 from polyrlt.polyhedra.polyhedron import Polyhedron
-from polyrlt.rlt.formulation import Formulation
 from polyrlt.rlt.relaxation import Relaxation
 
 

@@ -12,8 +12,8 @@ from typing import NamedTuple
 from polyrlt.algebra.numbers import Rational, simplest
 from polyrlt.algebra.polynomial import MAX_DEGREE, Monomial, Polynomial, Terms, Variable, collect
 from polyrlt.base.pace import paced
-from polyrlt.rlt.domain import Domain
-from polyrlt.rlt.formulation import Row
+from polyrlt.models.domain import Domain
+from polyrlt.models.formulation import Row
 
 
 def lagrange(name: str, values: Sequence[Rational]) -> list[Polynomial]:

@@ -15,9 +15,9 @@ from polyrlt.base.errors import InputError, LimitError
 from polyrlt.base.pace import paced
 from polyrlt.base.progress import Task
 from polyrlt.engines.sparse import SparseRow, System
+from polyrlt.models.formulation import Formulation, Row
 from polyrlt.polyhedra.space import Space
 from polyrlt.rlt.factors import FactorSet
-from polyrlt.rlt.formulation import Formulation, Row
 from polyrlt.rlt.identities import Identities
 
 TERMS_PER_ROW = 50  # the limit on terms is this many times max_rows

@@ -14,15 +14,15 @@ from polyrlt.algebra.polynomial import Constraint, Polynomial
 from polyrlt.base.errors import InputError, unknown
 from polyrlt.base.options import checked, settings
 from polyrlt.base.pace import timed
+from polyrlt.models import feasible
+from polyrlt.models.domain import Domain
+from polyrlt.models.formulation import Formulation
 from polyrlt.polyhedra.descriptions import Descriptions
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.polyhedra.projection import METHODS
-from polyrlt.rlt import feasible
-from polyrlt.rlt.domain import Domain
-from polyrlt.rlt.formulation import Formulation
 from polyrlt.rlt.identities import Identities
 from polyrlt.rlt.products import TERMS_PER_ROW, Block, LiftedRow, Lifting, Size, size_of, too_large
-from polyrlt.rlt.uform import UForm
+from polyrlt.rlt.u_form import UForm
 from polyrlt.symmetry.systems import shadow_symmetries
 
 

@@ -9,9 +9,9 @@ from itertools import islice
 from time import monotonic
 from typing import Any
 
-from polyrlt.base.apart import processes
 from polyrlt.base.errors import Incomplete, InputError, excerpt
 from polyrlt.base.options import overridden, settings, thread_count
+from polyrlt.base.processes import processes
 from polyrlt.base.progress import pulse
 from polyrlt.symmetry.orbits import Polytope, digest
 

@@ -15,9 +15,9 @@ from polyrlt.engines.cones import Cone, dual
 from polyrlt.engines.lp import LinearProgram
 from polyrlt.engines.native import DoubleDescription
 from polyrlt.engines.sparse import System
+from polyrlt.models import feasible
 from polyrlt.polyhedra import descriptions, lists, oracle
 from polyrlt.problems import BooleanQuadric
-from polyrlt.rlt import feasible
 from polyrlt.symmetry import adjacency, orbits
 
 reported = pytest.raises(pr.InternalError, match="please report")

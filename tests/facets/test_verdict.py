@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import polyrlt as pr
 from polyrlt.facets.verdict import judge
 from polyrlt.polyhedra import descriptions
-from polyrlt.rlt.integral import Searched
+from polyrlt.rlt.hull_oracle import Searched
 from tests import brute
 from tests.examples import binary_model, covering, knapsack, models, small
 

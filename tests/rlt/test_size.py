@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import polyrlt as pr
+from polyrlt.models.formulation import Row
 from polyrlt.rlt.factors import Factors, Listed
-from polyrlt.rlt.formulation import Row
 from polyrlt.rlt.identities import Identities
 
 monomials = st.lists(st.sampled_from("xyz"), max_size=2).map(lambda names: tuple(sorted(names)))

@@ -1,0 +1,1 @@
+"""Derivations, their files, and the independent checker."""

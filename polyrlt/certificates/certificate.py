@@ -1,0 +1,161 @@
+"""Certificates: proofs about one inequality that hold their model and can be checked without polyrlt."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any
+
+from polyrlt.algebra.listing import Items
+from polyrlt.algebra.notation import Typeset, counted, latex_lines, latex_words
+from polyrlt.algebra.numbers import rational
+from polyrlt.algebra.point import Point
+from polyrlt.algebra.polynomial import Constraint
+from polyrlt.base.errors import InputError
+from polyrlt.base.files import FilePath, in_file, read_json
+from polyrlt.certificates import checker
+from polyrlt.certificates.derivation import UNIT, Derivation, Lemma, Range, Rounding, Split
+from polyrlt.models.domain import Domain
+from polyrlt.models.formulation import Row
+from polyrlt.models.records import constraint_from, polynomial_data, polynomial_from
+from polyrlt.rlt.products import Product
+
+FORMAT = "polyrlt-certificate"
+
+
+def steps_data(derivation: Derivation) -> list[dict[str, Any]]:
+    return list(map(step_data, derivation._steps()))
+
+
+def step_data(step: Lemma) -> dict[str, Any]:
+    if isinstance(step, Range):
+        return {"variable": step.name, "lower": str(step.domain.lower), "upper": str(step.domain.upper)}
+    claim = {"polynomial": polynomial_data(step.slack)}
+    if isinstance(step, Rounding):
+        return claim | {"rounded": polynomial_data(step.source)}
+    if isinstance(step, Split):
+        return claim | {"cases": [{"assume": polynomial_data(h.slack), "steps": steps_data(d)} for h, d in step.cases]}
+    terms = [
+        {
+            "multiplier": str(y),
+            "factors": [polynomial_data(row.slack) for row in (*p.factors, p.row) if row is not UNIT],
+        }
+        for y, p in step.terms
+    ]
+    return claim | {"terms": terms}
+
+
+def version_for(steps: list[dict[str, Any]]) -> int:
+    """The lowest that has these steps, so that a referee's older checker reads what it can."""
+    return 1 if all("terms" in step or "vanishing" in step for step in steps) else 2
+
+
+def _step(step: dict[str, Any]) -> Lemma:
+    if "variable" in step:
+        return Range(step["variable"], Domain.between(step["lower"], step["upper"], integer=True))
+    slack = polynomial_from(step["polynomial"])
+    if "rounded" in step:
+        return Rounding(slack, polynomial_from(step["rounded"]))
+    if "cases" in step:
+        plain = Derivation(slack, [(Fraction(1), Product((), Row.factor(slack)))])
+        cases = [(polynomial_from(case["assume"]), _derivation(case["steps"])) for case in step["cases"]]
+        return Split(slack, [(Constraint.from_slack(assumed), proof or plain) for assumed, proof in cases])
+    terms = []
+    for term in step["terms"]:
+        *factors, row = [Row.factor(polynomial_from(factor)) for factor in term["factors"]] or [UNIT]
+        terms.append((Fraction(rational(term["multiplier"])), Product(tuple(factors), row)))
+    return Derivation(slack, terms)
+
+
+def _derivation(steps: list[dict[str, Any]]) -> Derivation | None:
+    end = max((k for k, step in enumerate(steps, 1) if "polynomial" in step), default=0)
+    return Derivation._of([_step(step) for step in steps[:end] if "vanishing" not in step]) if end else None
+
+
+@dataclass(frozen=True, repr=False)
+class Verification:
+    """The checker's answer: true if it accepts. `claims` are then proved; otherwise there is a `reason`."""
+
+    inequality: Constraint | None
+    claims: tuple[str, ...] = ()
+    reason: str | None = None
+
+    def __bool__(self) -> bool:
+        return self.reason is None
+
+    def __repr__(self) -> str:
+        return f"Accepted for {self.inequality}: {'; '.join(self.claims)}" if self else f"Rejected: {self.reason}"
+
+
+def verify(certificate: Certificate | FilePath | dict[str, Any]) -> Verification:
+    """Check a certificate, or a file that holds one, with the independent checker."""
+    data = certificate.data if isinstance(certificate, Certificate) else certificate
+    if not isinstance(data, dict):
+        with in_file(path := data):
+            data = read_json(path)
+            if not isinstance(data, dict) or data.get("format") != FORMAT:
+                raise InputError("this is not a polyrlt certificate")
+    try:
+        claims = tuple(checker.check(data))
+    except checker.Rejected as reason:
+        return Verification(None, reason=str(reason))
+    return Verification(constraint_from(data["inequality"]), claims)
+
+
+@dataclass(frozen=True, repr=False)
+class Certificate(Typeset):
+    """What `certify` returns. `data` is its JSON.
+
+    `level` is the lowest RLT level that implies the inequality, where that was found. That no lower one
+    does is computed exactly, but is not among the claims that the checker confirms, and is not saved.
+    """
+
+    data: dict[str, Any]
+    level: int | None = field(default=None, compare=False)
+
+    def _point(self, entries: list[str] | None) -> Point | None:
+        names = tuple(variable["name"] for variable in self.data["model"]["variables"])
+        return None if entries is None else Point(map(rational, entries), names)
+
+    @property
+    def inequality(self) -> Constraint:
+        return constraint_from(self.data["inequality"])
+
+    @property
+    def derivation(self) -> Derivation | None:
+        """The last step and its lemmas. There is none for a counterexample, or for a hull given by points."""
+        found = _derivation(self.data.get("steps", []))
+        return found and replace(found, level=self.level)
+
+    @property
+    def tight_points(self) -> Items[Point]:
+        """For a facet, as many affinely independent ones as the hull has dimensions."""
+        return Items([p for entries in self.data.get("facet", {}).get("tight", ()) if (p := self._point(entries))])
+
+    @property
+    def counterexample(self) -> Point | None:
+        return self._point(self.data.get("counterexample"))
+
+    def _findings(self) -> str:
+        if self.counterexample is not None:
+            return f"is invalid: it fails at {self.counterexample}"
+        words = ["is a facet" if "facet" in self.data else "is valid"]
+        words += [f"first implied at level {self.level}"] if self.level is not None else []
+        words += [f"and cuts off {self._point(self.data['outside'])}"] if "outside" in self.data else []
+        return ", ".join(words)
+
+    def __repr__(self) -> str:
+        lines = [f"{self.inequality} {self._findings()}", *([str(self.derivation)] if self.derivation else [])]
+        if points := self.tight_points:
+            lines += [
+                f"{counted(len(points), 'affinely independent tight point')}:",
+                *(f"  {p}" for p in points.lines()),
+            ]
+        return "\n".join(lines)
+
+    def latex(self) -> str:
+        lines = [rf"{self.inequality.latex()}\quad\text{{{latex_words(self._findings())}}}"]
+        lines += [self.derivation.latex()] if self.derivation else []
+        if self.tight_points:
+            lines += [r"\text{affinely independent tight points:}", rf"\quad {self.tight_points.latex()}"]
+        return latex_lines(lines)

@@ -1,0 +1,122 @@
+"""Choosing a proof for a valid inequality. Each rests on the model as it was declared, and on nothing else."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import count
+from math import inf
+from typing import NamedTuple
+
+from polyrlt.algebra.polynomial import MAX_DEGREE, Polynomial
+from polyrlt.base.errors import LimitError, PolyrltError
+from polyrlt.base.progress import Task
+from polyrlt.certificates.derivation import Derivation, Fact, Lemma, Range, by_branching, from_products
+from polyrlt.certificates.splitting import by_cases
+from polyrlt.models.formulation import Formulation, bound_rows
+from polyrlt.polyhedra.oracle import Shadow
+from polyrlt.rlt.choices.from_arguments import rlt
+from polyrlt.rlt.relaxation import Relaxation
+
+
+class Effort(NamedTuple):
+    products: int  # larger levels are not searched
+    programs: int  # linear programs in a search for cases
+
+
+FULL = Effort(products=20_000, programs=10_000)
+LEVEL_COLUMNS = 1_200
+
+
+def has_general_integers(formulation: Formulation) -> bool:
+    """Whether some discrete variable is not binary."""
+    return not all(formulation.domains[name].is_binary for name in formulation.discrete)
+
+
+def derived_bounds(formulation: Formulation, needed: set[Fact]) -> list[Lemma]:
+    """Proofs of those of the needed bounds and ranges that were derived, not declared."""
+    declared, lemmas = formulation.as_declared(), list[Lemma]()
+    given = {row.constraint for row in (*declared.rows, *declared.bounds())}
+    for name in formulation.declared or ():
+        domain = formulation.domains[name]
+        ranged = name in needed and domain.integer and domain.count <= MAX_DEGREE
+        for row in bound_rows(name, domain):
+            if row.constraint not in given and (ranged or row.constraint in needed):
+                if (proof := by_cases(declared, row.slack, FULL.programs)) is None:
+                    raise PolyrltError(f"the derived bound {row.constraint} does not follow from the linear rows")
+                lemmas += proof._steps()
+        lemmas += [Range(name, domain)] * ranged
+    return lemmas
+
+
+def with_derived_bounds(formulation: Formulation, proof: Derivation) -> Derivation:
+    """A proof on a tightened formulation, made one on the declared model."""
+    return replace(proof, lemmas=[*derived_bounds(formulation, proof._premises()), *proof.lemmas])
+
+
+def _affordable_levels(formulation: Formulation, products: int) -> Iterator[Relaxation]:
+    domains = formulation.with_finite_integers.domains
+    for level in range(1) if any(MAX_DEGREE < domain.count < inf for domain in domains.values()) else count():
+        try:
+            relaxation = rlt(formulation, level, sparse=False, max_rows=products)
+            if relaxation.level != level or (level and len(relaxation._working.variables) > LEVEL_COLUMNS):
+                return
+        except LimitError:
+            return
+        yield relaxation
+
+
+def _levels_until_implied(formulation: Formulation, slack: Polynomial, products: int) -> list[Relaxation]:
+    """Those from 0 to the first that implies the inequality; none if they grow too large before that."""
+    levels, space = [], formulation.space
+    with Task("searching the levels") as task:
+        for relaxation in task.over(_affordable_levels(formulation, products)):
+            levels.append(relaxation)
+            if Shadow(relaxation._working._lifting.system, range(space.width)).below(space.row(slack)) is None:
+                return levels
+    return []
+
+
+def _from_levels(levels: list[Relaxation], slack: Polynomial) -> Derivation | None:
+    top = levels[-1]
+    try:
+        if top.level and len(top.variables) > LEVEL_COLUMNS:
+            return None
+    except LimitError:
+        return None
+    found = from_products((p for relaxation in levels for p in relaxation._lifting.products), top._identities, slack)
+    return found and with_derived_bounds(top._formulation, found)
+
+
+def _proof(formulation: Formulation, slack: Polynomial, effort: Effort, insist: bool) -> Derivation | None:
+    """Cases come first where there are general integers, whose factors in a level have high degrees."""
+    levels = _levels_until_implied(formulation, slack, effort.products) if effort.products else []
+    found, bounded = None, formulation.with_finite_integers
+    if has_general_integers(formulation) and slack.degree <= 1 and (len(levels) != 1 or not formulation.is_linear):
+        try:
+            found = by_cases(formulation.as_declared(), slack, effort.programs)
+        except LimitError:
+            if insist and not levels and any(bounded.domains[name].count > MAX_DEGREE for name in bounded.discrete):
+                raise
+    if found is None and levels:
+        found = _from_levels(levels, slack)
+    if found is None and insist:
+        found = with_derived_bounds(bounded, by_branching(bounded, slack))
+    return found and replace(found, level=levels[-1].level if levels else None)
+
+
+def short_proof(formulation: Formulation, slack: Polynomial, effort: Effort) -> Derivation | None:
+    """By cases or at the lowest level; None if both take more than the effort."""
+    return _proof(formulation, slack, effort, insist=False)
+
+
+def derive(formulation: Formulation, slack: Polynomial, effort: Effort = FULL) -> Derivation:
+    """A short proof if there is one, and otherwise one by branching."""
+    found = _proof(formulation, slack, effort, insist=True)
+    assert found is not None
+    return found
+
+
+def any_proof(formulation: Formulation, slack: Polynomial) -> Derivation:
+    """For a lemma, whose level is of no interest and which need not be linear."""
+    return derive(formulation, slack, FULL._replace(products=0))

@@ -1,0 +1,1 @@
+"""Families of inequalities: testing them on instances, and proving them for every n."""

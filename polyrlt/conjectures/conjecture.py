@@ -1,0 +1,318 @@
+"""Testing families of inequalities on instances: valid, facet-defining, complete?"""
+
+from __future__ import annotations
+
+import inspect
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from polyrlt.algebra.notation import counted, shortened
+from polyrlt.algebra.polynomial import Constraint
+from polyrlt.algebra.table import Table, Tabular
+from polyrlt.base.errors import Incomplete, InputError, excerpt, unknown
+from polyrlt.base.progress import Task
+from polyrlt.conjectures.families import InequalityFamily, Member, as_families
+from polyrlt.engines.cones import most_rays
+from polyrlt.engines.linear import modulo
+from polyrlt.engines.matrices import distinct, matrix, product
+from polyrlt.facets.subject import Subject
+from polyrlt.facets.verdict import Verdict, judge
+from polyrlt.models.model import Model
+from polyrlt.polyhedra.oracle import Generated
+from polyrlt.symmetry.classes import FacetClass, classes
+from polyrlt.symmetry.discovery import column_automorphisms
+from polyrlt.symmetry.permutations import components, packed
+
+CAVEAT = "Finitely many instances are evidence, not a proof."
+MANY_MEMBERS = 300  # beyond this, members that a permutation of coordinates connects are tested once
+
+
+class Finding(NamedTuple):
+    """One member on one instance. `face_dimension` and `verdict` are as in `check`."""
+
+    instance: Any
+    family: str
+    member: Member
+    verdict: str
+    face_dimension: int | None
+
+
+class Missing(NamedTuple):
+    """A class of facets that the families do not cover, with how many of its facets they do give."""
+
+    facet_class: FacetClass
+    covered: int
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The findings on one instance. `missing` is None where the hull was not enumerated."""
+
+    instance: Any
+    subject: Any
+    findings: list[Finding]
+    missing: list[Missing] | None
+    _copy: Model | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def _tested(self) -> Any:
+        """The subject as it was, whatever has been added to a model since."""
+        return self.subject if self._copy is None else self._copy
+
+    @property
+    def complete(self) -> bool | None:
+        """Whether the families, with the hull's equations, describe the hull."""
+        if any(finding.verdict == "invalid" for finding in self.findings):
+            return False
+        return None if self.missing is None else not self.missing
+
+
+def _verdicts(seen: Subject, members: Sequence[Member]) -> list[Verdict]:
+    oracle, space = seen.oracle, seen.space
+    rows = matrix([space.row(member.inequality.slack).tolist() for member in members], space.width)
+    first: dict[tuple[Any, ...], int] = {}
+    keys = [(*row, member.inequality.is_equation) for row, member in zip(rows.tolist(), members)]
+    twins = np.array([first.setdefault(key, i) for i, key in enumerate(keys)], dtype=int)
+    if len(first) > MANY_MEMBERS and isinstance(oracle, Generated) and not len(oracle.rays):
+        maps = [twins]
+        for g in column_automorphisms(distinct(oracle.points)):
+            images = zip(rows[:, g].tolist(), keys)
+            maps.append(np.array([first.get((*row, key[-1]), i) for i, (row, key) in enumerate(images)]))
+        twins = components(len(members), maps)
+    tested = np.unique(twins).tolist()
+    with Task("testing members", len(tested)) as task:
+        verdicts = {i: judge(oracle, space, members[i].inequality) for i in task.over(tested)}
+    return [verdicts[i] for i in twins.tolist()]
+
+
+def _is_small(seen: Subject) -> bool:
+    oracle = seen.oracle
+    if not isinstance(oracle, Generated):
+        return seen.space.width <= 8
+    count, width = len(oracle.points) + len(oracle.rays), oracle.dimension + 1
+    return most_rays(count, width) <= 10**6 or count * width**3 <= 3_000_000
+
+
+def _missing(seen: Subject, facets: list[Constraint], group: Any, up_to_symmetry: bool) -> list[Missing]:
+    hull = seen.polyhedron()
+    found = classes(hull, group)
+    symmetry, space = found.symmetry, seen.space
+    assert symmetry is not None
+
+    def keys(constraints: Iterable[Constraint]) -> list[bytes]:
+        rows = distinct(
+            modulo(matrix([space.row(c.slack).tolist() for c in constraints], space.width), hull._data.equations)
+        )
+        return (
+            packed(symmetry._polytope.group.canonical(product(rows, symmetry._rows.T) == 0).sets) if len(rows) else []
+        )
+
+    counts = Counter(keys(facets))
+    covered = (Missing(item, counts[keys([item.facet])[0]]) for item in found)
+    return [entry for entry in covered if entry.covered < (1 if up_to_symmetry else entry.facet_class.size)]
+
+
+@dataclass(frozen=True, repr=False)
+class Report(Tabular):
+    """What `conjecture` found, instance by instance."""
+
+    trials: list[Trial]
+    families: list[str]
+
+    @property
+    def findings(self) -> list[Finding]:
+        return [finding for trial in self.trials for finding in trial.findings]
+
+    def members(self, verdict: str) -> list[Finding]:
+        """Those with one verdict: "facet", "face", "equation", "valid" or "invalid"."""
+        if verdict not in VERDICTS:
+            raise unknown("verdict", verdict, VERDICTS)
+        return [finding for finding in self.findings if finding.verdict == verdict]
+
+    @property
+    def all_valid(self) -> bool:
+        return not self.members("invalid")
+
+    @property
+    def all_facets(self) -> bool:
+        return all(finding.verdict == "facet" for finding in self.findings)
+
+    @property
+    def complete(self) -> bool | None:
+        answers = [trial.complete for trial in self.trials]
+        return False if False in answers else None if None in answers else True
+
+    def _smallest(self, *verdicts: str) -> tuple[Finding, Verdict] | None:
+        found = [(t, f) for t in self.trials for f in t.findings if f.verdict in verdicts]
+        if not found:
+            return None
+        trial, finding = min(
+            found, key=lambda pair: (len(pair[0]._tested.variables), len(pair[1].member.inequality.body.terms))
+        )
+        seen = Subject(trial._tested)
+        return finding, judge(seen.oracle, seen.space, finding.member.inequality)
+
+    @property
+    def counterexample(self) -> Counterexample | None:
+        """The shortest invalid member on the smallest instance that has one, and a point that violates it."""
+        smallest = self._smallest("invalid")
+        return None if smallest is None else Counterexample(*smallest[0][:3], smallest[1].counterexample)
+
+    def _notes(self) -> list[str]:
+        notes = [f"Smallest counterexample: {example}" for example in [self.counterexample] if example]
+        if smallest := self._smallest("face", "valid", "equation"):
+            finding, verdict = smallest
+            notes.append(f"Smallest valid member that is no facet: {_origin(*finding[:3])} {verdict._finding()}")
+        for trial in (trial for trial in self.trials if trial.missing):
+            missing = trial.missing or []
+            notes.append(f"Missing on instance {trial.instance}: {counted(len(missing), 'class', 'classes')}")
+            notes += shortened(
+                missing,
+                lambda m: f"  {m.facet_class.facet}  ({m.covered:,} of {m.facet_class.size:,} covered)",
+                "  ... ({} more)",
+                12,
+            )
+        return [*notes, CAVEAT]
+
+    def table(self) -> Table:
+        rows: list[list[Any]] = []
+        for trial in self.trials:
+            counts = Counter((finding.family, finding.verdict) for finding in trial.findings)
+            for name in self.families:
+                tally = [counts[name, verdict] for verdict in VERDICTS]
+                rows.append([trial.instance, name, sum(tally), *tally, None])
+            rows[-1][-1] = "not tested" if trial.complete is None else trial.complete
+        columns = [
+            "instance",
+            "family",
+            "members",
+            "facets",
+            "faces",
+            "equations",
+            "never tight",
+            "invalid",
+            "hull described",
+        ]
+        return Table(columns, rows, notes=self._notes())
+
+
+VERDICTS = ("facet", "face", "equation", "valid", "invalid")
+
+
+def _origin(instance: Any, name: str, member: Member) -> str:
+    return f"on instance {instance}, {name} gives {member}, which"
+
+
+class Counterexample(NamedTuple):
+    instance: Any
+    family: str
+    member: Member
+    point: Any
+
+    def __repr__(self) -> str:
+        return f"{_origin(*self[:3])} fails at {self.point.assignment()}"
+
+
+def _accepts(problem: Callable[..., Any], *arguments: Any) -> bool:
+    try:
+        inspect.signature(problem).bind(*arguments)
+    except TypeError:
+        return False
+    except ValueError:  # it has no signature to go by
+        return len(arguments) == 1
+    return True
+
+
+def _instance(problem: Callable[..., Any], size: Any) -> Any:
+    spreads = isinstance(size, tuple) and len(size) > 1 and _accepts(problem, *size)
+    if _accepts(problem, size):
+        try:
+            return problem(size)
+        except (TypeError, InputError):
+            if not spreads:  # else the later arguments have defaults, and the first is no tuple
+                raise
+    if not spreads:
+        raise InputError(
+            f"the size {excerpt(size)} does not fit a problem with the arguments {inspect.signature(problem)}; "
+            "give each size as a tuple with one entry for each"
+        )
+    return problem(*size)
+
+
+def conjecture(
+    families: Any,
+    problem: Callable[..., Any] | Iterable[Any],
+    sizes: Iterable[Any] | None = None,
+    *,
+    complete: bool | None = None,
+    group: Any = "affine",
+    up_to_symmetry: bool = False,
+    with_rows: bool = False,
+) -> Report:
+    """Test families on `problem(n)` for each of the `sizes`, or on given (perhaps random) instances.
+
+    A size that is a tuple is spread over the arguments of a `problem` that needs several.
+    Validity and facets need no enumeration of facets. Completeness does: by default it is tested on small
+    instances only, and `complete` forces or forbids it. Missing facets are listed in classes under `group`;
+    with `up_to_symmetry`, one member covers its whole class. `with_rows` counts a model's own linear rows
+    and bounds as part of the description.
+
+    >>> from polyrlt.problems import quadric
+    >>> report = conjecture([quadric.trivial, quadric.triangle], quadric.BooleanQuadric, sizes=[3, 4])
+    >>> report.all_facets, [trial.complete for trial in report.trials]
+    (True, [True, False])
+    """
+    tested = as_families(families)
+    names = [f.name for f in tested]
+    if not tested or len(set(names)) < len(names):
+        raise InputError("give at least one family, and each under its own name (a dict names them)")
+    if callable(problem) == (sizes is None):
+        raise InputError("give a function that makes instances together with sizes, or the instances alone")
+    if callable(problem):
+        instances: Iterable[tuple[Any, Any]] = ((size, _instance(problem, size)) for size in sizes or ())
+    else:
+        instances = (
+            problem.items()
+            if isinstance(problem, Mapping)
+            else enumerate([problem] if hasattr(problem, "variables") else problem, 1)
+        )
+    report = Report([], names)
+    with Task("testing a conjecture, instance") as task:
+        try:
+            for label, subject in task.over(instances):
+                seen = Subject(subject)
+                report.trials.append(_trial(label, seen, tested, complete, with_rows, group, up_to_symmetry))
+        except Incomplete as stop:
+            stop.partial["instances finished"] = report
+            raise
+    if not report.trials:
+        raise InputError("there is no instance to test")
+    if not report.findings:
+        raise InputError("the families have no member on these instances; look at their ranges, or try larger ones")
+    return report
+
+
+def _own_facets(seen: Subject) -> list[Constraint]:
+    if not isinstance(seen.given, Model):
+        raise InputError("with_rows needs instances that are models")
+    formulation = seen.given._formulation
+    rows = [Member({}, row.constraint) for row in (*formulation.rows, *formulation.bounds()) if row.slack.degree == 1]
+    return [row.inequality for row, verdict in zip(rows, _verdicts(seen, rows)) if verdict.is_facet]
+
+
+def _trial(
+    label: Any, seen: Subject, families: list[InequalityFamily], complete: bool | None, with_rows: bool, *grouping: Any
+) -> Trial:
+    with Task("writing members") as task:
+        named = [(f.name, member) for f in families for member in task.over(f.members(seen.given))]
+    verdicts = _verdicts(seen, [member for _, member in named])
+    findings = [Finding(label, name, member, v.verdict, v.face_dimension) for (name, member), v in zip(named, verdicts)]
+    missing = None
+    if complete or (complete is None and _is_small(seen)):
+        facets = [f.member.inequality for f in findings if f.verdict == "facet"]
+        missing = _missing(seen, facets + (_own_facets(seen) if with_rows else []), *grouping)
+    return Trial(label, seen.given, findings, missing, seen.given.copy() if isinstance(seen.given, Model) else None)

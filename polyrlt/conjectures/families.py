@@ -1,0 +1,144 @@
+"""Families of inequalities, written as ordinary functions."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from itertools import combinations
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from polyrlt.algebra.indexed import index_set
+from polyrlt.algebra.listing import Items
+from polyrlt.algebra.parse import as_constraints
+from polyrlt.algebra.polynomial import Constraint, Polynomial
+from polyrlt.base.errors import InputError, excerpt, unknown
+from polyrlt.base.pace import paced, timed
+
+
+@timed
+def subsets(items: Any, least: int = 0, most: int | None = None) -> list[tuple[Any, ...]]:
+    """The subsets of some items, or of 1..n, smallest first.
+
+    >>> subsets(3, 2)
+    [(1, 2), (1, 3), (2, 3), (1, 2, 3)]
+    """
+    pool = index_set([items])
+    sizes = range(max(least, 0), (len(pool) if most is None else most) + 1)
+    return [subset for size in sizes for subset in paced(combinations(pool, size))]
+
+
+def _lasting(values: Any) -> Any:
+    """A range that can be read more than once, and whose integers cannot overflow."""
+    if isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind in "iu":
+        return values.tolist()
+    return list(values) if isinstance(values, Iterator) else values
+
+
+class Member(NamedTuple):
+    parameters: dict[str, Any]
+    inequality: Constraint
+
+    def __repr__(self) -> str:
+        given = ", ".join(f"{name} = {value}" for name, value in self.parameters.items())
+        return f"{self.inequality} ({given})" if given else str(self.inequality)
+
+
+@dataclass(frozen=True, repr=False)
+class InequalityFamily:
+    """A function of a model and parameters that gives inequalities, and the ranges of those parameters."""
+
+    function: Callable[..., Any]
+    name: str
+    ranges: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        parameters = list(inspect.signature(self.function).parameters.values())[1:]
+        for name in self.ranges.keys() - {parameter.name for parameter in parameters}:
+            raise unknown(f"parameter of {self.name}", name, [parameter.name for parameter in parameters])
+        for name in (p.name for p in parameters if p.name not in self.ranges and p.default is p.empty):
+            raise InputError(f"{self.name} needs a range for {name}: write @family({name}=...) above it")
+
+    def __call__(self, model: Any, *arguments: Any, **named: Any) -> Any:
+        return self.function(model, *arguments, **named)
+
+    def over(self, name: str | None = None, **ranges: Any) -> InequalityFamily:
+        """The same formula with other ranges."""
+        ranges = {key: _lasting(given) for key, given in ranges.items()}
+        return replace(self, name=name or self.name, ranges={**self.ranges, **ranges})
+
+    def _dependencies(self) -> dict[str, list[str]]:
+        """For each range that is a function, the earlier parameters that it takes."""
+        names = list(self.ranges)
+        wants = {name: list(inspect.signature(r).parameters)[1:] for name, r in self.ranges.items() if callable(r)}
+        for name, wanted in wants.items():
+            for other in set(wanted) - set(names[: names.index(name)]):
+                raise InputError(f"the range of {name} asks for {other}, which is not a parameter before it")
+        return wants
+
+    def parameters(self, model: Any) -> Iterator[dict[str, Any]]:
+        names, wants = list(self.ranges), self._dependencies()
+
+        def extend(chosen: dict[str, Any]) -> Iterator[dict[str, Any]]:
+            if len(chosen) == len(names):
+                yield chosen
+                return
+            values = self.ranges[name := names[len(chosen)]]
+            values = values(model, *(chosen[other] for other in wants[name])) if name in wants else values
+            if not isinstance(values, Iterable):
+                raise InputError(f"the range of {name} must be iterable, not {excerpt(values)}")
+            for value in paced(values):
+                yield from extend({**chosen, name: value})
+
+        return extend({})
+
+    def _members(self, model: Any, parameters: dict[str, Any]) -> list[Member]:
+        given = self.function(model, **parameters)
+        if isinstance(given, bool):  # empty sums leave Python a plain truth value
+            given = Constraint(Polynomial.of(0 if given else -1), ">=")
+        inequalities = () if given is None else as_constraints(given, dict.fromkeys(model.variables))
+        return [Member(parameters, inequality) for inequality in inequalities]
+
+    def members(self, model: Any) -> Iterator[Member]:
+        for parameters in paced(self.parameters(model), 1 + len(model.variables) // 16):
+            yield from self._members(model, parameters)
+
+    def inequalities(self, model: Any) -> Items[Constraint]:
+        """The distinct members on one model."""
+        return Items(list(dict.fromkeys(member.inequality for member in self.members(model))))
+
+    def __repr__(self) -> str:
+        return f"Family {self.name}" + (f" in {', '.join(self.ranges)}" if self.ranges else "")
+
+
+def family(name: str | None = None, /, **ranges: Any) -> Callable[[Callable[..., Any]], InequalityFamily]:
+    """Make a function of (model, parameters) a family. It returns an inequality, several, or None to skip.
+
+    A range is an iterable, or a function of the model and, by name, of parameters before it.
+
+    >>> from polyrlt.problems import StableSet
+    >>> @family(S=lambda m: subsets(m.nodes, 3))
+    ... def at_most_one(m, S):
+    ...     return sum(m.x[i] for i in S) <= 1
+    >>> at_most_one.inequalities(StableSet(3))
+    x1 + x2 + x3 <= 1
+    """
+    if name is not None and not isinstance(name, str):
+        raise InputError("write @family(...) with the ranges of the parameters")
+    ranges = {key: _lasting(given) for key, given in ranges.items()}
+    return lambda function: InequalityFamily(function, name or function.__name__.replace("_", " "), ranges)
+
+
+def as_families(given: Any) -> list[InequalityFamily]:
+    """Families, or plain functions of the model alone, or a dict of either by name."""
+    items = (
+        given.items() if isinstance(given, Mapping) else ((None, f) for f in ([given] if callable(given) else given))
+    )
+    families = []
+    for name, item in items:
+        if not callable(item):
+            raise InputError(f"a family is a function of a model, not {excerpt(item)}")
+        families.append(item.over(name) if isinstance(item, InequalityFamily) else family(name)(item))
+    return families

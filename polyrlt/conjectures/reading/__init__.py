@@ -1,0 +1,1 @@
+"""Reading a family's Python as mathematics, without running it."""

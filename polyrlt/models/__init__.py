@@ -1,0 +1,1 @@
+"""Variables, domains, rows, the feasible set and its hull. Nothing here multiplies rows."""

@@ -1,0 +1,70 @@
+"""Smaller relaxations that keep the products likely to bind (Sherali and Adams, sections 8.5.1 and 9.6.3)."""
+
+from __future__ import annotations
+
+from itertools import combinations_with_replacement
+
+import numpy as np
+
+from polyrlt.algebra.polynomial import Monomial, Polynomial
+from polyrlt.base.pace import timed
+from polyrlt.models.formulation import Row
+from polyrlt.models.model import Model
+from polyrlt.rlt.choices.degrees import UnitBox, equation_blocks
+from polyrlt.rlt.choices.partial import product_blocks
+from polyrlt.rlt.choices.quadratic import quadratic_form
+from polyrlt.rlt.conversions import as_relaxation
+from polyrlt.rlt.factors import multiplied
+from polyrlt.rlt.relaxation import Relaxation
+
+SECOND_STAGE = 1000  # the most products for which eliminated ones are looked at again
+
+
+@timed
+def selected(model: Model) -> Relaxation:
+    """RLT-LP(SC): the products of two rows that bound the objective's concave directions from above.
+
+    Floats find those directions; whichever products they choose, the relaxation is valid and exact.
+    """
+    formulation = model._formulation
+    names = list(formulation.domains)
+    values, vectors = np.linalg.eigh(quadratic_form(formulation.sign * formulation.objective, names)[0])
+    concave = vectors[:, values < -1e-12 * np.abs(values).max(initial=0)]
+    rows = [r for r in (*formulation.rows, *formulation.bounds()) if r.slack.degree == 1 and not r.is_equation]
+    normals = [quadratic_form(row.slack, names)[1] for row in rows]
+    along = [(row, normal @ concave / np.linalg.norm(normal)) for row, normal in zip(rows, normals)]
+    kept = [(a, b) for (a, u), (b, v) in combinations_with_replacement(along, 2) if u @ v <= 1e-12]
+    blocks = [*product_blocks(formulation, kept, True), *equation_blocks(formulation, 2)]
+    return Relaxation(formulation, blocks, "selected products")
+
+
+def _signs(polynomial: Polynomial) -> set[tuple[Monomial, bool]]:
+    return {(monomial, c > 0) for monomial, c in polynomial.terms.items() if len(monomial) > 1}
+
+
+@timed
+def filtered(subject: Model | Relaxation) -> Relaxation:
+    """The products that oppose the drift of the problem's terms, and those that cover half of these.
+
+    Signs are read on the box mapped to [0, 1]^n, where each monomial is also kept within [0, 1] (9.33f).
+    A model stands for `rlt(degree=..., factors="all")` at its own degree.
+    """
+    relaxation = as_relaxation(subject, factors="all")
+    formulation, lifting = relaxation._formulation, relaxation._lifting
+    box = UnitBox(formulation, formulation.domains, "the filter")
+    sides = [-formulation.sign * formulation.objective, *formulation.sides]
+    opposing = {(monomial, not sign) for side in sides for monomial, sign in _signs(box.scaled(side))}
+    products = [(*factors, row) for factors, row in lifting.products]
+    signs = [_signs(box.scaled(Polynomial(multiplied(rows, lifting.identities)))) for rows in products]
+    first = [i for i, own in enumerate(signs) if own & opposing and not products[i][-1].is_equation]
+    kept = {*first, *(i for i, rows in enumerate(products) if rows[-1].is_equation)}
+    if first and len(products) <= SECOND_STAGE:
+        seen = {monomial for monomial, _ in opposing}
+        covers = [{(monomial, not sign) for monomial, sign in signs[i] if monomial not in seen} for i in first]
+        kept |= {i for i, own in enumerate(signs) if 2 * sum(bool(own & cover) for cover in covers) >= len(first)}
+    powers = [box.unscaled(Polynomial({monomial: 1})) for monomial in lifting.monomials if len(monomial) > 1]
+    chosen = [*(products[i] for i in sorted(kept)), *((Row.factor(p, "power"),) for t in powers for p in (t, 1 - t))]
+    blocks = product_blocks(formulation, chosen, True)
+    return Relaxation(
+        formulation, blocks, f"{relaxation.name}, filtered", identities=lifting.identities, rounded=relaxation._rounded
+    )
