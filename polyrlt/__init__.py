@@ -8,41 +8,121 @@
 (16, 4)
 """
 
-from polyrlt import facade as _facade  # noqa: F401
-from polyrlt import problems, relaxations
-from polyrlt.algebra.point import Point
-from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
+from polyrlt import conic, cuts, problems, relaxations
+from polyrlt.algebra.indexed import IndexedVariables, Vector
+from polyrlt.algebra.listing import Items
+from polyrlt.algebra.numbers import Number
+from polyrlt.algebra.parse import Inequalities, Inequality, Variables
+from polyrlt.algebra.point import Coordinates, Point
+from polyrlt.algebra.polynomial import Constraint, Expression, Polynomial, Values, Variable
+from polyrlt.algebra.table import Table
 from polyrlt.base import VERSION as __version__
 from polyrlt.base.errors import Incomplete, InputError, InternalError, LimitError, PolyrltError
 from polyrlt.base.options import options
-from polyrlt.certificates.certificate import verify
-from polyrlt.conjectures.conjecture import conjecture
-from polyrlt.conjectures.families import family, subsets
-from polyrlt.facets import cuts
+from polyrlt.certificates.certificate import Certificate, Verification, verify
+from polyrlt.certificates.derivation import Derivation
+from polyrlt.conjectures.conjecture import Counterexample, Finding, Missing, Report, Trial, conjecture
+from polyrlt.conjectures.families import InequalityFamily, Member, family, subsets
+from polyrlt.conjectures.proof import Proof
+from polyrlt.facets.cone import FacetCone
+from polyrlt.facets.envelope import Envelope, EnvelopeCertificate
 from polyrlt.facets.lifting import lift, lifting_cone
+from polyrlt.facets.verdict import Verdict
 from polyrlt.formats import read, write
+from polyrlt.formats.ecosystem import Arrays
+from polyrlt.models.domain import Domain
 from polyrlt.models.model import Model
-from polyrlt.optimize import conic
+from polyrlt.optimize.answers import Bound
+from polyrlt.optimize.comparison import Comparison
+from polyrlt.optimize.convex import ConvexForm
+from polyrlt.optimize.duals import Dual
+from polyrlt.optimize.penalty import Descent, Penalty
+from polyrlt.optimize.persistency import Persistency
+from polyrlt.optimize.solve import Result
+from polyrlt.optimize.symmetry_breaking import FormulationSymmetry, Narrowing
 from polyrlt.plot import draw, explore, save_picture
+from polyrlt.polyhedra.containment import Answer
 from polyrlt.polyhedra.disjunction import DisjunctiveSet
+from polyrlt.polyhedra.lists import Equations, Facets, Generators
+from polyrlt.polyhedra.optimum import Optimum
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.problems.quadric import prove
-from polyrlt.rlt.relaxation import Relaxation
+from polyrlt.rlt.choices.binary_form import BinaryForm
+from polyrlt.rlt.hierarchy import Hierarchy
+from polyrlt.rlt.products import LiftedRow, Size
+from polyrlt.rlt.relaxation import LiftedRows, Relaxation
+from polyrlt.rlt.u_form import UForm
+from polyrlt.symmetry.action import Substitution
+from polyrlt.symmetry.classes import Classes, FacetClass
+from polyrlt.symmetry.group import Symmetry
 
 __all__ = [
+    "Answer",
+    "Arrays",
+    "BinaryForm",
+    "Bound",
+    "Certificate",
+    "Classes",
+    "Comparison",
     "Constraint",
+    "ConvexForm",
+    "Coordinates",
+    "Counterexample",
+    "Derivation",
+    "Descent",
     "DisjunctiveSet",
+    "Domain",
+    "Dual",
+    "Envelope",
+    "EnvelopeCertificate",
+    "Equations",
+    "Expression",
+    "FacetClass",
+    "FacetCone",
+    "Facets",
+    "Finding",
+    "FormulationSymmetry",
+    "Generators",
+    "Hierarchy",
     "Incomplete",
+    "IndexedVariables",
+    "Inequalities",
+    "Inequality",
+    "InequalityFamily",
     "InputError",
     "InternalError",
+    "Items",
+    "LiftedRow",
+    "LiftedRows",
     "LimitError",
+    "Member",
+    "Missing",
     "Model",
+    "Narrowing",
+    "Number",
+    "Optimum",
+    "Penalty",
+    "Persistency",
     "Point",
     "Polyhedron",
     "Polynomial",
     "PolyrltError",
+    "Proof",
     "Relaxation",
+    "Report",
+    "Result",
+    "Size",
+    "Substitution",
+    "Symmetry",
+    "Table",
+    "Trial",
+    "UForm",
+    "Values",
     "Variable",
+    "Variables",
+    "Vector",
+    "Verdict",
+    "Verification",
     "__version__",
     "conic",
     "conjecture",

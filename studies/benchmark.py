@@ -26,6 +26,7 @@ os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import polyrlt as pr
 from polyrlt.algebra.table import Table
 from polyrlt.engines.highs import FloatProgram
+from polyrlt.polyhedra.polyhedron import core_of
 from polyrlt.problems import (
     BooleanQuadric,
     Cut,
@@ -36,6 +37,7 @@ from polyrlt.problems import (
     StableSet,
     TravellingSalesman,
 )
+from polyrlt.rlt.relaxation import products_of
 
 
 def gub(weights, side):
@@ -150,7 +152,7 @@ def our_projection(job):
 def block_elimination(job):
     from polyrlt.engines import cddlib
 
-    rows = cddlib.block_elimination(job[0].rlt(job[1]).lifted._given_rows().rows, len(job[0].variables) + 1)
+    rows = cddlib.block_elimination(core_of(job[0].rlt(job[1]).lifted).given_rows().rows, len(job[0].variables) + 1)
     return rows.tolist
 
 
@@ -167,7 +169,7 @@ def normaliz_projection(job):
     import PyNormaliz
 
     PyNormaliz.NmzSetNumberOfNormalizThreads(1)
-    rows, kept = job[0].rlt(job[1]).lifted._given_rows().rows.tolist(), len(job[0].variables) + 1
+    rows, kept = core_of(job[0].rlt(job[1]).lifted).given_rows().rows.tolist(), len(job[0].variables) + 1
     cone = PyNormaliz.Cone(inequalities=rows, projection_coordinates=[[int(j < kept) for j in range(len(rows[0]))]])
     found = PyNormaliz.NmzResult(PyNormaliz.NmzResult(cone.cone, "ProjectCone"), "SupportHyperplanes")
     return lambda: found
@@ -322,8 +324,8 @@ def assignment(n):
 
 def our_build(job):
     before = peak_megabytes()
-    system = (relaxation := job.rlt(1))._lifting.system
-    return lambda: (len(system.entries), before, relaxation._lifting.space.width - 1)
+    system = products_of(relaxation := job.rlt(1)).lifting.system
+    return lambda: (len(system.entries), before, products_of(relaxation).lifting.space.width - 1)
 
 
 def our_bound(job):

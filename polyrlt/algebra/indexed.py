@@ -6,7 +6,7 @@ import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import product
 from math import prod
-from typing import Any
+from typing import Any, SupportsIndex
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from polyrlt.algebra.notation import Typeset, latex_name, name_list, shortened
 from polyrlt.algebra.polynomial import CHAINED, Constraint, Polynomial, Variable
 from polyrlt.base.errors import InputError, LimitError, excerpt, whole_number
 from polyrlt.base.pace import paced, timed
+
+Axis = SupportsIndex | Iterable[object]  # a count n, meaning 1..n, or the indices themselves
 
 MAX_VARIABLES = 1_000_000
 
@@ -41,7 +43,7 @@ def index_set(axes: Sequence[Any]) -> list[Any]:
         else:
             ranges.append(range(1, min(whole_number(axis, "a number of variables"), MAX_VARIABLES + 1) + 1))
     if prod(map(len, ranges)) > MAX_VARIABLES:
-        raise LimitError(f"a family has more than the limit of {MAX_VARIABLES:,} variables")
+        raise LimitError(f"the indices give more than the limit of {MAX_VARIABLES:,} variables")
     return list(ranges[0]) if len(ranges) == 1 else [_parts(index) for index in paced(product(*ranges))]
 
 
@@ -138,10 +140,10 @@ class Vector:
         return name_list(self._entries)
 
 
-class Family(Vector, Typeset):
+class IndexedVariables(Vector, Typeset):
     """Variables under one name. Iterating gives the variables, so `sum(x)` is their sum.
 
-    >>> x = Family("x", index_set([2, ["ab"]]))
+    >>> x = IndexedVariables("x", index_set([2, ["ab"]]))
     >>> x[2, "ab"], sum(x)
     (x2_ab, x1_ab + x2_ab)
     """

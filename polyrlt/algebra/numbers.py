@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from math import gcd, lcm
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -17,12 +17,20 @@ from polyrlt.base.errors import InputError, excerpt
 from polyrlt.base.pace import spend
 
 Rational = int | Fraction
+Number = int | float | Fraction | Decimal | np.integer | np.floating | str  # what users may give; text such as "1/3"
 
 MAX_DIGITS = 4000
 MAX_EXPONENT = 1000
 DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _NUMBER = re.compile(rf"([-+]?{DECIMAL})(?:/([-+]?{DECIMAL}))?")
 _KINDS = (int, Fraction, float, Decimal, np.bool_, numbers.Real)
+
+
+class Symbolic(Protocol):
+    """An expression or a relation of sympy's."""
+
+    @property
+    def free_symbols(self) -> object: ...
 
 
 def is_number(value: object) -> bool:

@@ -10,12 +10,16 @@ from typing import Any
 import numpy as np
 
 from polyrlt.algebra.indexed import indexed_name
-from polyrlt.algebra.numbers import DECIMAL, MAX_DIGITS, is_sympy, rational
+from polyrlt.algebra.numbers import DECIMAL, MAX_DIGITS, Symbolic, is_sympy, rational
 from polyrlt.algebra.polynomial import CHAINED, Constraint, Polynomial, Variable, name_of
 from polyrlt.algebra.roots import root_of
 from polyrlt.algebra.symbolic import constraints_from_sympy, from_sympy
 from polyrlt.base.errors import InputError, LimitError, excerpt, unknown
 from polyrlt.base.pace import paced, spend
+
+Inequality = Constraint | str | Symbolic | bool  # or an equation; to a type checker, sum(x) <= 1 may be a bool
+Inequalities = Inequality | Iterable["Inequalities"]
+Variables = Polynomial | str | Symbolic | Iterable["Variables"]  # variables or their names, in any nesting
 
 MAX_NESTING = 100
 

@@ -7,8 +7,8 @@ from fractions import Fraction
 from typing import Any
 
 from polyrlt.algebra.notation import Typeset, latex_number, name_list
-from polyrlt.algebra.numbers import Rational, rational
-from polyrlt.algebra.polynomial import Polynomial, name_of
+from polyrlt.algebra.numbers import Number, Rational, rational
+from polyrlt.algebra.polynomial import Polynomial, Values, name_of
 from polyrlt.base.errors import InputError, excerpt, unknown
 from polyrlt.base.pace import spend
 
@@ -58,6 +58,9 @@ class Point(tuple[Fraction, ...], Typeset):
 
     def latex(self) -> str:
         return r"\left(" + ", ".join(map(latex_number, self)) + r"\right)"
+
+
+Coordinates = Iterable[Number] | Values  # a point, as users may give it
 
 
 def coordinates(point: Any, variables: Sequence[str]) -> list[Rational]:

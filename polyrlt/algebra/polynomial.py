@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from math import prod
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, Literal
 
 from polyrlt.algebra.notation import Typeset, latex_number, latex_sum, text_sum
-from polyrlt.algebra.numbers import Rational, coprime, is_number, is_sympy, rational, simplest
+from polyrlt.algebra.numbers import Number, Rational, Symbolic, coprime, is_number, is_sympy, rational, simplest
 from polyrlt.algebra.roots import root_name
 from polyrlt.base.errors import InputError, LimitError, excerpt, whole_number
 from polyrlt.base.pace import paced, spend, timed
 
+if TYPE_CHECKING:
+    import sympy
+
 Monomial = tuple[str, ...]  # sorted names, repeated for powers
 Terms = dict[Monomial, Rational]
+Relation = Literal["<=", ">=", "="]
+Sense = Literal["minimize", "maximize"]
 
 MAX_DEGREE = 200
 MAX_EXPANSION = 2_000_000  # pairs of terms in one product
@@ -54,7 +59,6 @@ class Polynomial(Typeset):
 
     __slots__ = ("owner", "terms")
     __array_ufunc__ = None  # NumPy numbers leave the arithmetic to us
-    to_sympy: ClassVar[Callable[..., Any]]  # attached by polyrlt.facade
 
     def __init__(self, terms: Terms | None = None, owner: int | None = None) -> None:
         self.terms: Terms = {} if terms is None else terms
@@ -130,6 +134,12 @@ class Polynomial(Typeset):
         if missing := [name for name in self.variables if name not in values]:
             raise InputError(f"the point gives no value for {missing[0]}")
         return Fraction(sum(c * prod(values[name] for name in m) for m, c in paced(self.terms.items())))
+
+    def to_sympy(self, symbols: Iterable[sympy.Symbol] = ()) -> sympy.Expr:
+        """The same in sympy. A variable becomes the one of `symbols` with its name, or else a plain symbol."""
+        from polyrlt.algebra.symbolic import to_sympy
+
+        return to_sympy(self, symbols)
 
     def __add__(self, other: Any) -> Polynomial:
         if not isinstance(other, Polynomial):
@@ -244,6 +254,10 @@ class Variable(Polynomial):
         self.name = name
 
 
+Expression = Polynomial | Number | Symbolic  # text too, wherever it is read against known variables
+Values = Mapping[str, Number] | Mapping[Variable, Number] | Mapping[str | Variable, Number]  # of some variables
+
+
 def name_of(variable: Any) -> str:
     """The name of a variable that is given as itself or by name."""
     if isinstance(variable, str):
@@ -264,9 +278,8 @@ class Constraint(Typeset):
     """
 
     __slots__ = ("_chained", "body", "sense")
-    to_sympy: ClassVar[Callable[..., Any]]  # attached by polyrlt.facade
 
-    def __init__(self, body: Polynomial, sense: str) -> None:
+    def __init__(self, body: Polynomial, sense: Relation) -> None:
         self.body, self.sense = body, sense
         self._chained = False
 
@@ -304,6 +317,12 @@ class Constraint(Typeset):
 
     def substitute(self, values: Mapping[Any, Any]) -> Constraint:
         return Constraint(self.body.substitute(values), self.sense)
+
+    def to_sympy(self, symbols: Iterable[sympy.Symbol] = ()) -> sympy.Rel:
+        """The same in sympy. A variable becomes the one of `symbols` with its name, or else a plain symbol."""
+        from polyrlt.algebra.symbolic import to_sympy
+
+        return to_sympy(self, symbols)
 
     def _key(self) -> tuple[bool, tuple[tuple[Monomial, int], ...]]:
         spend(len(terms := self.slack.terms))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable
 from fractions import Fraction
 from math import prod
 from typing import Any
@@ -15,7 +15,7 @@ from polyrlt.base.pace import paced, spend, timed
 
 
 @timed
-def to_sympy(value: Polynomial | Constraint, symbols: Mapping[str, Any] | None = None) -> Any:
+def to_sympy(value: Polynomial | Constraint, symbols: Iterable[Any] = ()) -> Any:
     """
     >>> to_sympy(Variable("x") / 2 + Variable("y") <= 1)
     x/2 + y <= 1
@@ -26,7 +26,10 @@ def to_sympy(value: Polynomial | Constraint, symbols: Mapping[str, Any] | None =
         relation = {"<=": sympy.Le, ">=": sympy.Ge, "=": sympy.Eq}[value.sense]
         right = Polynomial.of(-value.body.constant)
         return relation(to_sympy(value.body + right, symbols), to_sympy(right), evaluate=False)
-    terms, known = value.terms.items(), {name: sympy.Symbol(name) for name in value.variables} | dict(symbols or {})
+    terms, known = (
+        value.terms.items(),
+        {name: sympy.Symbol(name) for name in value.variables} | {from_sympy(s).variables[0]: s for s in symbols},
+    )
     return sympy.Add(
         *(sympy.Mul(sympy.Rational(c.numerator, c.denominator), *map(known.get, m)) for m, c in paced(terms, 16))
     )

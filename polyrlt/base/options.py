@@ -8,11 +8,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from numbers import Real
-from typing import Any
+from typing import Any, Literal, get_args
 
 from polyrlt.base.errors import InputError, excerpt, unknown, whole_number
 
-ENGINES = ("auto", "cdd", "native")
+Engine = Literal["auto", "cdd", "native"]
+ENGINES = get_args(Engine)
 
 
 class Settings(threading.local):

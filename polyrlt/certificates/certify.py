@@ -6,6 +6,8 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from polyrlt.algebra.parse import Inequality
+from polyrlt.algebra.point import Coordinates
 from polyrlt.algebra.polynomial import Constraint, Polynomial
 from polyrlt.base.errors import InputError, PolyrltError
 from polyrlt.base.progress import Task
@@ -13,41 +15,24 @@ from polyrlt.certificates import checker
 from polyrlt.certificates.certificate import FORMAT, Certificate, step_data, steps_data, version_for
 from polyrlt.certificates.derivation import Derivation, from_products
 from polyrlt.certificates.validity import any_proof, derive, derived_bounds, with_derived_bounds
-from polyrlt.engines.linear import kernel, modulo
-from polyrlt.engines.matrices import Matrix, narrow, product
+from polyrlt.engines.linear import kernel
+from polyrlt.engines.matrices import Matrix, narrow
+from polyrlt.facets.separation import separate
 from polyrlt.facets.subject import Subject
 from polyrlt.facets.verdict import judge
 from polyrlt.models.domain import Domain
 from polyrlt.models.formulation import Formulation, Row
+from polyrlt.models.model import Model
 from polyrlt.models.records import constraint_data, formulation_data, polynomial_data
-from polyrlt.polyhedra.lists import Equations, Facets
-from polyrlt.polyhedra.oracle import Oracle, separating_row
-from polyrlt.polyhedra.polyhedron import Polyhedron
+from polyrlt.polyhedra.lists import Equations
+from polyrlt.polyhedra.oracle import Oracle
+from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
 from polyrlt.polyhedra.space import Space
 from polyrlt.rlt.conversions import as_formulation
 from polyrlt.rlt.factors import multiplied
 from polyrlt.rlt.identities import Identities
 from polyrlt.rlt.products import Product
-from polyrlt.rlt.relaxation import Relaxation
-
-
-def separate(subject: Any, point: Any) -> Constraint | None:
-    """A facet (or one side of an equation) of a hull that the point violates; None if it lies within.
-
-    >>> Polyhedron.from_points([(0, 0), (1, 0), (0, 1)]).separate((1, 1))
-    x1 + x2 <= 1
-    """
-    seen = Subject(subject)
-    oracle, space, outside = seen.oracle, seen.space, seen.space.homogeneous(point)
-    with Task("separating"):
-        if oracle.dimension < 0:
-            return Constraint(Polynomial.of(-1), ">=")
-        equations = Equations(space, kernel(oracle.frame)).matrix
-        for equation, value in zip(equations, product(equations, outside).tolist()):
-            if value:
-                return space.constraint(equation if value < 0 else -equation)
-        row = separating_row(oracle, outside)
-        return None if row is None else Facets(space, modulo(row[None], equations), equations)[0]
+from polyrlt.rlt.relaxation import Relaxation, products_of
 
 
 def _texts(space: Space, generator: Matrix) -> list[str]:
@@ -107,11 +92,11 @@ def _steps(subject: Any, formulation: Formulation, sides: list[Polynomial]) -> t
     steps, levels = [], []
     for side in sides:
         if isinstance(subject, Relaxation):
-            found = from_products(subject._lifting.products, subject._identities, side)
+            found = from_products(products_of(subject).lifting.products, products_of(subject).identities, side)
             assert found is not None  # by Farkas's lemma
-            found = _with_whole_conditionals(found, Identities(subject._formulation.domains))
-            steps += _supporting_steps(subject._formulation, found, subject._identities)
-            found = with_derived_bounds(subject._formulation, found)
+            found = _with_whole_conditionals(found, Identities(products_of(subject).formulation.domains))
+            steps += _supporting_steps(products_of(subject).formulation, found, products_of(subject).identities)
+            found = with_derived_bounds(products_of(subject).formulation, found)
         else:
             found = derive(formulation, side)
         steps += steps_data(found)
@@ -121,36 +106,23 @@ def _steps(subject: Any, formulation: Formulation, sides: list[Polynomial]) -> t
 
 def _described(subject: Any) -> tuple[dict[str, Any], Formulation | None]:
     """The set as the checker reads it, and the model to derive from unless it is given by generators."""
-    if isinstance(subject, Polyhedron) and subject._data.system is None and not subject.is_empty:
-        rows = subject._data.some_generators().both_ways().tolist()
+    if isinstance(subject, Polyhedron) and core_of(subject).data.system is None and not subject.is_empty:
+        rows = core_of(subject).data.some_generators().both_ways().tolist()
         model = formulation_data(Formulation(dict.fromkeys(subject.variables, Domain()), ()))
         return model | {"generators": [[str(Fraction(c, row[0] or 1)) for c in row] for row in rows]}, None
-    if isinstance(subject, Relaxation) and subject._rounded:
+    if isinstance(subject, Relaxation) and products_of(subject).rounded:
         raise InputError(
             "a certificate cannot hold a model with fractional exponents; certify the relaxation's `lifted` polyhedron"
         )
-    formulation = subject._formulation.as_declared() if isinstance(subject, Relaxation) else as_formulation(subject)
+    formulation = (
+        products_of(subject).formulation.as_declared() if isinstance(subject, Relaxation) else as_formulation(subject)
+    )
     return formulation_data(formulation), formulation
 
 
-def certify(subject: Any, inequality: Any = None, *, point: Any = None) -> Certificate:
-    """Prove what an inequality is to a model or a polyhedron, or find and prove a facet that cuts off `point`.
-
-    On a relaxation, the proof of validity uses that relaxation's products.
-
-    >>> from polyrlt import Model
-    >>> m = Model()
-    >>> x = m.binary("x", 2)
-    >>> m.add(2 * x[1] + 2 * x[2] <= 3)
-    >>> m.certify(x[1] + x[2] <= 1)
-    x1 + x2 <= 1 is a facet, first implied at level 2
-    1 - x1 - x2
-      = (1 - x1) (1 - x2)
-      + x1 x2 (3 - 2 x1 - 2 x2)
-    2 affinely independent tight points:
-      (0, 1)
-      (1, 0)
-    """
+def certify(
+    subject: Model | Relaxation | Polyhedron, inequality: Inequality | None, point: Coordinates | None
+) -> Certificate:
     if inequality is None and point is None:
         raise InputError("give an inequality to certify, or a point to cut off")
     if inequality is None and (inequality := separate(subject, point)) is None:

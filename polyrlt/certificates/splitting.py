@@ -202,7 +202,8 @@ def by_cases(formulation: Formulation, slack: Polynomial, programs: int) -> Deri
     >>> m = Model()
     >>> x, y = m.integer("x"), m.integer("y")
     >>> m.add(2 * x - 2 * y <= 1)
-    >>> by_cases(m._formulation, y - x, 100)
+    >>> from polyrlt.models.model import formulation_of
+    >>> by_cases(formulation_of(m), y - x, 100)
     Rounding x - y <= 1/2 gives x - y <= 0
     """
     rows = [row for row in (*formulation.rows, *formulation.bounds()) if formulation.is_affine(row.slack)]

@@ -16,7 +16,7 @@ from polyrlt.certificates.splitting import by_cases
 from polyrlt.models.formulation import Formulation, bound_rows
 from polyrlt.polyhedra.oracle import Shadow
 from polyrlt.rlt.choices.from_arguments import rlt
-from polyrlt.rlt.relaxation import Relaxation
+from polyrlt.rlt.relaxation import Relaxation, products_of
 
 
 class Effort(NamedTuple):
@@ -59,7 +59,9 @@ def _affordable_levels(formulation: Formulation, products: int) -> Iterator[Rela
     for level in range(1) if any(MAX_DEGREE < domain.count < inf for domain in domains.values()) else count():
         try:
             relaxation = rlt(formulation, level, sparse=False, max_rows=products)
-            if relaxation.level != level or (level and len(relaxation._working.variables) > LEVEL_COLUMNS):
+            if relaxation.level != level or (
+                level and products_of(relaxation).working.lifting.space.width - 1 > LEVEL_COLUMNS
+            ):
                 return
         except LimitError:
             return
@@ -72,7 +74,10 @@ def _levels_until_implied(formulation: Formulation, slack: Polynomial, products:
     with Task("searching the levels") as task:
         for relaxation in task.over(_affordable_levels(formulation, products)):
             levels.append(relaxation)
-            if Shadow(relaxation._working._lifting.system, range(space.width)).below(space.row(slack)) is None:
+            if (
+                Shadow(products_of(relaxation).working.lifting.system, range(space.width)).below(space.row(slack))
+                is None
+            ):
                 return levels
     return []
 
@@ -84,8 +89,12 @@ def _from_levels(levels: list[Relaxation], slack: Polynomial) -> Derivation | No
             return None
     except LimitError:
         return None
-    found = from_products((p for relaxation in levels for p in relaxation._lifting.products), top._identities, slack)
-    return found and with_derived_bounds(top._formulation, found)
+    found = from_products(
+        (p for relaxation in levels for p in products_of(relaxation).lifting.products),
+        products_of(top).identities,
+        slack,
+    )
+    return found and with_derived_bounds(products_of(top).formulation, found)
 
 
 def _proof(formulation: Formulation, slack: Polynomial, effort: Effort, insist: bool) -> Derivation | None:

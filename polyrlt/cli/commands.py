@@ -9,20 +9,16 @@ from polyrlt.algebra.notation import counted
 from polyrlt.algebra.parse import as_constraints
 from polyrlt.base.errors import InputError
 from polyrlt.certificates import certificate
-from polyrlt.certificates.certify import certify
 from polyrlt.cli.output import Output, described, message, plain_data
-from polyrlt.facets import verdict
 from polyrlt.facets.subject import Subject
 from polyrlt.formats import read, tex, write
-from polyrlt.models.model import Model
-from polyrlt.optimize import bound as bounds
+from polyrlt.models.model import Model, model_of
 from polyrlt.plot import save_picture
-from polyrlt.polyhedra.polyhedron import Polyhedron
+from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
 from polyrlt.problems import Colouring
-from polyrlt.relaxations import with_triangles
+from polyrlt.rlt.choices.quadratic import with_triangles
 from polyrlt.rlt.conversions import as_formulation, as_polyhedron
 from polyrlt.rlt.relaxation import Relaxation
-from polyrlt.symmetry.classes import classes
 
 
 def _subject(given: Namespace, default_level: int | None = None) -> Any:
@@ -43,11 +39,11 @@ def _subject(given: Namespace, default_level: int | None = None) -> Any:
 
 def _model(given: Namespace) -> Model:
     subject = read(given.file, given.format)
-    return subject if isinstance(subject, Model) else Model._of(as_formulation(subject))
+    return subject if isinstance(subject, Model) else model_of(as_formulation(subject))
 
 
 def _notes(polyhedron: Polyhedron) -> list[str]:
-    keep, box = polyhedron._directives.keep, polyhedron._directives.box
+    keep, box = core_of(polyhedron).directives.keep, core_of(polyhedron).directives.box
     notes = [] if keep is None else [f"The file asks for the projection on {', '.join(keep)}: see `polyrlt project`."]
     return notes + (["As in PORTA's traf, LOWER_BOUNDS and UPPER_BOUNDS are not constraints."] if any(box) else [])
 
@@ -71,7 +67,7 @@ def hull(given: Namespace) -> Output:
             raise InputError("--group, --checkpoint and --scheduler go with --classes")
         output = _described(given, polyhedron, _notes(polyhedron))
         return output._replace(text=lambda: tex.write(polyhedron).rstrip()) if given.latex else output
-    found = classes(polyhedron, given.group, checkpoint=given.checkpoint, executor=given.scheduler)
+    found = polyhedron.classes(given.group, checkpoint=given.checkpoint, executor=given.scheduler)
     equations = [f"{equation} holds throughout" for equation in polyhedron.equations]
     volume = {"volume": str(polyhedron.volume())} if given.volume else {}
     equations += [f"volume: {value}" for value in volume.values()]
@@ -87,7 +83,7 @@ def project(given: Namespace) -> Output:
     subject = _subject(given, default_level=1)
     if not isinstance(subject, Relaxation):
         subject = as_polyhedron(subject)
-        keep = given.keep or subject._directives.keep
+        keep = given.keep or core_of(subject).directives.keep
         return _described(given, subject.project(subject.variables if keep is None else keep, method=given.method), [])
     return _described(given, subject.project(given.keep, method=given.method), [], level=subject.level)
 
@@ -95,12 +91,12 @@ def project(given: Namespace) -> Output:
 def check(given: Namespace) -> Output:
     """Tell whether an inequality is a facet, a lower face, an equation, never tight, or invalid."""
     subject = _subject(given)
-    found = verdict.check(subject, given.inequality)
+    found = subject.check(given.inequality)
     variables = Subject(subject).space.variables
     keys = ("verdict", "dimension", "face_dimension", "counterexample")
     data, proof = {"variables": variables} | {key: getattr(found, key) for key in keys}, None
     if given.certificate and (found.is_valid or not isinstance(subject, Relaxation)):
-        write(proof := certify(subject, found.constraint), given.certificate, "json")
+        write(proof := subject.certify(found.constraint), given.certificate, "json")
         data["certificate"] = given.certificate
     unsaved = "\nNo certificate was written: there is none for a point of a relaxation."
     return Output(
@@ -118,7 +114,7 @@ def separate(given: Namespace) -> Output:
     if (cut := subject.separate(point)) is None:
         return message(f"The set holds {point.assignment()}", variables=space.variables, inside=True, inequality=None)
     if given.certificate:
-        write(certify(subject, cut, point=point), given.certificate, "json")
+        write(subject.certify(cut, point=point), given.certificate, "json")
     row = space.row(cut.slack).tolist()
     return message(f"{cut} cuts off {point.assignment()}", variables=space.variables, inside=False, inequality=row)
 
@@ -136,12 +132,10 @@ def bound(given: Namespace) -> Output:
     """Optimise the objective over an RLT relaxation (level 1 by default)."""
     subject = _subject(given, default_level=1)
     if isinstance(subject, Polyhedron):
-        if subject._directives.objective is None:
+        if core_of(subject).directives.objective is None:
             raise InputError("the file has no objective; `polyrlt convert` makes it an .lp file, where you can add one")
-        subject = Model._of(as_formulation(subject)).rlt(0)
-    found = bounds.bound(
-        with_triangles(subject) if given.triangles else subject, guarantee=given.guarantee, sdp=given.sdp
-    )
+        subject = model_of(as_formulation(subject)).rlt(0)
+    found = (with_triangles(subject) if given.triangles else subject).bound(guarantee=given.guarantee, sdp=given.sdp)
     keys = ("status", "value", "guarantee", "sense")
     return message(str(found), level=subject.level, **{key: getattr(found, key) for key in keys})
 

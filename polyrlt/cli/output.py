@@ -14,7 +14,7 @@ from polyrlt.base.errors import Incomplete
 from polyrlt.base.pace import paced
 from polyrlt.engines.matrices import Matrix
 from polyrlt.polyhedra.lists import Equations, Facets, Generators
-from polyrlt.polyhedra.polyhedron import Polyhedron
+from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
 from polyrlt.polyhedra.space import Space
 from polyrlt.symmetry.classes import Classes
 
@@ -68,7 +68,7 @@ def _section(title: str, items: Any) -> list[str]:
 
 def described(polyhedron: Polyhedron, notes: list[str], **more: Any) -> Output:
     P = polyhedron
-    if P._data.system is not None:  # converting first spares the linear programs that find redundant rows
+    if core_of(P).data.system is not None:  # converting first spares the linear programs that find redundant rows
         _ = P.vertices
     lists: dict[str, Listing[Any]] = {
         "facets": P.facets,

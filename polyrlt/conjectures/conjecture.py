@@ -21,10 +21,12 @@ from polyrlt.engines.linear import modulo
 from polyrlt.engines.matrices import distinct, matrix, product
 from polyrlt.facets.subject import Subject
 from polyrlt.facets.verdict import Verdict, judge
-from polyrlt.models.model import Model
+from polyrlt.models.model import Model, formulation_of
 from polyrlt.polyhedra.oracle import Generated
-from polyrlt.symmetry.classes import FacetClass, classes
+from polyrlt.polyhedra.polyhedron import core_of
+from polyrlt.symmetry.classes import FacetClass
 from polyrlt.symmetry.discovery import column_automorphisms
+from polyrlt.symmetry.group import action_of
 from polyrlt.symmetry.permutations import components, packed
 
 CAVEAT = "Finitely many instances are evidence, not a proof."
@@ -99,16 +101,20 @@ def _is_small(seen: Subject) -> bool:
 
 def _missing(seen: Subject, facets: list[Constraint], group: Any, up_to_symmetry: bool) -> list[Missing]:
     hull = seen.polyhedron()
-    found = classes(hull, group)
+    found = hull.classes(group)
     symmetry, space = found.symmetry, seen.space
     assert symmetry is not None
 
     def keys(constraints: Iterable[Constraint]) -> list[bytes]:
         rows = distinct(
-            modulo(matrix([space.row(c.slack).tolist() for c in constraints], space.width), hull._data.equations)
+            modulo(
+                matrix([space.row(c.slack).tolist() for c in constraints], space.width), core_of(hull).data.equations
+            )
         )
         return (
-            packed(symmetry._polytope.group.canonical(product(rows, symmetry._rows.T) == 0).sets) if len(rows) else []
+            packed(action_of(symmetry).polytope.group.canonical(product(rows, action_of(symmetry).rows.T) == 0).sets)
+            if len(rows)
+            else []
         )
 
     counts = Counter(keys(facets))
@@ -299,7 +305,7 @@ def conjecture(
 def _own_facets(seen: Subject) -> list[Constraint]:
     if not isinstance(seen.given, Model):
         raise InputError("with_rows needs instances that are models")
-    formulation = seen.given._formulation
+    formulation = formulation_of(seen.given)
     rows = [Member({}, row.constraint) for row in (*formulation.rows, *formulation.bounds()) if row.slack.degree == 1]
     return [row.inequality for row, verdict in zip(rows, _verdicts(seen, rows)) if verdict.is_facet]
 

@@ -46,6 +46,7 @@ class Member(NamedTuple):
         return f"{self.inequality} ({given})" if given else str(self.inequality)
 
 
+@timed
 @dataclass(frozen=True, repr=False)
 class InequalityFamily:
     """A function of a model and parameters that gives inequalities, and the ranges of those parameters."""

@@ -15,7 +15,8 @@ from polyrlt.algebra.numbers import coprime
 from polyrlt.algebra.parse import as_names, as_polynomial
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.base.errors import InputError, LimitError, excerpt, unknown
-from polyrlt.base.options import settings
+from polyrlt.base.options import Engine, settings
+from polyrlt.base.pace import timed
 from polyrlt.base.progress import Task
 from polyrlt.engines.cones import Cone
 from polyrlt.engines.linear import kernel, modulo
@@ -24,14 +25,15 @@ from polyrlt.engines.sparse import System
 from polyrlt.facets.subject import Subject
 from polyrlt.facets.verdict import judge
 from polyrlt.models.formulation import bound_rows
-from polyrlt.models.model import Model
+from polyrlt.models.model import Model, formulation_of
 from polyrlt.polyhedra.descriptions import Descriptions
 from polyrlt.polyhedra.lists import Facets, Generators
 from polyrlt.polyhedra.normal import constraint_order
-from polyrlt.polyhedra.polyhedron import Polyhedron
+from polyrlt.polyhedra.polyhedron import Polyhedron, core_of, polyhedron_of
 from polyrlt.polyhedra.space import Space
 
 
+@timed
 class FacetCone(Typeset):
     """Valid inequalities for a set. Each point of `polyhedron` gives one.
 
@@ -75,13 +77,13 @@ class FacetCone(Typeset):
         return self.polyhedron.lines
 
     def _rows(self, generators: Matrix) -> Matrix:
-        space = self.polyhedron._space
+        space = core_of(self.polyhedron).space
         whole = coprime(c.terms.get(monomial, 0) for c in self.coefficients for monomial in space.monomials)
         return product(generators, matrix([whole], len(whole)).reshape(-1, space.width).T)
 
     def inequality(self, point: Any) -> Constraint:
         """The inequality of one ray of the cone, or of one vertex of its restriction."""
-        row = primitive(self._rows(self.polyhedron._space.homogeneous(point)[None]))[0]
+        row = primitive(self._rows(core_of(self.polyhedron).space.homogeneous(point)[None]))[0]
         return self._subject.space.constraint(row)
 
     def _is_cone(self) -> bool:
@@ -113,8 +115,8 @@ class FacetCone(Typeset):
         images = dict(zip(as_names(list(values), self.variables), map(as_polynomial, values.values())))
         names = [name for name in self.variables if name not in images]
         names += [name for name in dict.fromkeys(v for p in images.values() for v in p.variables) if name not in names]
-        rows = dict.fromkeys(constraint.substitute(images) for constraint in self.polyhedron._constraints())
-        polyhedron = Polyhedron(list(rows), names, engine=self.polyhedron._data.engine)
+        rows = dict.fromkeys(constraint.substitute(images) for constraint in core_of(self.polyhedron).constraints())
+        polyhedron = Polyhedron(list(rows), names, engine=core_of(self.polyhedron).data.engine)
         return FacetCone(self._subject, polyhedron, [c.substitute(images) for c in self.coefficients])
 
     def _template(self) -> Constraint:
@@ -146,15 +148,15 @@ def point_cone(subject: Any, stem: str = "pi", sense: str = ">=", engine: str | 
     while clash := set(names) & set(seen.space.variables):
         names = [name + "'" if name in clash else name for name in names]
     sign = 1 if sense == ">=" else -1
-    parts = seen.polyhedron()._data.some_generators()
+    parts = core_of(seen.polyhedron()).data.some_generators()
     rows = (sign * np.hstack([0 * part[:, :1], part[:, 1:], -part[:, :1]]) for part in parts)
-    polyhedron = Polyhedron._of(Space(names), Descriptions(System.from_cone(Cone(*rows)), None, engine))
+    polyhedron = polyhedron_of(Space(names), Descriptions(System.from_cone(Cone(*rows)), None, engine))
     return FacetCone(seen, polyhedron, [-sign * Variable(names[-1]), *(sign * Variable(n) for n in names[:-1])])
 
 
 def general_cone(model: Model, engine: str | None = None) -> FacetCone:
     """The cone PC of (2.28), for pi.x + lambda.y + pi0 <= 0 on a mixed 0-1 set."""
-    formulation = model._formulation
+    formulation = formulation_of(model)
     x, y, domains = formulation.discrete, formulation.continuous, formulation.domains
     if (
         not all(domains[name].is_binary for name in x)
@@ -194,11 +196,9 @@ def general_cone(model: Model, engine: str | None = None) -> FacetCone:
     return FacetCone(Subject(model), polyhedron, [-Variable("pi0"), *(-Variable(own[name]) for name in domains)])
 
 
-def facet_cone(subject: Any, *, general: bool = False, engine: str | None = None) -> FacetCone:
-    """The cone of the inequalities pi.x >= pi0 that hold at all points; its extreme rays are the facets.
-
-    With `general`, a model's cone PC of (2.28), which needs no list of points but has redundant rays.
-    """
-    if general and not isinstance(subject, Model):
+def facet_cone(subject: Model | Polyhedron, general: bool, engine: Engine | None) -> FacetCone:
+    if not general:
+        return point_cone(subject, engine=engine)
+    if not isinstance(subject, Model):
         raise InputError("the general cone is that of a model")
-    return general_cone(subject, engine) if general else point_cone(subject, engine=engine)
+    return general_cone(subject, engine)

@@ -16,17 +16,15 @@ from polyrlt.base.errors import InputError, excerpt
 from polyrlt.base.pace import timed
 from polyrlt.models.domain import value_range
 from polyrlt.models.formulation import Formulation
-from polyrlt.models.model import Model
+from polyrlt.models.model import Model, formulation_of
 from polyrlt.polyhedra.descriptions import Descriptions
 from polyrlt.polyhedra.disjunction import DisjunctiveSet
-from polyrlt.polyhedra.polyhedron import Polyhedron
+from polyrlt.polyhedra.polyhedron import Polyhedron, polyhedron_of
 from polyrlt.rlt.conversions import as_formulation
-
-__all__ = ["cardinality", "perspective", "split", "tangent"]
 
 
 def _linear(formulation: Formulation) -> Polyhedron:
-    return Polyhedron._of(formulation.space, Descriptions(formulation.linear_part().system, None))
+    return polyhedron_of(formulation.space, Descriptions(formulation.linear_part().system, None))
 
 
 def _whole(formulation: Formulation, slack: Polynomial) -> Constraint:
@@ -44,7 +42,7 @@ def cardinality(model: Model, variables: Any = None) -> Items[Constraint]:
     x1 + x2 + x3 >= 1
     x1 + x2 + x3 <= 2
     """
-    formulation = model._formulation
+    formulation = formulation_of(model)
     names = (
         [n for n, d in model.domains.items() if d.is_binary]
         if variables is None
@@ -97,7 +95,7 @@ def tangent(model: Model, product: Any, point: Any) -> Constraint:
     >>> tangent(m, w, (2, 2))
     3 x1 + 3 x2 - w >= 8
     """
-    formulation = model._formulation
+    formulation = formulation_of(model)
     w, domains = Variable(name_of(formulation.read_polynomial(product))), formulation.domains
     pairs = (m for row in formulation.rows for m in row.slack.terms if row.constraint == (w == Polynomial({m: 1})))
     names = sorted(
@@ -151,7 +149,7 @@ def perspective(model: Model, row: Any, switch: Any, point: Any) -> Constraint:
     >>> perspective(m, row, z, [0.5])
     4 v - 4 x + z >= 0
     """
-    formulation = model._formulation
+    formulation = formulation_of(model)
     formulation.require_polynomial()
     constraint, z = formulation.space.read_constraint(row), name_of(formulation.read_polynomial(switch))
     if constraint.is_equation or constraint not in [own.constraint for own in formulation.rows]:

@@ -7,18 +7,19 @@ function on a box, x y on a D-polygon, and every concave function.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any
 
 from polyrlt.algebra.listing import Items
 from polyrlt.algebra.notation import Typeset, latex_lines, latex_number
-from polyrlt.algebra.numbers import Rational, rational
+from polyrlt.algebra.numbers import Number, Rational, rational
 from polyrlt.algebra.point import Point, coordinates
-from polyrlt.algebra.polynomial import Polynomial, Variable
-from polyrlt.base.errors import InputError, excerpt
+from polyrlt.algebra.polynomial import Expression, Polynomial, Variable
+from polyrlt.base.errors import InputError
+from polyrlt.base.pace import timed
 from polyrlt.base.progress import Task
 from polyrlt.models import feasible
 from polyrlt.models.domain import value_range
@@ -26,6 +27,7 @@ from polyrlt.models.formulation import Formulation
 from polyrlt.models.model import Model
 from polyrlt.models.multilinear_graphs import linked
 from polyrlt.polyhedra.combination import Part, combination
+from polyrlt.polyhedra.drawable import Drawable
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.rlt.conversions import as_formulation
 from polyrlt.rlt.hull_oracle import oracle_of
@@ -54,16 +56,15 @@ class EnvelopeCertificate(Typeset):
         return latex_lines([head, rf"\text{{on the piece }} {self.piece.latex()}", rf"\text{{as the mean }} {mean}"])
 
 
+@timed
 @dataclass(frozen=True, repr=False)
-class Envelope(Typeset):
+class Envelope(Typeset, Drawable):
     """The largest of the `pieces` if convex, and the smallest if `concave`, on the polytope `domain`."""
 
     function: Polynomial
     concave: bool
     charge: Rational
     values: Mapping[Point, Fraction]  # of the function, at the points that generate the envelope
-
-    plot: ClassVar[Callable[..., Any]]  # attached by polyrlt.facade
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -138,18 +139,7 @@ def _require_edge_concave(formulation: Formulation, f: Polynomial, points: list[
                 )
 
 
-def envelope(subject: Model | Polyhedron, function: Any = None, *, concave: bool = False, charge: Any = 0) -> Envelope:
-    """The exact convex or concave envelope of a function, by default the objective, over the feasible set.
-
-    charge: a fixed cost that is added everywhere but at the origin (Example 8.2).
-
-    >>> triangle = Polyhedron.from_points([(0, 4), (1, 1), (5, 0)])
-    >>> triangle.envelope("x1 x2")
-    The convex envelope of x1 x2 is
-      20/11 - 4/11 x1 - 5/11 x2
-    """
-    if not isinstance(subject, Model | Polyhedron):
-        raise InputError(f"expected a model or a polyhedron, not {excerpt(subject)}")
+def envelope(subject: Model | Polyhedron, function: Expression | None, concave: bool, charge: Number) -> Envelope:
     formulation, fixed = as_formulation(subject), rational(charge)
     f = formulation.objective if function is None else formulation.read_polynomial(function)
     replace(formulation, objective=f).require_polynomial()

@@ -15,7 +15,7 @@ from polyrlt.base.pace import timed
 from polyrlt.engines.matrices import Matrix, product
 from polyrlt.facets.cone import FacetCone, coefficient_names
 from polyrlt.facets.subject import Subject
-from polyrlt.polyhedra.polyhedron import Polyhedron
+from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
 
 
 class _Start:
@@ -31,7 +31,7 @@ class _Start:
         hull = self.seen.polyhedron()
         if constraint.is_equation or not hull.is_bounded:
             raise InputError("lifting needs an inequality and a bounded set")
-        self.points: Matrix = hull._data.some_generators().rows
+        self.points: Matrix = core_of(hull).data.some_generators().rows
         self.row, self.slack = space.row(constraint.slack), space.linear(space.row(constraint.slack))
         self.moved = {}  # for each variable, the points where it has left its value
         for name, value in self.fixed.items():

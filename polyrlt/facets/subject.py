@@ -10,9 +10,10 @@ from polyrlt.algebra.polynomial import Constraint
 from polyrlt.base.errors import InputError, excerpt
 from polyrlt.models.model import Model
 from polyrlt.polyhedra.oracle import Oracle, Shadow
-from polyrlt.polyhedra.polyhedron import Polyhedron
+from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
+from polyrlt.rlt.conversions import source_of
 from polyrlt.rlt.hull_oracle import oracle_of
-from polyrlt.rlt.relaxation import Relaxation
+from polyrlt.rlt.relaxation import Relaxation, products_of
 
 
 class Subject:
@@ -20,11 +21,11 @@ class Subject:
         if not isinstance(given, Model | Relaxation | Polyhedron):
             raise InputError(f"expected a model, a relaxation or a polyhedron, not {excerpt(given)}")
         self.given = given
-        self.space = given._space if isinstance(given, Polyhedron) else given._formulation.space
+        self.space = core_of(given).space if isinstance(given, Polyhedron) else source_of(given).space
 
     def constraint(self, value: Any) -> Constraint:
         """One linear constraint in the subject's variables."""
-        reader = self.space if isinstance(self.given, Polyhedron) else self.given._formulation
+        reader = self.space if isinstance(self.given, Polyhedron) else source_of(self.given)
         constraint = as_constraint(reader.read_constraints(value))
         self.space.sparse_row(constraint.body)
         return constraint
@@ -32,10 +33,10 @@ class Subject:
     @cached_property
     def oracle(self) -> Oracle:
         if isinstance(self.given, Polyhedron):
-            return self.given._data.oracle
+            return core_of(self.given).data.oracle
         if isinstance(self.given, Model):
-            return oracle_of(self.given._formulation)
-        return Shadow(self.given._working._lifting.system, range(self.space.width))
+            return oracle_of(source_of(self.given))
+        return Shadow(products_of(self.given).working.lifting.system, range(self.space.width))
 
     def polyhedron(self) -> Polyhedron:
         given = self.given

@@ -7,13 +7,15 @@ from functools import cached_property
 from typing import Any
 
 from polyrlt.algebra.notation import Typeset, latex_lines, latex_words
+from polyrlt.algebra.parse import Inequality
 from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Constraint
+from polyrlt.base.pace import timed
 from polyrlt.base.progress import Task
 from polyrlt.certificates.derivation import Derivation
 from polyrlt.certificates.validity import FULL, Effort, has_general_integers, short_proof
 from polyrlt.facets.subject import Subject
-from polyrlt.models.model import Model
+from polyrlt.models.model import Model, formulation_of
 from polyrlt.polyhedra.oracle import Oracle
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.polyhedra.space import Space
@@ -22,6 +24,7 @@ from polyrlt.rlt.relaxation import Relaxation
 SHOWN = Effort(products=1500, programs=500)  # a verdict shows its proof unasked if this finds it
 
 
+@timed
 @dataclass(frozen=True, repr=False)
 class Verdict(Typeset):
     """`verdict` is "facet", "face", "equation", "valid" (never tight) or "invalid".
@@ -53,7 +56,7 @@ class Verdict(Typeset):
         return isinstance(self._subject, Model) and self.is_valid and not self.constraint.is_equation
 
     def _derivation(self, effort: Effort) -> Derivation | None:
-        return short_proof(self._subject._formulation, self.constraint.slack, effort) if self._is_derivable else None
+        return short_proof(formulation_of(self._subject), self.constraint.slack, effort) if self._is_derivable else None
 
     @cached_property
     def derivation(self) -> Derivation | None:
@@ -72,7 +75,7 @@ class Verdict(Typeset):
         """The words between the finding and its proof."""
         if shown is not None:
             return ":" if shown.level is None else f", first implied at level {shown.level}:"
-        missed = self._is_derivable and has_general_integers(self._subject._formulation)
+        missed = self._is_derivable and has_general_integers(formulation_of(self._subject))
         return "; no short proof was found" if missed else ""
 
     def _finding(self) -> str:
@@ -111,15 +114,7 @@ def judge(oracle: Oracle, space: Space, constraint: Constraint) -> Verdict:
     return Verdict(constraint, verdict, whole, face)
 
 
-def check(subject: Model | Relaxation | Polyhedron, inequality: Any) -> Verdict:
-    """Judge an inequality or equation on a model's hull, a relaxation's projection, or a polyhedron.
-
-    >>> square = Polyhedron(["0 <= x <= 1", "0 <= y <= 1"])
-    >>> square.check("x + y <= 2")
-    x + y <= 2 is valid but no facet: its face has dimension 0 of 2
-    >>> square.check("x + y <= 1")
-    x + y <= 1 is invalid: it fails at x = 1, y = 1
-    """
+def check(subject: Model | Relaxation | Polyhedron, inequality: Inequality) -> Verdict:
     seen = Subject(subject)
     constraint = seen.constraint(inequality)
     verdict = judge(seen.oracle, seen.space, constraint)

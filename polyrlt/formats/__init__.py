@@ -12,7 +12,7 @@ from polyrlt.base.files import FilePath, in_file, read_text, write_text
 from polyrlt.base.progress import Task
 from polyrlt.formats import cdd, dimacs, lp_reader, lp_writer, matrices, mps, points, porta, saved, tex
 from polyrlt.models.formulation import Formulation
-from polyrlt.models.model import Model
+from polyrlt.models.model import model_of
 from polyrlt.rlt.conversions import as_formulation, as_polyhedron
 
 READERS: dict[str, Callable[[str], Any]] = {
@@ -69,7 +69,7 @@ def read(path: FilePath, format: str | None = None) -> Any:
     with in_file(path), Task("reading"):
         text = read_text(path)
         found = READERS[format_of(path, format, READERS)](text)
-    return Model._of(found) if isinstance(found, Formulation) else found
+    return model_of(found) if isinstance(found, Formulation) else found
 
 
 def write(subject: Any, path: FilePath, format: str | None = None) -> None:

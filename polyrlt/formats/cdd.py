@@ -13,8 +13,9 @@ from polyrlt.engines.cones import Cone, dual
 from polyrlt.engines.matrices import matrix, stack
 from polyrlt.engines.sparse import System
 from polyrlt.formats.common import affine, aligned, claimed_space, count, names_note, number, numbered_lines
+from polyrlt.polyhedra.core import Directives
 from polyrlt.polyhedra.descriptions import Descriptions, unit_row
-from polyrlt.polyhedra.polyhedron import Directives, Polyhedron
+from polyrlt.polyhedra.polyhedron import Polyhedron, core_of, polyhedron_of
 from polyrlt.polyhedra.space import Space
 
 _LINEARITY = ("linearity", "equality", "partial_enum")
@@ -159,18 +160,18 @@ def read(text: str, default_kind: str) -> Polyhedron:
     if "nonnegative" in names and data.system is not None:
         orthant = System.from_rows([([j], [1]) for j in range(1, width)], [False] * (width - 1), width)
         data = Descriptions(data.system + orthant, None)
-    polyhedron = Polyhedron._of(space, data)
-    polyhedron._directives = directives
+    polyhedron = polyhedron_of(space, data)
+    core_of(polyhedron).directives = directives
     return polyhedron
 
 
 def write(polyhedron: Polyhedron, kind: str) -> str:
-    space, directives = polyhedron._space, polyhedron._directives
+    space, directives = core_of(polyhedron).space, core_of(polyhedron).directives
     if kind == "h":
-        rows, linear = polyhedron._given_rows()
+        rows, linear = core_of(polyhedron).given_rows()
         table = stack(linear, rows if len(rows) + len(linear) else unit_row(space.width)).tolist()
     else:
-        rows, linear = polyhedron._given_generators()
+        rows, linear = core_of(polyhedron).given_generators()
         table = affine(stack(linear, rows))
     lines = [*names_note(space, "* "), f"{kind.upper()}-representation"]
     if len(linear):

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import astuple
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence, Set
+from dataclasses import replace
+from enum import Enum
+from typing import Any, NamedTuple, Protocol
 
-from polyrlt.algebra import symbolic
 from polyrlt.algebra.notation import natural
-from polyrlt.algebra.numbers import coprime, is_sympy, rational
-from polyrlt.algebra.parse import as_constraints, as_names, as_polynomial
-from polyrlt.algebra.polynomial import Constraint, Polynomial
+from polyrlt.algebra.numbers import Number, coprime, is_sympy, rational
+from polyrlt.algebra.parse import Inequalities, Variables, as_constraints, as_names, as_polynomial
+from polyrlt.algebra.polynomial import Expression, Sense
 from polyrlt.base.errors import InputError, excerpt, unknown
 from polyrlt.engines import cddlib
 from polyrlt.engines.cones import Cone
@@ -18,11 +18,26 @@ from polyrlt.engines.matrices import Matrix, matrix, stack
 from polyrlt.engines.sparse import System
 from polyrlt.formats.cdd import from_generators
 from polyrlt.formats.common import affine
-from polyrlt.models.domain import Domain
-from polyrlt.models.model import Model
+from polyrlt.models.domain import Domain, Ends
+from polyrlt.models.model import Model, formulation_of, model_like
 from polyrlt.polyhedra.descriptions import Descriptions, unit_row
-from polyrlt.polyhedra.polyhedron import Polyhedron
+from polyrlt.polyhedra.polyhedron import Polyhedron, polyhedron_of
 from polyrlt.polyhedra.space import Space
+
+
+class CddMatrix(Protocol):
+    """A matrix of pycddlib's."""
+
+    @property
+    def array(self) -> Sequence[Sequence[Number]]: ...
+    @property
+    def lin_set(self) -> Set[int]: ...
+    @property
+    def rep_type(self) -> Enum: ...
+
+
+Numbers = Iterable[Number] | Number  # one number stands for all
+Rows = Iterable[Iterable[Number]]  # lists, a NumPy array or a sparse matrix of SciPy's
 
 
 class Arrays(NamedTuple):
@@ -38,17 +53,6 @@ def to_numpy(polyhedron: Polyhedron) -> Arrays:
     """The facets and equations as arrays."""
     facets, equations = polyhedron.facets.matrix, polyhedron.equations.matrix
     return Arrays(-facets[:, 1:], facets[:, 0].copy(), equations[:, 1:].copy(), -equations[:, 0])
-
-
-def to_sympy(subject: Polynomial | Constraint | Polyhedron, symbols: Iterable[Any] = ()) -> Any:
-    """An expression or a relation; for a polyhedron, the list of its equations and facets.
-
-    A variable becomes the one of `symbols` with its name, or else a plain symbol.
-    """
-    own = {symbolic.from_sympy(symbol).variables[0]: symbol for symbol in symbols}
-    if isinstance(subject, Polyhedron):
-        return [symbolic.to_sympy(constraint, own) for constraint in (*subject.equations, *subject.facets)]
-    return symbolic.to_sympy(subject, own)
 
 
 def to_cdd(polyhedron: Polyhedron, generators: bool = False) -> Any:
@@ -80,31 +84,23 @@ def from_cdd(source: Any, variables: Any = None) -> Polyhedron:
             for side in (False, True)
         )
     )
-    return Polyhedron._of(
+    return polyhedron_of(
         space,
         from_generators(cone) if source.rep_type.name == "GENERATOR" else Descriptions(System.from_cone(cone), None),
     )
 
 
 def from_matrices(
-    A: Any = None,
-    b: Any = None,
-    A_eq: Any = None,
-    b_eq: Any = None,
-    *,
-    c: Any = None,
-    binary: Any = (),
-    integer: Any = (),
-    lower: Any = None,
-    upper: Any = None,
+    A: Rows | None,
+    b: Numbers | None,
+    A_eq: Rows | None,
+    b_eq: Numbers | None,
+    c: Numbers | None,
+    binary: bool | Iterable[int],
+    integer: bool | Iterable[int],
+    lower: Ends,
+    upper: Ends,
 ) -> Model:
-    """Minimise c.x with A x <= b and A_eq x = b_eq, from lists, NumPy arrays or SciPy's sparse matrices.
-
-    binary, integer: True for all of x[1], ..., x[n], or the indices. The others are continuous.
-
-    >>> from_matrices([[2, 3, 3]], [4], binary=True).hull().facets[-1]
-    x1 + x2 + x3 <= 1
-    """
     if (
         (first := A if A is not None else A_eq) is None
         or (A is None) != (b is None)
@@ -117,19 +113,18 @@ def from_matrices(
         raise InputError(f"expected a matrix, not {excerpt(first)}") from None
     model = Model()
     x = model.continuous("x", n, lower=lower, upper=upper)
+    domains = model.domains
     for chosen, ends in ((integer, (None, None)), (binary, (0, 1))):
         for variable in x if chosen is True else (x[j] for j in chosen or ()):
-            model._domains[variable.name] = (
-                Domain(integer=True).within(*ends).within(*astuple(model._domains[variable.name])[:2])
-            )
+            given = domains[variable.name]
+            domains[variable.name] = Domain(integer=True).within(*ends).within(given.lower, given.upper)
+    model = model_like(model, replace(formulation_of(model), domains=domains))
     model.add([] if A is None else x.__rmatmul__(A) <= b, [] if A_eq is None else x.__rmatmul__(A_eq) == b_eq)
     model.minimize(0 if c is None else x @ c)
     return model
 
 
-def from_sympy(constraints: Iterable[Any], objective: Any = 0, *, binary: Any = (), sense: str = "minimize") -> Model:
-    """A model from sympy relations. A symbol is continuous unless `binary` lists it or it is declared integer;
-    one that is declared nonnegative or nonpositive has that bound."""
+def from_sympy(constraints: Inequalities, objective: Expression, binary: Variables, sense: Sense) -> Model:
     relations: list[Any] = [constraints] if is_sympy(constraints) else list(constraints)
     rows, goal = as_constraints(relations), as_polynomial(objective)
     symbols = {str(s): s for item in (*relations, objective) if is_sympy(item) for s in item.free_symbols}

@@ -13,7 +13,7 @@ from polyrlt.base.errors import InputError, LimitError, excerpt
 from polyrlt.base.files import LineError, at_line
 from polyrlt.base.pace import paced
 from polyrlt.formats.common import MAX_DIMENSION, affine, numbered_lines
-from polyrlt.polyhedra.polyhedron import Polyhedron
+from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
 
 _FAILED = r"#N/?[AVD]\b|#[A-Z¡¿][A-Z/0]+[!?]"  # what a spreadsheet leaves in a cell; it starts no comment
 _NUMERIC = re.compile(rf"(?i)[-+]?(?:{DECIMAL}(?:[,/][0-9e+-]*)?|nan|inf|infinity|n/?a|{_FAILED})")
@@ -92,7 +92,7 @@ def write(polyhedron: Polyhedron, delimiter: str) -> str:
         raise InputError("a list of points holds only a nonempty bounded set; use .ext or .poi")
     # A spreadsheet would run a name such as =1+1, and a reader would take 12 for data.
     header = [f"'{n}" if n[0] in "=+-@#%([" or _NUMERIC.fullmatch(n) else n for n in polyhedron.variables]
-    rows = [row[1:] for row in affine(polyhedron._given_generators().rows) if row[0]]
+    rows = [row[1:] for row in affine(core_of(polyhedron).given_generators().rows) if row[0]]
     text = io.StringIO()
     csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows([header, *rows])
     return text.getvalue()

@@ -10,8 +10,9 @@ from polyrlt.base.errors import InputError, excerpt, unknown
 from polyrlt.base.files import LineError, at_line
 from polyrlt.engines.matrices import stack
 from polyrlt.formats.common import affine, aligned, claimed_space, count, names_note, number, numbered_lines
+from polyrlt.polyhedra.core import Directives
 from polyrlt.polyhedra.descriptions import Descriptions
-from polyrlt.polyhedra.polyhedron import Directives, Polyhedron
+from polyrlt.polyhedra.polyhedron import Polyhedron, core_of, polyhedron_of
 from polyrlt.polyhedra.space import Space
 
 _VECTORS = ("VALID", "LOWER_BOUNDS", "UPPER_BOUNDS", "ELIMINATION_ORDER")
@@ -65,14 +66,14 @@ def read(text: str) -> Polyhedron:
             with at_line(line):
                 constraints.append(as_constraint(re.sub(r"x\s+", "x", content.lower()), plain.columns))
                 plain.sparse_row(constraints[-1].body)
-        polyhedron = Polyhedron._of(space, Descriptions(plain.system(constraints), None))
+        polyhedron = polyhedron_of(space, Descriptions(plain.system(constraints), None))
     elif "CONV_SECTION" in sections or "CONE_SECTION" in sections:
         points, rays = ([_vector([row], n) for row in sections.get(s, [])] for s in ("CONV_SECTION", "CONE_SECTION"))
         polyhedron = Polyhedron.from_points(points, rays, variables=list(space.variables))
     else:
         raise InputError("the file has no INEQUALITIES_SECTION, CONV_SECTION or CONE_SECTION")
     order = vectors.get("ELIMINATION_ORDER")
-    polyhedron._directives = Directives(
+    core_of(polyhedron).directives = Directives(
         keep=None if order is None else tuple(name for name, rank in zip(space.variables, order) if not rank),
         box=(vectors.get("LOWER_BOUNDS"), vectors.get("UPPER_BOUNDS")),
     )
@@ -83,7 +84,7 @@ def _file(polyhedron: Polyhedron, sections: dict[str, list[str]]) -> str:
     lines = [f"DIM = {len(polyhedron.variables)}", ""]
     for name, rows in sections.items():
         lines += [name, *rows, ""]
-    return "\n".join([*lines, "END", *names_note(polyhedron._space, "")]) + "\n"
+    return "\n".join([*lines, "END", *names_note(core_of(polyhedron).space, "")]) + "\n"
 
 
 def _numbered(rows: list[str]) -> list[str]:
@@ -91,16 +92,16 @@ def _numbered(rows: list[str]) -> list[str]:
 
 
 def write_points(polyhedron: Polyhedron) -> str:
-    rows = affine(polyhedron._given_generators().both_ways())
+    rows = affine(core_of(polyhedron).given_generators().both_ways())
     rays, points = ([row[1:] for row in rows if row[0] == lead] for lead in (0, 1))
     cone = {"CONE_SECTION": _numbered(aligned(rays))} if rays else {}
     return _file(polyhedron, cone | {"CONV_SECTION": _numbered(aligned(points))})
 
 
 def write_inequalities(polyhedron: Polyhedron) -> str:
-    directives, sections = polyhedron._directives, {}
-    if (point := polyhedron._data.oracle.any_point()) is not None:  # traf needs one unless 0 is feasible
-        sections["VALID"] = [" ".join(map(str, polyhedron._space.point(point)))]
+    directives, sections = core_of(polyhedron).directives, {}
+    if (point := core_of(polyhedron).data.oracle.any_point()) is not None:  # traf needs one unless 0 is feasible
+        sections["VALID"] = [" ".join(map(str, core_of(polyhedron).space.point(point)))]
     for name, bounds in zip(("LOWER_BOUNDS", "UPPER_BOUNDS"), directives.box):
         if bounds is not None:
             sections[name] = [" ".join(map(str, bounds))]
@@ -108,7 +109,7 @@ def write_inequalities(polyhedron: Polyhedron) -> str:
         dropped = [name for name in polyhedron.variables if name not in directives.keep]
         order = [dropped.index(name) + 1 if name in dropped else 0 for name in polyhedron.variables]
         sections["ELIMINATION_ORDER"] = [" ".join(map(str, order))]
-    rows, equations = polyhedron._given_rows()
+    rows, equations = core_of(polyhedron).given_rows()
     written = []
     for i, (b, *a) in enumerate(stack(-equations, rows).tolist()):
         terms = [f"{'-' if c > 0 else '+'}{abs(c) if abs(c) != 1 else ''}x{j}" for j, c in enumerate(a, 1) if c]

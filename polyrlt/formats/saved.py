@@ -21,14 +21,15 @@ from polyrlt.engines.matrices import Matrix, matrix
 from polyrlt.engines.sparse import System
 from polyrlt.models import records
 from polyrlt.models.formulation import Formulation
-from polyrlt.models.model import Model
+from polyrlt.models.model import Model, formulation_of, model_of
+from polyrlt.polyhedra.core import Directives
 from polyrlt.polyhedra.descriptions import Descriptions
-from polyrlt.polyhedra.polyhedron import Directives, Polyhedron
+from polyrlt.polyhedra.polyhedron import Polyhedron, core_of, polyhedron_of
 from polyrlt.polyhedra.space import Space
 from polyrlt.rlt.factors import Listed
 from polyrlt.rlt.identities import Identities, Packing
 from polyrlt.rlt.products import Block
-from polyrlt.rlt.relaxation import Relaxation
+from polyrlt.rlt.relaxation import Relaxation, products_of
 from polyrlt.symmetry.classes import Classes, FacetClass
 
 VERSIONS = {"polyrlt-relaxation": (1, 2)}  # the other formats have version 1 alone
@@ -59,7 +60,7 @@ def _names(data: Any) -> tuple[str, ...]:
 
 
 def _polyhedron_data(P: Polyhedron) -> dict[str, Any]:
-    data, directives = P._data, P._directives
+    data, directives = core_of(P).data, core_of(P).directives
     saved: dict[str, Any] = {"variables": P.variables, "keep": directives.keep, "sense": directives.sense}
     saved["objective"] = None if directives.objective is None else records.polynomial_data(directives.objective)
     saved["box"] = [None if ends is None else list(map(str, ends)) for ends in directives.box]
@@ -80,10 +81,10 @@ def _polyhedron(saved: dict[str, Any]) -> Polyhedron:
         system, _cone(saved["generators"], space.width) if system is None or "generators" in saved else None
     )
     vars(data).update({name: _cone(saved[name], space.width) for name in ("outer", "inner") if name in saved})
-    P = Polyhedron._of(space, data)
+    P = polyhedron_of(space, data)
     objective = None if saved["objective"] is None else records.polynomial_from(saved["objective"])
     lower, upper = (None if ends is None else tuple(map(rational, ends)) for ends in saved["box"])
-    P._directives = Directives(
+    core_of(P).directives = Directives(
         None if saved["keep"] is None else tuple(saved["keep"]), objective, saved["sense"], (lower, upper)
     )
     return P
@@ -101,17 +102,20 @@ def _model(saved: dict[str, Any]) -> Formulation:
 
 
 def _relaxation_data(relaxation: Relaxation) -> dict[str, Any]:
-    products, identities = [(*factors, row) for factors, row in relaxation._lifting.products], relaxation._identities
+    products, identities = (
+        [(*factors, row) for factors, row in products_of(relaxation).lifting.products],
+        products_of(relaxation).identities,
+    )
     used = [*(row for product in products for row in product), *(packing.row for packing in identities.packings)]
     place = {row: k for k, row in enumerate(dict.fromkeys(used))}
-    declared = relaxation._formulation.declared
+    declared = products_of(relaxation).formulation.declared
     return ({"declared": records.formulation_data(Formulation(declared, ()))} if declared else {}) | {
-        "model": _model_data(relaxation._formulation),
+        "model": _model_data(products_of(relaxation).formulation),
         "name": relaxation.name,
         "level": relaxation.level,
-        "convexified": relaxation._convexified,
-        "rounded": relaxation._rounded,
-        "squares_kept": bool(relaxation._formulation.domains) and not identities.domains,
+        "convexified": products_of(relaxation).convexified,
+        "rounded": products_of(relaxation).rounded,
+        "squares_kept": bool(products_of(relaxation).formulation.domains) and not identities.domains,
         "rows": list(map(records.row_data, place)),
         "products": [[place[row] for row in product] for product in products],
         "vanishing": {"rows": [place[packing.row] for packing in identities.packings], "level": identities.level},
@@ -172,7 +176,7 @@ def write(subject: Any) -> str:
     if isinstance(subject, certificate.Certificate):
         return json.dumps(subject.data) + "\n"
     if isinstance(subject, Model):
-        kind, content = "model", _model_data(subject._formulation) | {"name": subject.name}
+        kind, content = "model", _model_data(formulation_of(subject)) | {"name": subject.name}
     elif isinstance(subject, Polyhedron):
         kind, content = "polyhedron", _polyhedron_data(subject)
     elif isinstance(subject, Relaxation):
@@ -191,7 +195,7 @@ def write(subject: Any) -> str:
 
 
 LOADERS = {
-    "polyrlt-model": lambda saved: Model._of(_model(saved), saved["name"]),
+    "polyrlt-model": lambda saved: model_of(_model(saved), saved["name"]),
     "polyrlt-polyhedron": _polyhedron,
     "polyrlt-relaxation": _relaxation,
     "polyrlt-classes": _classes,

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from math import ceil, floor, inf
 from typing import Any
 
-from polyrlt.algebra.notation import latex_number, shortened
-from polyrlt.algebra.numbers import Rational, is_number, rational
+from polyrlt.algebra.notation import counted, latex_number, shortened
+from polyrlt.algebra.numbers import Number, Rational, is_number, rational
 from polyrlt.algebra.polynomial import Monomial, Polynomial
 from polyrlt.base.errors import InputError
 from polyrlt.base.pace import paced, spend
 
 Extended = Rational | float  # a float is only ever an infinity
+Ends = Number | Iterable[Number | None] | None  # one bound for all variables, or one for each
 Interval = tuple[Extended, Extended]
 
 
@@ -125,6 +126,19 @@ class Domain:
 
 
 BINARY = Domain(0, 1, integer=True)
+
+
+def ranges(lower: Ends, upper: Ends, integer: bool) -> Callable[[int, int], Domain]:
+    """The domain of variable k among so many, from the bounds that the user gave."""
+    ends = [list(end) if isinstance(end, Iterable) and not isinstance(end, str) else end for end in (lower, upper)]
+
+    def domain(k: int, count: int) -> Domain:
+        for end in (end for end in ends if isinstance(end, list) and len(end) != count):
+            raise InputError(f"there are {counted(len(end), 'bound')} for {counted(count, 'variable')}")
+        low, high = (end[k] if isinstance(end, list) else end for end in ends)
+        return Domain.between(low, high, integer)
+
+    return domain
 
 
 def _times(a: Extended, b: Extended) -> Extended:

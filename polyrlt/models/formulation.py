@@ -10,7 +10,7 @@ from typing import Any
 
 from polyrlt.algebra.notation import Typeset
 from polyrlt.algebra.parse import as_constraints, as_polynomial
-from polyrlt.algebra.polynomial import Constraint, Monomial, Polynomial, Variable
+from polyrlt.algebra.polynomial import Constraint, Monomial, Polynomial, Sense, Variable
 from polyrlt.base.errors import InputError
 from polyrlt.base.pace import paced, spend
 from polyrlt.models.domain import Domain
@@ -56,7 +56,7 @@ class Formulation:
     domains: Mapping[str, Domain]
     rows: tuple[Row, ...]
     objective: Polynomial = field(default_factory=Polynomial)
-    sense: str = "minimize"
+    sense: Sense = "minimize"
     owner: int | None = None
     declared: Mapping[str, Domain] | None = None  # the user's domains, of the variables that have derived bounds
 

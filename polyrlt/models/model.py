@@ -1,38 +1,60 @@
-"""The model that the user writes."""
+"""The model that the user writes. Its methods read their input, and hand the work on to the layers above."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Sequence
 from copy import copy
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import groupby
 from numbers import Real
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Self, Unpack, overload
 
-from polyrlt.algebra.indexed import Family, index_set
+from polyrlt.algebra.indexed import Axis, IndexedVariables, index_set
 from polyrlt.algebra.listing import Items
 from polyrlt.algebra.notation import Typeset, counted, latex_lines, latex_name, shortened
-from polyrlt.algebra.parse import as_constraint, as_names
-from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
-from polyrlt.base.errors import InputError, excerpt, unknown, whole_number
-from polyrlt.base.options import checked
+from polyrlt.algebra.numbers import Number
+from polyrlt.algebra.parse import Inequalities, Inequality, Variables, as_names
+from polyrlt.algebra.point import Coordinates
+from polyrlt.algebra.polynomial import Constraint, Expression, Polynomial, Sense, Variable
+from polyrlt.base.errors import InputError, excerpt, unknown
+from polyrlt.base.options import Engine, checked
 from polyrlt.base.pace import paced, timed
 from polyrlt.models import feasible
-from polyrlt.models.domain import BINARY, Domain
+from polyrlt.models.domain import BINARY, Domain, Ends, ranges
 from polyrlt.models.formulation import Formulation, Row
-from polyrlt.models.fractional_powers import approximated
+from polyrlt.polyhedra.core import Origin
+from polyrlt.polyhedra.drawable import Drawable
 from polyrlt.polyhedra.lists import Generators
-from polyrlt.polyhedra.polyhedron import Polyhedron
-from polyrlt.rlt.choices import conditional_logic, from_arguments, partial, special_structure
-from polyrlt.rlt.choices.levels import Level, factor_variables
-from polyrlt.rlt.hierarchy import Hierarchy
-from polyrlt.rlt.products import Size
-from polyrlt.rlt.relaxation import Relaxation
+from polyrlt.polyhedra.polyhedron import Polyhedron, core_of, polyhedron_of
+
+if TYPE_CHECKING:
+    from polyrlt.certificates.certificate import Certificate
+    from polyrlt.conjectures.families import InequalityFamily
+    from polyrlt.facets.cone import FacetCone
+    from polyrlt.facets.envelope import Envelope
+    from polyrlt.facets.verdict import Verdict
+    from polyrlt.formats.ecosystem import Numbers, Rows
+    from polyrlt.optimize.answers import Bound
+    from polyrlt.optimize.bound import Guarantee
+    from polyrlt.optimize.branching import Rule
+    from polyrlt.optimize.comparison import Comparison, Rivals
+    from polyrlt.optimize.penalty import EquationUse, Penalty, PenaltyKind
+    from polyrlt.optimize.persistency import Persistency
+    from polyrlt.optimize.solve import Result
+    from polyrlt.optimize.symmetry_breaking import FormulationSymmetry
+    from polyrlt.rlt.choices.binary_form import BinaryForm
+    from polyrlt.rlt.choices.conditional_logic import Logic
+    from polyrlt.rlt.choices.from_arguments import FactorChoice, RltOptions
+    from polyrlt.rlt.choices.linearization import LinearizationMethod, LinearizationOptions
+    from polyrlt.rlt.choices.partial import Multiplied
+    from polyrlt.rlt.hierarchy import Hierarchy
+    from polyrlt.rlt.products import Size
+    from polyrlt.rlt.relaxation import Relaxation
 
 
 @timed
-class Model(Typeset):
+class Model(Typeset, Drawable):
     """Variables, polynomial constraints and an objective.
 
     >>> m = Model()
@@ -45,26 +67,8 @@ class Model(Typeset):
     x - 2 y <= 0
     """
 
-    # Methods from higher layers; polyrlt.facade attaches them.
-    binary_form: ClassVar[Callable[..., Any]]
-    quadrify: ClassVar[Callable[..., Any]]
-    envelope: ClassVar[Callable[..., Any]]
-    linearize: ClassVar[Callable[..., Any]]
-    penalty: ClassVar[Callable[..., Any]]
-    persistency: ClassVar[Callable[..., Any]]
-    symmetry: ClassVar[Callable[..., Any]]
-    compare: ClassVar[Callable[..., Any]]
-    facet_cone: ClassVar[Callable[..., Any]]
-    certify: ClassVar[Callable[..., Any]]
-    separate: ClassVar[Callable[..., Any]]
-    solve: ClassVar[Callable[..., Any]]
-    from_matrices: ClassVar[Callable[..., Any]]
-    from_sympy: ClassVar[Callable[..., Any]]
-    bound: ClassVar[Callable[..., Any]]
-    check: ClassVar[Callable[..., Any]]
-    plot: ClassVar[Callable[..., Any]]
-
-    families: Sequence[Any] = ()  # known families of inequalities; they label the classes of the hull
+    families: Sequence[InequalityFamily] = ()
+    """Known families of inequalities; they label the classes of the hull."""
 
     def __init_subclass__(cls) -> None:
         timed(cls)
@@ -77,82 +81,98 @@ class Model(Typeset):
         self.name = name
         self._owner = int.from_bytes(os.urandom(8))
         self._domains: dict[str, Domain] = {}
-        self._families: dict[str, Family] = {}
+        self._indexed: dict[str, IndexedVariables] = {}
         self._rows: list[Row] = []
-        self._objective, self._sense = Polynomial(), "minimize"
+        self._objective = Polynomial()
+        self._sense: Sense = "minimize"
 
-    @cached_property
-    def _formulation(self) -> Formulation:
-        return Formulation(dict(self._domains), tuple(self._rows), self._objective, self._sense, self._owner)
-
-    @staticmethod
-    def _of(formulation: Formulation, name: str = "") -> Model:
-        return Model(name)._as(formulation)
-
-    def _as(self, formulation: Formulation) -> Model:
-        """A model of the same class and data, with other bounds or rows."""
-        model = self.copy()
-        model._changed()
-        model._owner = formulation.owner or model._owner
-        model._domains, model._rows = dict(formulation.domains), list(formulation.rows)
-        model._objective, model._sense = formulation.objective, formulation.sense
-        return model
-
-    def _changed(self) -> None:
-        vars(self).pop("_formulation", None)
-
-    @property
-    def _reader(self) -> Formulation:
-        """Reads input in this model's variables, without the cost of a snapshot."""
-        return Formulation(self._domains, (), owner=self._owner)
-
-    def copy(self) -> Model:
+    def copy(self) -> Self:
         """A model that can be changed separately, and accepts the same variables."""
         twin = copy(self)
-        twin._domains, twin._families, twin._rows = dict(self._domains), dict(self._families), list(self._rows)
+        vars(twin).update(_domains=dict(self._domains), _indexed=dict(self._indexed), _rows=list(self._rows))
         return twin
 
-    def _declare(self, name: str, axes: tuple[Any, ...], domain: Callable[[int, int], Domain]) -> Any:
-        made: Any = Variable(name, self._owner)
-        if axes:
-            if len(axes) == 2 and all(isinstance(axis, Real) for axis in axes) and not axes[0] >= 1:
-                raise InputError(f"the numbers after {name!r} count its indices; give bounds as lower=..., upper=...")
-            made = Family(name, index_set(axes), self._owner)
-        members = [variable.name for variable in made] if axes else [name]
-        new = {member: domain(k, len(members)) for k, member in enumerate(paced(members))}
-        if len(new) < len(members):
-            as_names(members)
-        for member in [name] if name in self._families else paced(new):
-            if member in self._domains or member in self._families:
-                raise InputError(f"the model already has a variable {member}")
-            if new[member].is_empty:
-                raise InputError(f"{member} has no value between its lower and its upper bound")
-        self._domains |= new
-        if axes:
-            self._families[name] = made
-        self._changed()
-        return made
+    @staticmethod
+    def from_matrices(
+        A: Rows | None = None,
+        b: Numbers | None = None,
+        A_eq: Rows | None = None,
+        b_eq: Numbers | None = None,
+        *,
+        c: Numbers | None = None,
+        binary: bool | Iterable[int] = (),
+        integer: bool | Iterable[int] = (),
+        lower: Ends = None,
+        upper: Ends = None,
+    ) -> Model:
+        """Minimise c.x with A x <= b and A_eq x = b_eq, from lists, NumPy arrays or SciPy's sparse matrices.
 
-    def binary(self, name: str, *indices: Any) -> Any:
-        """One 0-1 variable, or a family: `binary("x", 3)`, `binary("x", 3, 3)`, `binary("x", edges)`."""
+        binary, integer: True for all of x[1], ..., x[n], or the indices. The others are continuous.
+
+        >>> Model.from_matrices([[2, 3, 3]], [4], binary=True).hull().facets[-1]
+        x1 + x2 + x3 <= 1
+        """
+        from polyrlt.formats.ecosystem import from_matrices
+
+        return from_matrices(A, b, A_eq, b_eq, c, binary, integer, lower, upper)
+
+    @staticmethod
+    def from_sympy(
+        constraints: Inequalities, objective: Expression = 0, *, binary: Variables = (), sense: Sense = "minimize"
+    ) -> Model:
+        """A model from sympy relations.
+
+        A symbol is continuous unless `binary` lists it or it is declared integer. One that is declared nonnegative
+        or nonpositive has that bound.
+        """
+        from polyrlt.formats.ecosystem import from_sympy
+
+        return from_sympy(constraints, objective, binary, sense)
+
+    # Writing it
+
+    @overload
+    def binary(self, name: str) -> Variable: ...
+    @overload
+    def binary(self, name: str, first: Axis, /, *indices: Axis) -> IndexedVariables: ...
+    def binary(self, name: str, *indices: Axis) -> Variable | IndexedVariables:
+        """One 0-1 variable, or indexed ones: `binary("x", 3)`, `binary("x", 3, 3)`, `binary("x", edges)`."""
         return self._declare(name, indices, lambda k, count: BINARY)
 
-    def continuous(self, name: str, *indices: Any, lower: Any = None, upper: Any = None) -> Any:
+    @overload
+    def continuous(self, name: str, *, lower: Ends = None, upper: Ends = None) -> Variable: ...
+    @overload
+    def continuous(
+        self, name: str, first: Axis, /, *indices: Axis, lower: Ends = None, upper: Ends = None
+    ) -> IndexedVariables: ...
+    def continuous(
+        self, name: str, *indices: Axis, lower: Ends = None, upper: Ends = None
+    ) -> Variable | IndexedVariables:
         """Like `binary`; free unless bounded. A bound is one number, or one for each variable."""
-        return self._declare(name, indices, _ranges(lower, upper, integer=False))
+        return self._declare(name, indices, ranges(lower, upper, integer=False))
 
-    def integer(self, name: str, *indices: Any, lower: Any = None, upper: Any = None) -> Any:
+    @overload
+    def integer(self, name: str, *, lower: Ends = None, upper: Ends = None) -> Variable: ...
+    @overload
+    def integer(
+        self, name: str, first: Axis, /, *indices: Axis, lower: Ends = None, upper: Ends = None
+    ) -> IndexedVariables: ...
+    def integer(self, name: str, *indices: Axis, lower: Ends = None, upper: Ends = None) -> Variable | IndexedVariables:
         """Like `continuous`, for whole numbers."""
-        return self._declare(name, indices, _ranges(lower, upper, integer=True))
+        return self._declare(name, indices, ranges(lower, upper, integer=True))
 
-    def discrete(self, name: str, *indices: Any, values: Iterable[Any]) -> Any:
+    @overload
+    def discrete(self, name: str, *, values: Iterable[Number]) -> Variable: ...
+    @overload
+    def discrete(self, name: str, first: Axis, /, *indices: Axis, values: Iterable[Number]) -> IndexedVariables: ...
+    def discrete(self, name: str, *indices: Axis, values: Iterable[Number]) -> Variable | IndexedVariables:
         """Like `binary`, for any finite set of rational values."""
         if isinstance(values, str) or not isinstance(values, Iterable):
             raise InputError(f"expected a list of values, not {excerpt(values)}")
         domain = Domain.of_values(values)
         return self._declare(name, indices, lambda k, count: domain)
 
-    def add(self, *constraints: Any, name: str | None = None) -> None:
+    def add(self, *constraints: Inequalities, name: str | None = None) -> None:
         """Add constraints: comparisons, text such as "0 <= 2 x1 - x2 <= 1", or lists of these."""
         read = [c for item in constraints for c in self._reader.read_constraints(item)]
         for k, constraint in enumerate(read, 1):
@@ -160,20 +180,24 @@ class Model(Typeset):
             self._rows.append(Row(label, constraint))
         self._changed()
 
-    def minimize(self, objective: Any) -> None:
+    def minimize(self, objective: Expression) -> None:
+        """Set the objective, which is to be as small as possible."""
         self._objective, self._sense = self._reader.read_polynomial(objective), "minimize"
         self._changed()
 
-    def maximize(self, objective: Any) -> None:
+    def maximize(self, objective: Expression) -> None:
+        """Set the objective, which is to be as large as possible."""
         self._objective, self._sense = self._reader.read_polynomial(objective), "maximize"
         self._changed()
 
-    def __getitem__(self, name: str) -> Any:
-        """The variable or the family of that name."""
-        if name in self._families:
-            return self._families[name]
+    # Reading it
+
+    def __getitem__(self, name: str) -> Variable | IndexedVariables:
+        """The variable, or the indexed variables, of that name."""
+        if name in self._indexed:
+            return self._indexed[name]
         if name not in self._domains:
-            raise unknown("variable", name, [*self._families, *self._domains])
+            raise unknown("variable", name, [*self._indexed, *self._domains])
         return Variable(name, self._owner)
 
     __iter__ = None
@@ -183,40 +207,121 @@ class Model(Typeset):
         if not isinstance(other, Model):
             return NotImplemented
         mine, theirs = (
-            (list(m._domains.items()), list(m.constraints), m._objective.terms, m._sense) for m in (self, other)
+            (list(m.domains.items()), list(m.constraints), m.objective.terms, m.sense) for m in (self, other)
         )
         return mine == theirs
 
     @property
     def variables(self) -> tuple[str, ...]:
+        """The names, in the order of declaration."""
         return tuple(self._domains)
 
     @property
     def domains(self) -> dict[str, Domain]:
+        """By name, the values that each variable may take."""
         return dict(self._domains)
 
     @property
     def constraints(self) -> Items[Constraint]:
+        """The rows, as they were added."""
         return Items([row.constraint for row in self._rows])
 
     @property
     def objective(self) -> Polynomial:
+        """The objective; 0 if none was set."""
         return self._objective
 
     @property
-    def sense(self) -> str:
+    def sense(self) -> Sense:
         """Either "minimize" or "maximize"."""
         return self._sense
+
+    # Its hull
+
+    def points(self) -> Generators:
+        """The feasible points; with continuous variables, the vertices of each slice."""
+        formulation = self._formulation
+        for name, domain in formulation.with_finite_integers.domains.items():
+            if domain.is_discrete and not domain.is_bounded:
+                raise InputError(f"the points cannot be listed, because the integer variable {name} is unbounded")
+        return Generators(formulation.space, feasible.generators(formulation).points)
+
+    def hull(self, *, engine: Engine | None = None) -> Polyhedron:
+        """The closed convex hull of the feasible set."""
+        formulation = self._formulation
+        hull = polyhedron_of(formulation.space, feasible.hull(formulation, engine and checked("engine", engine)))
+        core_of(hull).origin = _origin(self.copy())
+        return hull
+
+    def check(self, inequality: Inequality) -> Verdict:
+        """Judge an inequality or an equation on the hull: a facet, a lower face, never tight, or invalid?
+
+        No facets are listed for it, so it reaches much larger models than `hull` does.
+
+        >>> m = Model()
+        >>> x = m.binary("x", 2)
+        >>> m.add(2 * x[1] + 2 * x[2] <= 3)
+        >>> m.check(x[1] + x[2] <= 1).is_facet, m.check(x[1] <= x[2]).counterexample
+        (True, (1, 0))
+        """
+        from polyrlt.facets.verdict import check
+
+        return check(self, inequality)
+
+    def certify(self, inequality: Inequality | None = None, *, point: Coordinates | None = None) -> Certificate:
+        """Prove what an inequality is to the hull, or find and prove a facet that cuts off `point`.
+
+        >>> m = Model()
+        >>> x = m.binary("x", 2)
+        >>> m.add(2 * x[1] + 2 * x[2] <= 3)
+        >>> m.certify(x[1] + x[2] <= 1)
+        x1 + x2 <= 1 is a facet, first implied at level 2
+        1 - x1 - x2
+          = (1 - x1) (1 - x2)
+          + x1 x2 (3 - 2 x1 - 2 x2)
+        2 affinely independent tight points:
+          (0, 1)
+          (1, 0)
+        """
+        from polyrlt.certificates.certify import certify
+
+        return certify(self, inequality, point)
+
+    def separate(self, point: Coordinates) -> Constraint | None:
+        """A facet of the hull, or one side of an equation, that the point violates; None if it lies within."""
+        from polyrlt.facets.separation import separate
+
+        return separate(self, point)
+
+    def facet_cone(self, *, general: bool = False, engine: Engine | None = None) -> FacetCone:
+        """The cone of the inequalities pi.x >= pi0 that hold at all points; its extreme rays are the facets.
+
+        With `general`, the cone PC of (2.28), which needs no list of points but has redundant rays.
+        """
+        from polyrlt.facets.cone import facet_cone
+
+        return facet_cone(self, general, engine)
+
+    def envelope(self, function: Expression | None = None, *, concave: bool = False, charge: Number = 0) -> Envelope:
+        """The exact convex or concave envelope of a function, by default the objective, over the feasible set.
+
+        charge: a fixed cost that is added everywhere but at the origin (Example 8.2).
+        """
+        from polyrlt.facets.envelope import envelope
+
+        return envelope(self, function, concave, charge)
+
+    # Its relaxations
 
     def rlt(
         self,
         level: int | None = None,
         *,
         degree: int | None = None,
-        factors: Any = "bounds",
-        over: Any = None,
+        factors: FactorChoice | Inequalities = "bounds",
+        over: Variables | None = None,
         sparse: bool | None = None,
-        logic: bool | str = False,
+        logic: Logic = False,
         max_rows: int | None = None,
     ) -> Relaxation:
         """The RLT relaxation of a level, by default 1; beyond the top level n, that is the one returned.
@@ -230,6 +335,8 @@ class Model(Typeset):
         sparse: whether to drop the monomials that rows force to zero. By default, equations do so.
         max_rows: refuse to build more products than this.
         """
+        from polyrlt.rlt.choices import from_arguments
+
         if degree is not None:
             if level is not None or over is not None or sparse or logic:
                 raise InputError("degree goes with factors and max_rows only, and not with a level")
@@ -239,20 +346,31 @@ class Model(Typeset):
         )
 
     def rlt_size(
-        self, level: int | None = None, *, degree: int | None = None, factors: Any = "bounds", over: Any = None
+        self,
+        level: int | None = None,
+        *,
+        degree: int | None = None,
+        factors: FactorChoice | Inequalities = "bounds",
+        over: Variables | None = None,
     ) -> Size:
         """How large `rlt` with these arguments would be; nothing is built."""
         return self.rlt(level, degree=degree, factors=factors, over=over, max_rows=10**1000).size
 
     def structure(self) -> Items[Constraint]:
         """A set S for special-structure RLT: GUB rows grown to cliques, variable bounds, hulls of sparse rows."""
+        from polyrlt.rlt.choices import special_structure
+
         return Items(special_structure.detected(self._formulation))
 
-    def convexify(self, *blocks: Any) -> Relaxation:
+    def convexify(self, *blocks: Variables | Inequalities) -> Relaxation:
         """Convexify block by block, with no projection in between. A block is variables, or a set S on them."""
+        from polyrlt.rlt.choices import from_arguments
+
         return from_arguments.by_blocks(self._formulation, blocks)
 
-    def strengthen(self, factor: Any, row: Any, *, logic: bool | str = "model") -> Items[Constraint]:
+    def strengthen(
+        self, factor: Multiplied, row: Expression | Inequality, *, logic: Logic = "model"
+    ) -> Items[Constraint]:
         """What a row becomes wherever a factor, or a tuple of factors, is positive (section 3.4).
 
         Each result may be multiplied by the factor. They are fixed variables and the row with reduced
@@ -264,11 +382,13 @@ class Model(Typeset):
         >>> m.strengthen(x[3], row)
         x1 + x2 >= 1
         """
-        valid = partial.ValidRows(self._formulation)
-        conditions = conditional_logic.Conditions(self._formulation, logic)
-        return Items(conditions.strengthened(valid.product(factor), valid.row(as_constraint(valid.constraints(row)))))
+        from polyrlt.rlt.choices.conditional_logic import strengthen
 
-    def partial_rlt(self, products: Iterable[Any], *, with_rows: bool = True, name: str = "partial RLT") -> Relaxation:
+        return strengthen(self._formulation, factor, row, logic)
+
+    def partial_rlt(
+        self, products: Iterable[Multiplied], *, with_rows: bool = True, name: str = "partial RLT"
+    ) -> Relaxation:
         """The relaxation by chosen products, each a tuple of constraints or of expressions that are >= 0.
 
         Each must be valid for the model, except what multiplies an equation. The model's own rows and
@@ -281,47 +401,214 @@ class Model(Typeset):
         x1 - 2 w1_2 >= 0    from x1 (3 - 2 x1 - 2 x2)
         3 x1 + 2 x2 - 2 w1_2 <= 3    from (1 - x1) (3 - 2 x1 - 2 x2)
         """
-        return partial.partial_rlt(self._formulation, products, with_rows, name)
+        from polyrlt.rlt.choices.partial import partial_rlt
+
+        return partial_rlt(self._formulation, products, with_rows, name)
 
     def hierarchy(
         self,
         levels: Iterable[int] | int | None = None,
         *,
-        keep: Any = None,
-        factors: Any = "bounds",
-        over: Any = None,
+        keep: Variables | None = None,
+        factors: FactorChoice | Inequalities = "bounds",
+        over: Variables | None = None,
     ) -> Hierarchy:
         """The projections of some levels, or of all up to one. By default 0 to n, or to 2 if there is no n."""
-        formulation = approximated(self._formulation).with_finite_integers
-        if levels is None:
-            names = factor_variables(formulation) if over is None else as_names(over, formulation.domains)
-            top = Level(formulation, 0, names).top
-            levels = range(3 if isinstance(top, float) else top + 1)
-        elif not isinstance(levels, Iterable):
-            levels = range(whole_number(levels, "the highest level") + 1)
-        return Hierarchy(formulation, {d: self.rlt(d, factors=factors, over=over) for d in levels}, keep)
+        from polyrlt.rlt.choices import from_arguments
 
-    def points(self) -> Generators:
-        """The feasible points; with continuous variables, the vertices of each slice."""
-        formulation = self._formulation
-        for name, domain in formulation.with_finite_integers.domains.items():
-            if domain.is_discrete and not domain.is_bounded:
-                raise InputError(f"the points cannot be listed, because the integer variable {name} is unbounded")
-        return Generators(formulation.space, feasible.generators(formulation).points)
+        return from_arguments.hierarchy(self, levels, keep, factors, over)
 
-    def hull(self, *, engine: str | None = None) -> Polyhedron:
-        """The closed convex hull of the feasible set."""
-        formulation = self._formulation
-        hull = Polyhedron._of(formulation.space, feasible.hull(formulation, engine and checked("engine", engine)))
-        hull._model = self.copy()
-        hull._families = {family.name: family for family in self.families} or {
-            "bound": lambda: [row.constraint for row in formulation.bounds()],
-            "model row": lambda: [row.constraint for row in formulation.rows],
-        }
-        return hull
+    # Equivalent models
 
-    def _declarations(self) -> list[tuple[list[str], Domain]]:
-        return [(list(names), domain) for domain, names in groupby(self._domains, self._domains.__getitem__)]
+    def binary_form(self) -> BinaryForm:
+        """The equivalent model in 0-1 variables, with the translation of inequalities either way."""
+        from polyrlt.rlt.choices.binary_form import BinaryForm
+
+        return BinaryForm(self)
+
+    def quadrify(self) -> Model:
+        """An equivalent model of degree 2. Each new variable R(...) is defined as the product of two earlier ones.
+
+        >>> m = Model()
+        >>> x = m.continuous("x", lower=-1, upper=2)
+        >>> m.minimize(x**4 - x**3)
+        >>> m.quadrify()
+        Model with 2 variables and 1 constraint
+          minimize R(x,x)^2 - R(x,x) x
+          R(x,x) - x^2 = 0
+          x in [-1, 2]
+          R(x,x) in [0, 4]
+        """
+        from polyrlt.rlt.choices.quadrification import quadrify
+
+        return quadrify(self)
+
+    def linearize(self, method: LinearizationMethod = "standard", **options: Unpack[LinearizationOptions]) -> Model:
+        """A linear model with the same optima, for any MIP solver. Each product becomes a continuous variable.
+
+        method: "standard" (Glover and Woolsey), "compact" (Mallach) or "rlt". The options are those of
+        `relaxations.compact` or of `Model.rlt`. A product may hold one bounded variable that is not binary.
+
+        >>> m = Model()
+        >>> x = m.binary("x", 2)
+        >>> m.maximize(3 * x[1] * x[2] - x[1])
+        >>> m.linearize()
+        Model standard linearization with 3 variables and 3 constraints
+          maximize 3 w1_2 - x1
+          x1 - w1_2 >= 0
+          x2 - w1_2 >= 0
+          x1 + x2 - w1_2 <= 1
+          x1, x2 binary
+          w1_2 in [0, 1]
+        """
+        from polyrlt.rlt.choices.linearization import linearize
+
+        return linearize(self, method, options)
+
+    def penalty(self, kind: PenaltyKind = "cover", *, equations: EquationUse = "auto") -> Penalty:
+        """A multilinear polynomial that is 0 at the feasible binary points, and at least 1 at the others.
+
+        kind: "cover" (section 2.1), "idempotent" (2.2) or "vertex" (2).
+        equations: "split" into inequalities, "square" them, or "keep" them as side constraints. By default those
+        that choose one of a group are kept where Theorem 4 allows, and the others are split.
+
+        >>> m = Model()
+        >>> x = m.binary("x", 3)
+        >>> m.add(x[1] + 2 * x[2] - 3 * x[3] <= 0)
+        >>> m.penalty()
+        x1 (1 - x3) + x2 (1 - x3)
+        >>> m.penalty().rounded([0.5, 0.5, 0.5])
+        (0, 0, 0)
+        """
+        from polyrlt.optimize.penalty import Penalty
+
+        return Penalty(self, kind, equations)
+
+    # Optimising
+
+    def bound(
+        self,
+        level: int | None = None,
+        *,
+        guarantee: Guarantee = "auto",
+        sdp: bool = False,
+        **options: Unpack[RltOptions],
+    ) -> Bound:
+        """Optimise the objective over `rlt(level, **options)`.
+
+        guarantee: "exact", "safe" (quicker), or "auto", which is exact up to 700 variables.
+        sdp: add the semidefinite constraint; the result is then numeric.
+
+        >>> m = Model()
+        >>> x = m.binary("x", 2)
+        >>> m.add("6 x1 + 3 x2 >= 2", "x1 + x2 <= 1")
+        >>> m.minimize(x[1] + x[2])
+        >>> m.bound(1)
+        RLT level 1 gives the lower bound 5/7, about 0.7142857143 (exact)
+        """
+        return self.rlt(level, **options).bound(guarantee=guarantee, sdp=sdp)
+
+    def solve(
+        self,
+        level: int | None = None,
+        *,
+        relaxation: Callable[[Model], Relaxation] | None = None,
+        rule: Rule = "auto",
+        reduce: bool = True,
+        gap: Number | None = None,
+        tolerance: Number = 1e-8,
+        node_limit: int | None = None,
+        time_limit: float | None = None,
+    ) -> Result:
+        """Find a global optimum, by branch and bound.
+
+        level: of the RLT at the nodes.
+        relaxation: instead, a function from a node's model to its relaxation.
+            With neither, a named problem uses its own `relaxation()`.
+        rule: where to split a continuous range: "theta" (7.11), "divisors" (Remark 7.3), "quadratic" (8.53), or
+            "A", "B", "C" of section 7.2.1.
+        reduce: whether to reduce ranges.
+        gap: stop once value - bound <= gap * max(1, |value|); by default 0, or 1e-6 with split ranges or roots.
+        tolerance: by how much a solution may violate rows that are nonlinear in the continuous variables, and so may
+            have no rational point. It never decides the discrete values, or that a model is unbounded.
+
+        >>> m = Model()
+        >>> x = m.continuous("x", 2, lower=0, upper=5)
+        >>> m.add(x[1] + 2 * x[2] <= 4)
+        >>> m.maximize(x[1] * x[2])
+        >>> m.solve().value
+        Fraction(2, 1)
+        """
+        from polyrlt.optimize.solve import solve
+
+        return solve(self, level, relaxation, rule, reduce, gap, tolerance, node_limit, time_limit)
+
+    def compare(
+        self,
+        relaxations: Rivals | None = None,
+        *,
+        keep: Variables | None = None,
+        geometry: bool | None = None,
+        optimum: Number | None = None,
+    ) -> Comparison:
+        """Tabulate relaxations by size, bound, gap closed, facets and volume, and say which contains which.
+
+        relaxations: a list, or a dict by name, of levels, relaxations, polyhedra, bounds and reformulated models,
+            which stand for their level 0; or functions that make these from the model. By default, levels 0 and 1.
+            The gap is that of the first.
+        geometry: whether to project on `keep` (by default all variables); it is done unasked in up to 6.
+        optimum: the model's, if known; otherwise it is solved for.
+
+        >>> m = Model()
+        >>> x = m.binary("x", 2)
+        >>> m.add(6 * x[1] + 3 * x[2] >= 2, x[1] + x[2] <= 1)
+        >>> m.minimize(x[1] + x[2])
+        >>> m.compare()
+        relaxation   rows  variables  bound  guarantee  gap closed  dimension  facets  volume
+        RLT level 0     6          2    1/3  exact      0.0%                2       4    7/18
+        RLT level 1    ...         3    5/7  exact      57.1%               2       3     1/7
+        The optimum is 1.
+        RLT level 0 contains RLT level 1; only the first has (...).
+        """
+        from polyrlt.optimize.comparison import compare
+
+        return compare(self, relaxations, keep, geometry, optimum)
+
+    def persistency(
+        self, *, degree: int | None = None, modified: bool = False, point: Coordinates | None = None
+    ) -> Persistency:
+        """Fix variables of a 0-1 model by LP(d) or RLP(d), or if `modified` by BLP or CBLP.
+
+        degree: d; by default the least that holds the objective and the covers of the rows.
+        point: the optimum of the relaxation to examine; by default, several are tried.
+
+        >>> m = Model()
+        >>> x = m.binary("x", 4)
+        >>> m.minimize("x1 x2 + x1 x3 + x2 x3 - x1 - x2 - x3 + 2 x4 - x1 x4")
+        >>> m.persistency()
+        LP(2) gives the lower bound -3/2 = -1.5 (exact) at (1/2, 1/2, 1/2, 0)
+        By Theorem 6.2, some optimum has x4 = 0.
+        Every optimum has x4 = 0.
+        """
+        from polyrlt.optimize.persistency import persistency
+
+        return persistency(self, degree, modified, point)
+
+    def symmetry(self) -> FormulationSymmetry:
+        """The group of the model as it is written. `model.hull().symmetry()` is that of its feasible set.
+
+        >>> m = Model()
+        >>> x = m.binary("x", 3)
+        >>> m.add("x1 + x2 >= 1; x1 + x3 >= 1; x2 + x3 >= 1")
+        >>> m.minimize(sum(x))
+        >>> m.symmetry().narrowing()
+        2 symmetry-breaking rows, which keep an optimum but are not valid
+          x1 - x2 <= 0
+          x2 - x3 <= 0
+        """
+        from polyrlt.optimize.symmetry_breaking import FormulationSymmetry
+
+        return FormulationSymmetry(self)
 
     def __repr__(self) -> str:
         counts = f"{counted(len(self._domains), 'variable')} and {counted(len(self._rows), 'constraint')}"
@@ -337,6 +624,7 @@ class Model(Typeset):
         return "\n  ".join(lines)
 
     def latex(self) -> str:
+        """What a notebook shows, in math mode."""
         goal = [rf"\{self._sense[:3]}\; {self._objective.latex()}"] if 0 < len(self._objective.terms) < 200 else []
         domains = shortened(
             self._declarations(),
@@ -345,14 +633,74 @@ class Model(Typeset):
         )
         return latex_lines([*goal, *([self.constraints.latex()] if self._rows else []), *domains])
 
+    @cached_property
+    def _formulation(self) -> Formulation:
+        return Formulation(dict(self._domains), tuple(self._rows), self._objective, self._sense, self._owner)
 
-def _ranges(lower: Any, upper: Any, integer: bool) -> Callable[[int, int], Domain]:
-    ends = [list(end) if isinstance(end, Iterable) and not isinstance(end, str) else end for end in (lower, upper)]
+    def _become(self, formulation: Formulation) -> Self:
+        self._changed()
+        self._owner = formulation.owner or self._owner
+        self._domains, self._rows = dict(formulation.domains), list(formulation.rows)
+        self._objective, self._sense = formulation.objective, formulation.sense
+        return self
 
-    def domain(k: int, count: int) -> Domain:
-        for end in (end for end in ends if isinstance(end, list) and len(end) != count):
-            raise InputError(f"there are {counted(len(end), 'bound')} for {counted(count, 'variable')}")
-        low, high = (end[k] if isinstance(end, list) else end for end in ends)
-        return Domain.between(low, high, integer)
+    def _changed(self) -> None:
+        vars(self).pop("_formulation", None)
 
-    return domain
+    @property
+    def _reader(self) -> Formulation:
+        """Reads input in this model's variables, without the cost of a snapshot."""
+        return Formulation(self._domains, (), owner=self._owner)
+
+    def _declare(
+        self, name: str, axes: tuple[Axis, ...], domain: Callable[[int, int], Domain]
+    ) -> Variable | IndexedVariables:
+        made: Variable | IndexedVariables = Variable(name, self._owner)
+        if axes:
+            if len(axes) == 2 and all(isinstance(axis, Real) for axis in axes) and not axes[0] >= 1:  # type: ignore[operator]
+                raise InputError(f"the numbers after {name!r} count its indices; give bounds as lower=..., upper=...")
+            made = IndexedVariables(name, index_set(axes), self._owner)
+        members = [variable.name for variable in made] if isinstance(made, IndexedVariables) else [name]
+        new = {member: domain(k, len(members)) for k, member in enumerate(paced(members))}
+        if len(new) < len(members):
+            as_names(members)
+        for member in [name] if name in self._indexed else paced(new):
+            if member in self._domains or member in self._indexed:
+                raise InputError(f"the model already has a variable {member}")
+            if new[member].is_empty:
+                raise InputError(f"{member} has no value between its lower and its upper bound")
+        self._domains |= new
+        if isinstance(made, IndexedVariables):
+            self._indexed[name] = made
+        self._changed()
+        return made
+
+    def _declarations(self) -> list[tuple[list[str], Domain]]:
+        return [(list(names), domain) for domain, names in groupby(self._domains, self._domains.__getitem__)]
+
+
+def formulation_of(model: Model) -> Formulation:
+    """The layers' door into a model: what it is at this moment."""
+    if not isinstance(model, Model):
+        raise InputError(f"expected a model, not {excerpt(model)}")
+    return model._formulation
+
+
+def model_like(model: Model, formulation: Formulation) -> Model:
+    """A model of the same class and data, with other bounds or rows."""
+    return model.copy()._become(formulation)
+
+
+def model_of(formulation: Formulation, name: str = "") -> Model:
+    """The door out."""
+    return model_like(Model(name), formulation)
+
+
+def _origin(model: Model) -> Origin:
+    known = {family.name: partial(family.inequalities, model) for family in model.families}
+    own = {"bound": formulation_of(model).bounds, "model row": lambda: formulation_of(model).rows}
+    return Origin(model, known or {name: partial(_constraints, rows) for name, rows in own.items()})
+
+
+def _constraints(rows: Callable[[], Iterable[Row]]) -> list[Constraint]:
+    return [row.constraint for row in rows()]

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 from polyrlt.algebra.numbers import Rational
 from polyrlt.algebra.point import Point
@@ -17,7 +17,8 @@ from polyrlt.models.fractional_powers import least_at, term_below, touching_poin
 from polyrlt.rlt.node_program import Box
 from polyrlt.rlt.products import Lifting
 
-RULES = ("auto", "theta", "divisors", "quadratic", "A", "B", "C")
+Rule = Literal["auto", "theta", "divisors", "quadratic", "A", "B", "C"]
+RULES = get_args(Rule)
 NEAR_TIE = 1 - Fraction(1, 10**9)
 
 

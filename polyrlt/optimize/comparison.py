@@ -2,23 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations
 from typing import Any
 
-from polyrlt.algebra.numbers import rational
-from polyrlt.algebra.parse import as_names
+from polyrlt.algebra.numbers import Number, rational
+from polyrlt.algebra.parse import Variables, as_names
 from polyrlt.algebra.table import Table, Tabular
 from polyrlt.base.errors import InputError, excerpt, unknown
 from polyrlt.models.model import Model
 from polyrlt.optimize.answers import Bound, about, fits_float
-from polyrlt.optimize.bound import bound
-from polyrlt.optimize.solve import solve
-from polyrlt.polyhedra.answers import Answer
+from polyrlt.polyhedra.containment import Answer
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.rlt.relaxation import Relaxation
+
+Rival = int | Relaxation | Polyhedron | Bound | Model
+Rivals = Iterable[Rival | Callable[[Model], Rival]] | Mapping[str, Rival | Callable[[Model], Rival]]
 
 GEOMETRY = 6  # in up to this many variables, projections are computed unasked
 
@@ -145,7 +146,7 @@ def _entry(model: Model, name: str, item: Any, keep: tuple[str, ...] | None) -> 
     aimed = bool(model.objective.terms)
     if isinstance(item, Relaxation):
         shadow = None if keep is None else item.project(keep)
-        return Entry(len(item.rows), len(item.variables), bound(item) if aimed else None, shadow)
+        return Entry(len(item.rows), len(item.variables), item.bound() if aimed else None, shadow)
     found = None
     if model.objective.degree == 1:
         best = getattr(item, model.sense)(model.objective)
@@ -156,26 +157,8 @@ def _entry(model: Model, name: str, item: Any, keep: tuple[str, ...] | None) -> 
 
 
 def compare(
-    model: Model, relaxations: Any = None, *, keep: Any = None, geometry: bool | None = None, optimum: Any = None
+    model: Model, relaxations: Rivals | None, keep: Variables | None, geometry: bool | None, optimum: Number | None
 ) -> Comparison:
-    """Tabulate relaxations by size, bound, gap closed, facets and volume, and say which contains which.
-
-    relaxations: a list, or a dict by name, of levels, relaxations, polyhedra, bounds and reformulated models,
-    which stand for their level 0; or functions that make these from the model. By default, levels 0 and 1.
-    The gap is that of the first. geometry: whether to project on `keep` (by default all variables); it
-    is done unasked in up to 6. optimum: the model's, if known; otherwise it is solved for.
-
-    >>> m = Model()
-    >>> x = m.binary("x", 2)
-    >>> m.add(6 * x[1] + 3 * x[2] >= 2, x[1] + x[2] <= 1)
-    >>> m.minimize(x[1] + x[2])
-    >>> m.compare()
-    relaxation   rows  variables  bound  guarantee  gap closed  dimension  facets  volume
-    RLT level 0     6          2    1/3  exact      0.0%                2       4    7/18
-    RLT level 1    ...         3    5/7  exact      57.1%               2       3     1/7
-    The optimum is 1.
-    RLT level 0 contains RLT level 1; only the first has (...).
-    """
     given = (0, 1) if relaxations is None else relaxations
     if not isinstance(given, Iterable):
         raise InputError(f"expected a list or a dict of relaxations, not {excerpt(given)}")
@@ -194,7 +177,7 @@ def compare(
     if not entries:
         raise InputError("there is nothing to compare")
     if optimum is None and model.objective.terms:
-        best = solve(model)
+        best = model.solve()
         if best.status.endswith("limit"):
             return Comparison(entries, None)
         is_exact = best.value == best.bound and not best.violation

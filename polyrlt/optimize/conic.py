@@ -20,7 +20,7 @@ from polyrlt.base.pace import timed
 from polyrlt.base.progress import Task
 from polyrlt.engines.matrices import Matrix
 from polyrlt.models.formulation import Formulation, Row, bound_rows
-from polyrlt.models.model import Model
+from polyrlt.models.model import Model, formulation_of
 from polyrlt.optimize.answers import Bound
 from polyrlt.optimize.convex import ConvexForm
 from polyrlt.optimize.numeric import Referee, Scaled
@@ -31,9 +31,7 @@ from polyrlt.rlt.choices.squares import convex_powers
 from polyrlt.rlt.conversions import as_relaxation
 from polyrlt.rlt.factors import ONE, Listed
 from polyrlt.rlt.products import Block
-from polyrlt.rlt.relaxation import Relaxation
-
-__all__ = ["alpha_bb", "convex_rows", "lasserre", "sdp"]
+from polyrlt.rlt.relaxation import Relaxation, extended, products_of
 
 MOST_SIDE = 300  # of a moment matrix
 
@@ -54,7 +52,7 @@ def _with_moments(relaxation: Relaxation, matrices: Sequence[tuple[Polynomial, i
     """For each polynomial g and degree, [g b b']_L is positive semidefinite, b being the basis of that degree."""
     import cvxpy
 
-    bases = {degree: _basis(relaxation._formulation, degree, scaling) for _, degree in matrices}
+    bases = {degree: _basis(products_of(relaxation).formulation, degree, scaling) for _, degree in matrices}
     entries = []
     with Task("forming moment matrices") as task:
         for g, degree in ((scaling.normalized(g), degree) for g, degree in matrices):
@@ -77,7 +75,7 @@ def sdp(subject: Model | Relaxation) -> Bound:
     RLT level 1 + SDP gives the lower bound -0.25 (numeric: not proved)
     """
     relaxation = as_relaxation(subject)
-    referee = Referee(relaxation._formulation, relaxation, valid=True)
+    referee = Referee(products_of(relaxation).formulation, relaxation, valid=True)
     return referee.bound(partial(_with_moments, relaxation, [(Polynomial.of(1), 1)]), f"{relaxation.name} + SDP")
 
 
@@ -93,7 +91,7 @@ def lasserre(model: Model, level: int = 1, *, means: Mapping[Any, Any] | None = 
     >>> [round(lasserre(m, level).value, 4) for level in (1, 2)]
     [4.5225, 4.0]
     """
-    formulation, level = model._formulation.with_finite_integers, whole_number(level, "the level", least=1)
+    formulation, level = formulation_of(model).with_finite_integers, whole_number(level, "the level", least=1)
     if formulation.degree > 2 * level:
         raise InputError(f"a model of degree {formulation.degree} needs level {(formulation.degree + 1) // 2} or more")
     fixed = zip(as_names(list(means or ()), formulation.domains), (means or {}).values())
@@ -124,14 +122,14 @@ def convex_rows(subject: Model | Relaxation, *, eigen: bool = False) -> Bound:
     import cvxpy
 
     relaxation = as_relaxation(subject, factors="all")
-    formulation = relaxation._formulation
+    formulation = products_of(relaxation).formulation
     names = list(formulation.domains)
     if eigen:
         vectors = np.linalg.eigh(_curvature(formulation.objective, names)[0])[1]
         powers = [(Polynomial.sum(c * Variable(n) for n, c in zip(names, v.round(14))), 2) for v in vectors.T]
     else:
         chords = [tuple(bound_rows(n, d)) for n, d in formulation.domains.items() if d.is_bounded]
-        relaxation = relaxation._with([Block(Listed(chords))], relaxation.name)
+        relaxation = extended(relaxation, [Block(Listed(chords))], relaxation.name)
         powers = list(convex_powers(relaxation))
 
     def build(scaling: Scaling) -> Scaled:
@@ -164,7 +162,7 @@ def alpha_bb(model: Model) -> Bound:
     """Each quadratic is made convex by adding alpha (x - l)(x - u) for its variables, with the least alpha."""
     import cvxpy
 
-    formulation = model._formulation.with_finite_integers
+    formulation = formulation_of(model).with_finite_integers
     names = list(formulation.domains)
     linear = tuple(row for row in formulation.rows if formulation.is_affine(row.slack))
     plain = replace(formulation, rows=linear, objective=Polynomial())

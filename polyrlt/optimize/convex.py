@@ -18,7 +18,7 @@ from polyrlt.engines.highs import scaled_rows
 from polyrlt.optimize.answers import Bound, fits_float
 from polyrlt.optimize.numeric import Referee, Scaled, numeric
 from polyrlt.optimize.scaling import Scaling, size_of
-from polyrlt.rlt.relaxation import Relaxation
+from polyrlt.rlt.relaxation import Relaxation, products_of
 
 
 class ConvexForm:
@@ -37,9 +37,13 @@ class ConvexForm:
         """The monomials of `more` get variables too. The solver's own variables are those of the `scaling`."""
         import cvxpy
 
-        self.relaxation, lifting, system = relaxation, relaxation._lifting, relaxation._lifting.system
-        self._scaling = scaling = scaling or Scaling(relaxation._formulation)
-        extra = (m for p in more for m in relaxation._identities.reduce(p).terms)
+        self.relaxation, lifting, system = (
+            relaxation,
+            products_of(relaxation).lifting,
+            products_of(relaxation).lifting.system,
+        )
+        self._scaling = scaling = scaling or Scaling(products_of(relaxation).formulation)
+        extra = (m for p in more for m in products_of(relaxation).identities.reduce(p).terms)
         self._monomials = dict.fromkeys([*lifting.monomials, *extra])
         images = [*self._monomials, *(k for m in self._monomials for k in scaling.image(m).terms)]
         self._column: dict[Monomial, int] = {monomial: j for j, monomial in enumerate(dict.fromkeys(images))}
@@ -72,7 +76,7 @@ class ConvexForm:
     def objective(self) -> Any:
         import cvxpy
 
-        formulation = self.relaxation._formulation
+        formulation = products_of(self.relaxation).formulation
         self._own = (cvxpy.Minimize if formulation.sign > 0 else cvxpy.Maximize)(self[formulation.objective])
         return self._own
 
@@ -106,7 +110,7 @@ class ConvexForm:
     def array(self, polynomials: list[Polynomial]) -> Any:
         """The vector of several linearized polynomials."""
         scaled = []
-        for p in map(self.relaxation._identities.reduce, polynomials):
+        for p in map(products_of(self.relaxation).identities.reduce, polynomials):
             if not p.terms.keys() <= self._monomials.keys():
                 self.relaxation.linearize(p)  # names the missing product
             scaled.append(self._scaling.scaled(p))
@@ -118,8 +122,8 @@ class ConvexForm:
         """The problem with the model's objective, brought to size 1."""
         import cvxpy
 
-        formulation = self.relaxation._formulation
-        goal = self.relaxation._identities.reduce(formulation.sign * formulation.objective)
+        formulation = products_of(self.relaxation).formulation
+        goal = products_of(self.relaxation).identities.reduce(formulation.sign * formulation.objective)
         constant = (scaled := self._scaling.scaled(goal)).constant
         unit = size_of(scaled - constant)
         objective = cvxpy.Minimize(self.array([(goal - constant) / unit])[0])
@@ -127,7 +131,7 @@ class ConvexForm:
 
     def bound(self, name: str | None = None) -> Bound:
         """Solve `problem`, for a numeric bound that `compare` can tabulate."""
-        formulation, name = self.relaxation._formulation, name or self.relaxation.name
+        formulation, name = products_of(self.relaxation).formulation, name or self.relaxation.name
         if "objective" in vars(self) and self.objective is not vars(self).get("_own"):
             return self._foreign_bound(name)
         own, present = set(map(id, self._rows)), set(map(id, self.constraints))
@@ -143,17 +147,14 @@ class ConvexForm:
 
         is_minimum = isinstance(self.objective, cvxpy.Minimize)
         formulation = replace(
-            self.relaxation._formulation, objective=Polynomial(), sense="minimize" if is_minimum else "maximize"
+            products_of(self.relaxation).formulation,
+            objective=Polynomial(),
+            sense="minimize" if is_minimum else "maximize",
         )
         problem = cvxpy.Problem(self.objective if is_minimum else -self.objective, self.constraints)
         return Referee(formulation, None, valid=False).bound(Scaled(problem, self._t, self._scaling), name)
 
     def __getitem__(self, expression: Any) -> Any:
-        if isinstance(expression, str) and (j := self.relaxation._lifting.space.columns.get(expression)):
-            return self.array([Polynomial({self.relaxation._lifting.monomials[j]: 1})])[0]
-        return self.array([self.relaxation._formulation.read_polynomial(expression)])[0]
-
-
-def to_cvxpy(relaxation: Relaxation) -> ConvexForm:
-    """The relaxation for any of cvxpy's solvers: `.problem`, and `.variables` by name."""
-    return ConvexForm(relaxation)
+        if isinstance(expression, str) and (j := products_of(self.relaxation).lifting.space.columns.get(expression)):
+            return self.array([Polynomial({products_of(self.relaxation).lifting.monomials[j]: 1})])[0]
+        return self.array([products_of(self.relaxation).formulation.read_polynomial(expression)])[0]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from fractions import Fraction
 from math import floor, inf
-from typing import Any
+from typing import Any, Literal, get_args
 
 import numpy as np
 
@@ -18,9 +18,10 @@ from polyrlt.base.progress import Task
 from polyrlt.engines.lp import LinearProgram
 from polyrlt.models.domain import Domain, term_range
 from polyrlt.optimize.answers import Bound
-from polyrlt.rlt.relaxation import Relaxation
+from polyrlt.rlt.relaxation import Relaxation, products_of
 
-METHODS = ("subgradient", "simplex")
+DualMethod = Literal["subgradient", "simplex"]
+METHODS = get_args(DualMethod)
 PATIENCE = 25  # steps without gain before the target is lowered
 FLOAT_BITS = 240  # products of four such numbers stay within floating point
 
@@ -29,7 +30,10 @@ class _Lagrangian:
     """The rows are dualised. Each monomial keeps its range, and a variable keeps w = x^2 with its square (8.51)."""
 
     def __init__(self, relaxation: Relaxation) -> None:
-        self.formulation, self.lifting = formulation, lifting = relaxation._formulation, relaxation._lifting
+        self.formulation, self.lifting = formulation, lifting = (
+            products_of(relaxation).formulation,
+            products_of(relaxation).lifting,
+        )
         loose = (name for name, domain in formulation.domains.items() if not domain.is_bounded)
         self.domains: dict[str, Domain] = dict(formulation.tightened(loose).domains)
         self.goal = lifting.identities.reduce(formulation.sign * formulation.objective)
@@ -135,20 +139,10 @@ class Dual(Typeset):
         return self.bound.latex()
 
 
-def dual(relaxation: Relaxation, method: str = "subgradient", *, steps: int = 2000) -> Dual:
-    """Multipliers for the rows, by deflected subgradients or exactly by the "simplex" method.
-
-    Floats steer the subgradient method, and its bound is then evaluated exactly. As in (8.51) it knows that
-    [x^2]_L >= x^2, so on a continuous model it can pass the linear program's bound.
-
-    >>> from polyrlt.problems import StableSet
-    >>> found = StableSet(3).rlt(1).dual()
-    >>> found.bound.guarantee, 1 <= found.bound.value < 1.01
-    ('safe', True)
-    """
+def dual(relaxation: Relaxation, method: DualMethod, steps: int) -> Dual:
     if method not in METHODS:
         raise unknown("method", method, METHODS)
-    lagrangian, space = _Lagrangian(relaxation), relaxation._lifting.space
+    lagrangian, space = _Lagrangian(relaxation), products_of(relaxation).lifting.space
     sign, sense = lagrangian.formulation.sign, lagrangian.formulation.sense
     if any(domain.is_empty for domain in lagrangian.domains.values()):
         raise InputError("the model's linear rows have no solution")
@@ -158,10 +152,10 @@ def dual(relaxation: Relaxation, method: str = "subgradient", *, steps: int = 20
         found = Bound("optimal", sign * value, "safe", sense, f"Lagrangian dual of {relaxation.name}")
         return Dual(found, multipliers, history, lagrangian)
     goal = relaxation.linearize(lagrangian.goal)
-    solution = LinearProgram(relaxation._lifting.system).minimize(space.row(goal))
+    solution = LinearProgram(products_of(relaxation).lifting.system).minimize(space.row(goal))
     if solution.status != "optimal":
         raise InputError(f"{relaxation.name} is {solution.status}, so it has no optimal multipliers")
     multipliers = {i: y * space.scale(goal) for i, y in solution.multipliers.items()}
     value = sign * Fraction(lagrangian.remainder(multipliers).constant)
-    guarantee = "safe" if relaxation._rounded else "exact"
+    guarantee = "safe" if products_of(relaxation).rounded else "exact"
     return Dual(Bound("optimal", value, guarantee, sense, relaxation.name), multipliers, [], lagrangian)

@@ -39,9 +39,9 @@ from polyrlt.models.fractional_powers import least_at
 from polyrlt.optimize.feasibility import Values
 from polyrlt.optimize.heuristics import nearest
 from polyrlt.optimize.nodes import over_intervals
-from polyrlt.rlt.hull_oracle import termwise_blocks
 from polyrlt.rlt.identities import Identities
 from polyrlt.rlt.products import Lifting
+from polyrlt.rlt.termwise import termwise_blocks
 
 EXACT_COLUMNS = 20
 

@@ -15,15 +15,16 @@ from polyrlt.engines.sparse import System
 from polyrlt.models.domain import Domain
 from polyrlt.models.formulation import Formulation, Row, bound_rows
 from polyrlt.models.fractional_powers import approximated
-from polyrlt.models.model import Model
+from polyrlt.models.model import Model, formulation_of, model_like
 from polyrlt.rlt.choices import triangles
 from polyrlt.rlt.choices.from_arguments import rlt
 from polyrlt.rlt.factors import ONE
-from polyrlt.rlt.hull_oracle import is_exact_when_legal, termwise_blocks
+from polyrlt.rlt.hull_oracle import is_exact_when_legal
 from polyrlt.rlt.identities import Identities
 from polyrlt.rlt.node_program import Box, BoxedProgram
 from polyrlt.rlt.products import Block, Lifting
-from polyrlt.rlt.relaxation import Relaxation
+from polyrlt.rlt.relaxation import Relaxation, products_of
+from polyrlt.rlt.termwise import termwise_blocks
 
 NODE_PRODUCTS = 4000  # unless asked for, a larger relaxation gives way to a smaller one
 CUT_ROUNDS, CUTS_PER_VARIABLE = 8, 15
@@ -43,8 +44,8 @@ class Relaxed(NamedTuple):
 
 def _lifting(formulation: Formulation, chosen: Relaxation | None, more: list[Block]) -> Lifting:
     """The chosen products, and each term's own bound factors, on which exactness and convergence rest."""
-    blocks = [*termwise_blocks(formulation), *(chosen._blocks if chosen else ()), *more]
-    vanishing = (chosen._identities.packings, chosen._identities.level) if chosen else ()
+    blocks = [*termwise_blocks(formulation), *(products_of(chosen).blocks if chosen else ()), *more]
+    vanishing = (products_of(chosen).identities.packings, products_of(chosen).identities.level) if chosen else ()
     return Lifting(formulation, blocks, Identities(formulation.domains, *vanishing), 10**9, "a node")
 
 
@@ -66,7 +67,7 @@ class NodeRelaxations:
     """
 
     def __init__(self, model: Model, relaxation: Choice, forms: Sequence[Polynomial] = ()) -> None:
-        self.formulation = formulation = model._formulation
+        self.formulation = formulation = formulation_of(model)
         self.model, self.choice, self.forms = model, relaxation, {str(form): form for form in forms}
         # Where branching on discrete variables makes every product exact, one program serves all nodes.
         self.is_fixed = not formulation.has_roots and is_exact_when_legal(formulation, formulation.objective)
@@ -79,8 +80,11 @@ class NodeRelaxations:
 
     def _chosen(self, formulation: Formulation) -> Relaxation | None:
         if callable(self.choice):
-            made = self.choice(self.model._as(formulation))
-            if not isinstance(made, Relaxation) or made._formulation.domains.keys() != formulation.domains.keys():
+            made = self.choice(model_like(self.model, formulation))
+            if (
+                not isinstance(made, Relaxation)
+                or products_of(made).formulation.domains.keys() != formulation.domains.keys()
+            ):
                 raise InputError(
                     f"a node needs a relaxation by products of the model's own variables, not {excerpt(made)}"
                 )

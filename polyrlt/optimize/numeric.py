@@ -19,13 +19,11 @@ from polyrlt.base.processes import run_apart
 from polyrlt.base.progress import Task
 from polyrlt.models.domain import value_range
 from polyrlt.models.formulation import Formulation
-from polyrlt.models.model import Model
+from polyrlt.models.model import model_of
 from polyrlt.optimize import heuristics
 from polyrlt.optimize.answers import Bound, about, fits_float
-from polyrlt.optimize.bound import bound
 from polyrlt.optimize.feasibility import Values, violation
 from polyrlt.optimize.scaling import Scaling
-from polyrlt.optimize.solve import solve
 from polyrlt.rlt.relaxation import Relaxation
 
 if TYPE_CHECKING:
@@ -127,7 +125,7 @@ class Referee:
 
     @cached_property
     def linear(self) -> Bound | None:
-        return None if self.outer is None else bound(self.outer)
+        return None if self.outer is None else self.outer.bound()
 
     @cached_property
     def floor(self) -> Fraction | None:
@@ -148,7 +146,7 @@ class Referee:
     def _searched(self, objective: Polynomial) -> str:
         """What a short search proves of the model: "optimal", "infeasible", "unbounded", or nothing."""
         with suppress(InputError, LimitError):
-            found = solve(Model._of(replace(self.formulation, objective=objective)), node_limit=NODES, tolerance=0)
+            found = model_of(replace(self.formulation, objective=objective)).solve(node_limit=NODES, tolerance=0)
             return found.status if self.valid else ""
         return ""
 

@@ -8,22 +8,26 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import product
 from math import prod
-from typing import Any
+from typing import Any, Literal, get_args
 
 from polyrlt.algebra.notation import Typeset, counted, latex_words, shortened
 from polyrlt.algebra.numbers import Rational, coprime
 from polyrlt.algebra.point import Point, coordinates
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.base.errors import InputError, LimitError, excerpt, unknown, whole_number
+from polyrlt.base.pace import timed
 from polyrlt.base.progress import Task
 from polyrlt.models.covers import MOST_TABULATED, Conjunction, as_knapsack, covers, indicator, require_binary
 from polyrlt.models.domain import BINARY
 from polyrlt.models.formulation import Formulation
-from polyrlt.models.model import Model
+from polyrlt.models.model import Model, formulation_of
 from polyrlt.optimize.descent import METHODS, Landscape
 from polyrlt.rlt.identities import Identities, Packing
 
-KINDS, EQUATIONS = ("cover", "idempotent", "vertex"), ("auto", "split", "square", "keep")
+PenaltyKind = Literal["cover", "idempotent", "vertex"]
+KINDS = get_args(PenaltyKind)
+EquationUse = Literal["auto", "split", "square", "keep"]
+EQUATIONS = get_args(EquationUse)
 MOST_VERTEX_VARIABLES = 16
 Term = tuple[Rational, Conjunction]
 
@@ -83,6 +87,7 @@ class Descent(Typeset):
         return rf"\text{{{latex_words(repr(self))}}}"
 
 
+@timed
 class Penalty(Typeset):
     """What `Model.penalty` returns. `kept` lists the equations that stay as side constraints."""
 
@@ -90,7 +95,7 @@ class Penalty(Typeset):
         for what, choice, choices in (("kind of penalty", kind, KINDS), ("use of equations", equations, EQUATIONS)):
             if choice not in choices:
                 raise unknown(what, choice, choices)
-        self._formulation = formulation = model._formulation
+        self._formulation = formulation = formulation_of(model)
         require_binary(formulation, "a penalty")
         self.variables = formulation.space.variables
         groups = self._groups(equations == "keep") if equations in ("auto", "keep") else {}
@@ -193,21 +198,3 @@ class Penalty(Typeset):
 
     def latex(self) -> str:
         return self._written(True)
-
-
-def penalty(model: Model, kind: str = "cover", *, equations: str = "auto") -> Penalty:
-    """A multilinear polynomial that is 0 at the feasible binary points, and at least 1 at the others.
-
-    kind: "cover" (section 2.1), "idempotent" (2.2) or "vertex" (2).
-    equations: "split" into inequalities, "square" them, or "keep" them as side constraints. By default those
-    that choose one of a group are kept where Theorem 4 allows, and the others are split.
-
-    >>> m = Model()
-    >>> x = m.binary("x", 3)
-    >>> m.add(x[1] + 2 * x[2] - 3 * x[3] <= 0)
-    >>> m.penalty()
-    x1 (1 - x3) + x2 (1 - x3)
-    >>> m.penalty().rounded([0.5, 0.5, 0.5])
-    (0, 0, 0)
-    """
-    return Penalty(model, kind, equations)

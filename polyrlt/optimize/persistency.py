@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from polyrlt.algebra.notation import Typeset, latex_lines, latex_words
-from polyrlt.algebra.point import Point, coordinates
+from polyrlt.algebra.point import Coordinates, Point, coordinates
 from polyrlt.algebra.polynomial import Terms, Variable
 from polyrlt.base.errors import InputError
 from polyrlt.base.progress import Task
@@ -16,11 +16,10 @@ from polyrlt.certificates.derivation import Derivation, from_products
 from polyrlt.models.covers import literal, model_covers
 from polyrlt.models.model import Model
 from polyrlt.optimize.answers import Bound
-from polyrlt.optimize.bound import bound
 from polyrlt.polyhedra.combination import Part, combination
 from polyrlt.rlt.choices import logical
 from polyrlt.rlt.factors import multiplied
-from polyrlt.rlt.relaxation import Relaxation
+from polyrlt.rlt.relaxation import Relaxation, products_of
 
 Fixing = dict[str, int]
 
@@ -65,9 +64,11 @@ class _Study:
     """A relaxation with an optimum, and its optimal face."""
 
     def __init__(self, relaxation: Relaxation, found: Bound) -> None:
-        self.relaxation, self.formulation, self.found = relaxation, relaxation._formulation, found
+        self.relaxation, self.formulation, self.found = relaxation, products_of(relaxation).formulation, found
         self.names = self.formulation.space.variables
-        self.gap = self.formulation.sign * relaxation._identities.reduce(self.formulation.objective - found.value)
+        self.gap = self.formulation.sign * products_of(relaxation).identities.reduce(
+            self.formulation.objective - found.value
+        )
         self.face = relaxation.lifted & (relaxation.linearize(self.gap) == 0)
 
     def optimum(self, values: Any) -> Point:
@@ -95,13 +96,13 @@ class _Study:
 
     def by_optimality(self, point: Point, theorem: str) -> Persistency:
         """Where any optimal dual solution is the proof."""
-        lifting, fixed = self.relaxation._lifting, _binary_part(point)
+        lifting, fixed = products_of(self.relaxation).lifting, _binary_part(point)
         proof = from_products(lifting.products, lifting.identities, self.gap)
         return Persistency(self.found, point, fixed, self.throughout(fixed), theorem, proof)
 
     def by_duals(self, point: Point, suffix: str) -> Persistency:
         """(6.7): all that the objective loses under the fixing is a sum of factors that the fixing makes zero."""
-        fixed, lifting = _binary_part(point), self.relaxation._lifting
+        fixed, lifting = _binary_part(point), products_of(self.relaxation).lifting
         for cover in model_covers(self.formulation, "persistency"):
             if any(name in fixed for name, _ in cover) and all(fixed.get(name, v) == v for name, v in cover):
                 values = ", ".join(f"{name} = {value}" for name, value in cover)
@@ -127,25 +128,12 @@ class _Study:
         return Persistency(self.found, point, fixed, always, "6.2" + suffix, proof)
 
 
-def persistency(model: Model, *, degree: int | None = None, modified: bool = False, point: Any = None) -> Persistency:
-    """Fix variables of a 0-1 model by LP(d) or RLP(d), or if `modified` by BLP or CBLP.
-
-    degree: d; by default the least that holds the objective and the covers of the rows.
-    point: the optimum of the relaxation to examine; by default, several are tried.
-
-    >>> m = Model()
-    >>> x = m.binary("x", 4)
-    >>> m.minimize("x1 x2 + x1 x3 + x2 x3 - x1 - x2 - x3 + 2 x4 - x1 x4")
-    >>> m.persistency()
-    LP(2) gives the lower bound -3/2 = -1.5 (exact) at (1/2, 1/2, 1/2, 0)
-    By Theorem 6.2, some optimum has x4 = 0.
-    Every optimum has x4 = 0.
-    """
+def persistency(model: Model, degree: int | None, modified: bool, point: Coordinates | None) -> Persistency:
     relaxation = (logical.modified if modified else logical.conjunctive)(model, degree=degree)
-    found, suffix = bound(relaxation, guarantee="exact"), "C" * bool(model.constraints)
+    found, suffix = relaxation.bound(guarantee="exact"), "C" * bool(model.constraints)
     if not isinstance(found.value, Fraction):
         return Persistency(found, reason=f"the relaxation is {found.status}")
-    order = max(map(len, relaxation._lifting.monomials))
+    order = max(map(len, products_of(relaxation).lifting.monomials))
     with Task("testing persistency"):
         study = _Study(relaxation, found)
         points = list(study.optima()) if point is None else [study.optimum(point)]

@@ -13,7 +13,7 @@ from polyrlt.algebra.roots import root_of
 from polyrlt.engines.tree import Node, Tree, Value
 from polyrlt.models.domain import Domain
 from polyrlt.models.fractional_powers import least_at
-from polyrlt.models.model import Model
+from polyrlt.models.model import Model, formulation_of
 from polyrlt.optimize import heuristics, ranges
 from polyrlt.optimize.branching import Chooser, Split
 from polyrlt.optimize.feasibility import Values, has_solution_near, is_forgivable, violation
@@ -47,7 +47,7 @@ class Search:
     """With a `lattice`, it branches on that one's directions in place of the integer variables."""
 
     def __init__(self, model: Model, relaxation: Choice, terms: Terms, lattice: Lattice | None = None) -> None:
-        self.formulation = formulation = model._formulation
+        self.formulation = formulation = formulation_of(model)
         self.terms, self.lattice, self.rule = terms, lattice, terms.rule
         if terms.rule == "auto":
             self.rule = "C" if formulation.has_roots else "quadratic" if formulation.degree <= 2 else "theta"

@@ -6,10 +6,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from math import inf
-from typing import Any, ClassVar
 
 from polyrlt.algebra.notation import Typeset, counted, latex_lines, latex_words
-from polyrlt.algebra.numbers import rational
+from polyrlt.algebra.numbers import Number, rational
 from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Polynomial
 from polyrlt.algebra.roots import root_of
@@ -18,22 +17,22 @@ from polyrlt.base.options import overridden, settings
 from polyrlt.base.progress import Task
 from polyrlt.engines.tree import Node, Value
 from polyrlt.models.formulation import Formulation
-from polyrlt.models.model import Model
+from polyrlt.models.model import Model, formulation_of, model_like, model_of
 from polyrlt.optimize import ranges
 from polyrlt.optimize.answers import about, written
-from polyrlt.optimize.branching import RULES
+from polyrlt.optimize.branching import RULES, Rule
 from polyrlt.optimize.feasibility import violation
 from polyrlt.optimize.lattice import Lattice
 from polyrlt.optimize.nodes import Choice
-from polyrlt.optimize.search import Region, Search, Terms
-
-__all__ = ["Region", "Result", "solve"]  # pickled results look for Region here
+from polyrlt.optimize.search import Search, Terms
+from polyrlt.polyhedra.drawable import Drawable
+from polyrlt.rlt.relaxation import Relaxation
 
 WIDE = 100  # an integer variable with more values than this may call for a search on the lattice
 
 
 @dataclass(frozen=True, repr=False)
-class Result(Typeset):
+class Result(Typeset, Drawable):
     """`status` is "optimal" (within the gap), "infeasible", "unbounded", or the limit that ended the search.
 
     That is "node limit", "time limit", "memory limit", or "precision limit": the gap is below the rounding of roots,
@@ -51,8 +50,6 @@ class Result(Typeset):
     violation: Fraction = Fraction(0)
     sense: str = "minimize"
     tree: Sequence[Node] = field(default=(), compare=False)
-
-    plot: ClassVar[Callable[..., Any]]  # attached by polyrlt.facade
 
     def __repr__(self) -> str:
         def short(value: Fraction) -> str:
@@ -125,7 +122,7 @@ class _Effort:
         formulation, tree = self.plain.formulation, self.plain.tree
         if tree.solution is None:
             aimless = replace(formulation, objective=Polynomial())
-            self._run(search := Search(Model._of(aimless), None, self.terms, Lattice(aimless, 0, 0)), nodes)
+            self._run(search := Search(model_of(aimless), None, self.terms, Lattice(aimless, 0, 0)), nodes)
             if search.tree.solution is not None:
                 self.plain.offer([dict(search.tree.solution.items())])
         if isinstance(tree.value, Fraction) and isinstance(self.bound, Fraction) and not self.is_closed:
@@ -150,19 +147,19 @@ class _Effort:
 
 
 def _solved(model: Model, choice: Choice, terms: Terms, most: float) -> Result:
-    formulation, effort = model._formulation, None
+    formulation, effort = formulation_of(model), None
     try:
         formulation = _with_bounded_products(formulation)
         if any(domain.is_empty for domain in formulation.domains.values()):
             return Result("infeasible", None, None, None, 0, sense=formulation.sense)
-        (effort := _Effort(model._as(formulation), choice, terms, most)).run()
+        (effort := _Effort(model_like(model, formulation), choice, terms, most)).run()
         stopped = "node limit" if effort.nodes + 2 > most else "precision limit"
     except Incomplete as stop:
         stopped = "time limit" if "time limit" in str(stop) else "memory limit"
     if effort is None:
         return Result(stopped, None, None, None, 0, sense=formulation.sense)
     if effort.plain.is_unbounded:  # the products are bounded, so the ray is feasible from any true solution
-        aimless = Model._of(replace(formulation, objective=Polynomial()))
+        aimless = model_of(replace(formulation, objective=Polynomial()))
         found = _solved(aimless, None, terms._replace(insists=True), most)
         status = "unbounded" if found.status == "optimal" else found.status
         return replace(found, status=status, value=None, bound=None, sense=formulation.sense)
@@ -185,33 +182,15 @@ def _solved(model: Model, choice: Choice, terms: Terms, most: float) -> Result:
 
 def solve(
     model: Model,
-    level: int | None = None,
-    *,
-    relaxation: Callable[[Model], Any] | None = None,
-    rule: str = "auto",
-    reduce: bool = True,
-    gap: Any = None,
-    tolerance: Any = 1e-8,
-    node_limit: int | None = None,
-    time_limit: float | None = None,
+    level: int | None,
+    relaxation: Callable[[Model], Relaxation] | None,
+    rule: Rule,
+    reduce: bool,
+    gap: Number | None,
+    tolerance: Number,
+    node_limit: int | None,
+    time_limit: float | None,
 ) -> Result:
-    """Find a global optimum.
-
-    level: of the RLT at the nodes. relaxation: instead, a function from a node's model to its relaxation.
-        With neither, a named problem uses its own `relaxation()`.
-    rule: where to split a continuous range: "theta" (7.11), "divisors" (Remark 7.3), "quadratic" (8.53), or
-        "A", "B", "C" of section 7.2.1. reduce: whether to reduce ranges.
-    gap: stop once value - bound <= gap * max(1, |value|); by default 0, or 1e-6 if ranges are split or there are roots.
-    tolerance: by how much a solution may violate rows that are nonlinear in the continuous variables, and so may
-        have no rational point. It never decides the discrete values, or that a model is unbounded.
-
-    >>> m = Model()
-    >>> x = m.continuous("x", 2, lower=0, upper=5)
-    >>> m.add(x[1] + 2 * x[2] <= 4)
-    >>> m.maximize(x[1] * x[2])
-    >>> m.solve().value
-    Fraction(2, 1)
-    """
     if rule not in RULES:
         raise unknown("branching rule", rule, RULES)
     if relaxation is not None and (level is not None or not callable(relaxation)):

@@ -12,10 +12,10 @@ from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.base.errors import unknown
 from polyrlt.base.pace import timed
 from polyrlt.base.progress import Task
-from polyrlt.models.model import Model
+from polyrlt.models.model import Model, formulation_of
 from polyrlt.rlt.identities import Identities
+from polyrlt.symmetry.action import Substitution
 from polyrlt.symmetry.discovery import Automorphisms
-from polyrlt.symmetry.group import Substitution
 from polyrlt.symmetry.permutations import components
 from polyrlt.symmetry.systems import Coloured, variable_automorphisms
 
@@ -51,7 +51,7 @@ class FormulationSymmetry(Typeset):
     """The permutations of variables that keep the objective, the domains and the set of rows."""
 
     def __init__(self, model: Model) -> None:
-        formulation = model._formulation
+        formulation = formulation_of(model)
         formulation.require_polynomial()
         self._model, self._names = model.copy(), model.variables
         place = {name: j for j, name in enumerate(self._names)}
@@ -119,18 +119,3 @@ class FormulationSymmetry(Typeset):
 
     def latex(self) -> str:
         return latex_lines([rf"\text{{{self._headline()}}}", *([self.generators.latex()] if self.order > 1 else [])])
-
-
-def formulation_symmetry(model: Model) -> FormulationSymmetry:
-    """The group of the model as it is written. `model.hull().symmetry()` is that of its feasible set.
-
-    >>> m = Model()
-    >>> x = m.binary("x", 3)
-    >>> m.add("x1 + x2 >= 1; x1 + x3 >= 1; x2 + x3 >= 1")
-    >>> m.minimize(sum(x))
-    >>> m.symmetry().narrowing()
-    2 symmetry-breaking rows, which keep an optimum but are not valid
-      x1 - x2 <= 0
-      x2 - x3 <= 0
-    """
-    return FormulationSymmetry(model)

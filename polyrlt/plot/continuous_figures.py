@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 
 from polyrlt.algebra.polynomial import Polynomial, Variable
-from polyrlt.facets.envelope import Envelope, envelope
+from polyrlt.facets.envelope import Envelope
 from polyrlt.models.domain import Domain
 from polyrlt.models.fractional_powers import chord, tangent, touching_point
 from polyrlt.models.model import Model
-from polyrlt.optimize.solve import solve
 from polyrlt.plot import draw
 from polyrlt.plot.frame import floats, stroke
 from polyrlt.plot.scene import INNERMOST, STYLES
@@ -45,11 +44,11 @@ def figure_7_2(figure: Any) -> None:
     model.continuous("x", 2, lower=0, upper=1.5)
     model.add("-6 x1 + 8 x2 <= 3", "3 x1 - x2 <= 3")
     model.minimize("-x1 + x1 x2^(1/2) - x2")
-    draw(solve(model, 1, rule="C", reduce=False), figure.add_subplot())
+    draw(model.solve(1, rule="C", reduce=False), figure.add_subplot())
 
 
 def _of_xy(*vertices: tuple[int, int]) -> Envelope:
-    return envelope(Polyhedron.from_points(vertices, variables="x, y"), Variable("x") * Variable("y"))
+    return Polyhedron.from_points(vertices, variables="x, y").envelope(Variable("x") * Variable("y"))
 
 
 def _formula(piece: Polynomial) -> str:
@@ -96,7 +95,7 @@ def figure_8_4(figure: Any) -> None:
 def envelopes(figure: Any) -> None:
     """Not in the book: the surface xy over a box, between its convex and its concave envelope (Corollary 8.1)."""
     box = Polyhedron(["-1 <= x <= 1", "-1 <= y <= 1"])
-    draw([envelope(box, "x y"), envelope(box, "x y", concave=True)], figure.add_subplot(projection="3d"))
+    draw([box.envelope("x y"), box.envelope("x y", concave=True)], figure.add_subplot(projection="3d"))
 
 
 FIGURES = [figure_7_1, figure_7_2, figure_8_1, figure_8_2, figure_8_3, figure_8_4, envelopes]

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from polyrlt.models.model import Model
+from polyrlt.models.model import Model, formulation_of
 from polyrlt.plot import draw
 from polyrlt.plot.labels import constraint_label, name_label
 from polyrlt.plot.scene import STYLES
@@ -59,7 +59,7 @@ def figure_3_1(figure: Any) -> None:
 def figure_3_2(figure: Any) -> None:
     """The vertex packing graph of (3.21): an edge joins two variables that share a row. The layout is ours."""
     model, ax = SetPacking([{1, 2, 3}, {3, 4, 5}], [1] * 5), figure.add_subplot()
-    packings = [p for row in model._formulation.rows if (p := Packing.of(row, model.domains))]
+    packings = [p for row in formulation_of(model).rows if (p := Packing.of(row, model.domains))]
     # Each clique fans out from the variables that it shares, which sit in the middle.
     shared = {name for p, q in combinations(packings, 2) for name in p.weights.keys() & q.weights.keys()}
     places = dict.fromkeys(shared, np.zeros(2))

@@ -19,9 +19,10 @@ from polyrlt.models.formulation import Formulation
 from polyrlt.models.model import Model
 from polyrlt.plot.geometry import Piece, Shape, Window, shape_of, window_around
 from polyrlt.polyhedra.descriptions import Descriptions
-from polyrlt.polyhedra.polyhedron import Polyhedron
+from polyrlt.polyhedra.polyhedron import Polyhedron, core_of, polyhedron_of
+from polyrlt.rlt.conversions import source_of
 from polyrlt.rlt.hierarchy import Hierarchy
-from polyrlt.rlt.relaxation import Relaxation
+from polyrlt.rlt.relaxation import Relaxation, products_of
 
 MOST_MARKS = 5000  # feasible points or slices
 MOST_LABELS = {1: 16, 2: 16, 3: 10}  # vertices labelled unless the user insists
@@ -65,12 +66,12 @@ class Scene:
 
 def _kept(keep: Any, sets: Iterable[Polyhedron | Relaxation]) -> tuple[str, ...]:
     *_, last = sets  # the innermost has the most products
-    return last._names(keep) if isinstance(last, Relaxation) else as_names(keep, last.variables)
+    return products_of(last).names(keep) if isinstance(last, Relaxation) else as_names(keep, last.variables)
 
 
 def _named_sets(subject: Any, keep: Any) -> tuple[dict[str, Polyhedron | Relaxation], Formulation | None]:
     if isinstance(subject, Model):
-        formulation = subject._formulation
+        formulation = source_of(subject)
         if formulation.is_linear and not formulation.discrete:
             return {"": subject.hull()}, None
         subject = subject.hierarchy() if len(formulation.discrete) <= 4 else subject.hierarchy(1)
@@ -78,7 +79,7 @@ def _named_sets(subject: Any, keep: Any) -> tuple[dict[str, Polyhedron | Relaxat
         whole = keep is not None and not set(_kept(keep, subject.relaxations.values())) <= set(subject.variables)
         fresh = whole or len(subject.variables) > 3
         sets = {f"level {d}": subject.relaxations[d] if fresh else subject[d] for d in subject.levels}
-        return sets, subject._formulation
+        return sets, next(map(source_of, subject.relaxations.values()), None)
     if isinstance(subject, Polyhedron | Relaxation):
         return {"": subject}, None
     if isinstance(subject, Iterable) and not isinstance(subject, str):
@@ -93,7 +94,7 @@ def _named_sets(subject: Any, keep: Any) -> tuple[dict[str, Polyhedron | Relaxat
             )
             sets[label] = item.hull() if isinstance(item, Model) else item
         if sets:
-            return sets, next((item._formulation for item in named.values() if not isinstance(item, Polyhedron)), None)
+            return sets, next((source_of(item) for item in named.values() if not isinstance(item, Polyhedron)), None)
     raise InputError(f"cannot draw {excerpt(subject)}")
 
 
@@ -123,7 +124,7 @@ def _feasible_sets(formulation: Formulation, names: Sequence[str], at: Mapping[A
         fixed = dict(zip(as_names(list(at)), map(rational, at.values())))
         seen = {tuple(p[v] for v in names) for p in points if all(p.get(v) == c for v, c in fixed.items())}
         return [Polyhedron.from_points([point], variables=names) for point in sorted(seen)]
-    return [_viewed(Polyhedron._of(space, Descriptions(None, piece)), names, at) for piece in pieces]
+    return [_viewed(polyhedron_of(space, Descriptions(None, piece)), names, at) for piece in pieces]
 
 
 def _merged(sets: dict[str, Polyhedron]) -> dict[str, Polyhedron]:
@@ -140,7 +141,7 @@ def _merged(sets: dict[str, Polyhedron]) -> dict[str, Polyhedron]:
 def _on_a_line(polyhedron: Polyhedron, height: int) -> Polyhedron:
     """A set in one variable, lifted so that several can be drawn one above another."""
     name = polyhedron.variables[0]
-    return Polyhedron([*polyhedron._constraints(), Variable(name + "'") == height], [name, name + "'"])
+    return Polyhedron([*core_of(polyhedron).constraints(), Variable(name + "'") == height], [name, name + "'"])
 
 
 def _window(given: Any, sets: list[Polyhedron], dimension: int) -> Window:
@@ -176,7 +177,7 @@ def scene_of(
     at = at or {}
     items, formulation = _named_sets(subject, keep)
     first = next(iter(items.values()))
-    base = first._formulation.space.variables if isinstance(first, Relaxation) else first.variables
+    base = products_of(first).formulation.space.variables if isinstance(first, Relaxation) else first.variables
     base = subject.variables if isinstance(subject, Hierarchy) else base
     if subject is first and isinstance(first, Relaxation) and len(base) == 2 and len(first.variables) == 3:
         base = first.variables
@@ -206,10 +207,10 @@ def scene_of(
         if len(names) != 2:
             raise InputError("constraint lines are drawn in two dimensions only")
         outer = layers[0].shape.polyhedron
-        given = [*outer.equations, *outer.facets] if lines is True else outer._space.read_constraints(lines)
+        given = [*outer.equations, *outer.facets] if lines is True else core_of(outer).space.read_constraints(lines)
         scene.lines = _lines(given, names, frame)
     if shadow is None:
-        shadow = isinstance(subject, Relaxation) and len(names) == 3 and names[2] not in subject._formulation.domains
+        shadow = isinstance(subject, Relaxation) and len(names) == 3 and names[2] not in source_of(subject).domains
     if shadow:
         if len(names) != 3:
             raise InputError("a shadow is drawn under a set in three dimensions only")

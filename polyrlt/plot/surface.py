@@ -19,7 +19,7 @@ from polyrlt.plot.frame import add_legend, axes_for, floats, stroke
 from polyrlt.plot.geometry import shape_of, window_around
 from polyrlt.plot.scene import INNERMOST, STYLES, Scene
 from polyrlt.plot.spatial import clear_panes
-from polyrlt.polyhedra.polyhedron import Polyhedron
+from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
 
 
 def outline(polygon: Polyhedron) -> Sequence[Point]:
@@ -46,7 +46,7 @@ def _mesh(envelope: Envelope) -> list[Any]:
     for name, values in zip(domain.variables, zip(*domain.vertices)) if domain.dimension == 2 else ():
         for k in range(1, 10):
             level = min(values) + k * (max(values) - min(values)) / 10
-            segments.append(floats((domain & (domain._space.read_polynomial(name) == level)).vertices))
+            segments.append(floats((domain & (core_of(domain).space.read_polynomial(name) == level)).vertices))
     lines = [np.linspace(start, end, 60) for start, end in segments]
     return [np.column_stack([line, _heights(envelope, line)]) for line in lines]
 

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
+from polyrlt.algebra.point import Point
+from polyrlt.algebra.polynomial import Constraint
 from polyrlt.base.progress import Task
 from polyrlt.engines.matrices import Matrix, blocks, signs
 from polyrlt.engines.redundancy import separate
@@ -13,6 +16,20 @@ from polyrlt.polyhedra.descriptions import Descriptions, unit_row
 from polyrlt.polyhedra.oracle import Generated
 
 Violation = tuple[Matrix, Matrix]  # a point, and a valid inequality that is negative on it
+
+
+@dataclass(frozen=True)
+class Answer:
+    """Yes or no. A no comes with a `witness` point and a valid constraint that it `violates`."""
+
+    witness: Point | None = None
+    violates: Constraint | None = None
+
+    def __bool__(self) -> bool:
+        return self.witness is None
+
+    def __repr__(self) -> str:
+        return "True" if self else f"False: {self.witness} violates {self.violates}"
 
 
 def _has_rows(polyhedron: Descriptions) -> bool:

@@ -10,9 +10,11 @@ from typing import Any
 from polyrlt.algebra.notation import Typeset, counted, latex_lines, name_list
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.base.errors import InputError, excerpt, whole_number
-from polyrlt.polyhedra.polyhedron import Polyhedron
+from polyrlt.base.pace import timed
+from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
 
 
+@timed
 class DisjunctiveSet(Typeset):
     """The points of `common` that meet one alternative of each disjunction.
 
@@ -64,7 +66,7 @@ class DisjunctiveSet(Typeset):
 
         Each disjunction is tried with the common rows, and no vertex or facet is enumerated.
         """
-        space = self._space._space
+        space = core_of(self._space).space
         outside = space.point(space.homogeneous(point))
         cut = {monomial: Variable(f"a{j}") for j, monomial in enumerate(space.monomials)}
         depth = Polynomial.sum(a * value for a, value in zip(cut.values(), (1, *outside)))
@@ -73,7 +75,7 @@ class DisjunctiveSet(Typeset):
             item = [P for P in alternatives if not P.is_empty]  # an empty one would still add its directions
             rows, multipliers = [], []
             for k, P in enumerate(item):
-                slacks = [side for row in P._constraints() for side in row.sides]
+                slacks = [side for row in core_of(P).constraints() for side in row.sides]
                 u = [Variable(f"u{k}_{i}") for i in range(len(slacks))]
                 for monomial, a in cut.items():
                     total = Polynomial.sum(y * s.terms[monomial] for y, s in zip(u, slacks) if monomial in s.terms)
@@ -96,7 +98,11 @@ class DisjunctiveSet(Typeset):
 
     def latex(self) -> str:
         def block(P: Polyhedron) -> str:
-            return r"\left[" + latex_lines([row.latex() for row in P._constraints()[:12]] or [r"\top"]) + r"\right]"
+            return (
+                r"\left["
+                + latex_lines([row.latex() for row in core_of(P).constraints()[:12]] or [r"\top"])
+                + r"\right]"
+            )
 
         unions = (r" \vee ".join(map(block, item[:8])) + r" \vee \dots" * (len(item) > 8) for item in self.disjunctions)
         return latex_lines([rf"\text{{{self._headline()}}}", block(self.common), *unions])

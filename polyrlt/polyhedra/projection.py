@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -22,7 +23,8 @@ from polyrlt.polyhedra.lists import Facets
 from polyrlt.polyhedra.oracle import Oracle, Shadow
 from polyrlt.polyhedra.space import Space
 
-METHODS = ("auto", "lp", "block", "fourier", "vertices")
+ProjectionMethod = Literal["auto", "lp", "block", "fourier", "vertices"]
+METHODS = get_args(ProjectionMethod)
 
 
 def _automatic(source: Descriptions, dropped: int, engine: str | None) -> str:

@@ -7,11 +7,11 @@ from typing import Any
 
 from polyrlt.algebra.polynomial import Polynomial, Variable
 from polyrlt.base.errors import InputError
-from polyrlt.models.model import Model
+from polyrlt.models.model import Model, formulation_of
 from polyrlt.problems.data import numbers, table
 from polyrlt.rlt.factors import Listed
 from polyrlt.rlt.products import Block
-from polyrlt.rlt.relaxation import Relaxation
+from polyrlt.rlt.relaxation import Relaxation, extended
 
 
 class BilinearProgram(Model):
@@ -33,7 +33,7 @@ class BilinearProgram(Model):
     def relaxation(self) -> Relaxation:
         """(10.3): the rows in x times y, and the rows in y times x and times max x - x."""
         xs = [x.name for x in self.x]
-        domains = self._formulation.tightened(xs).domains
+        domains = formulation_of(self).tightened(xs).domains
         for name in (name for name in xs if domains[name].upper is None):
             raise InputError(f"the rows must bound {name}: (10.3) is not exact otherwise")
         products: list[Any] = [(x, side) for x in self.x for y in self.y for side in (y, 1 - y)]
@@ -62,6 +62,6 @@ class BinaryQuadratic(Model):
 
     def relaxation(self, *, pairs: bool = False) -> Relaxation:
         """(10.10), which is level 1; with `pairs`, also the products of two inequalities."""
-        rows = [row for row in self._formulation.rows if pairs and not row.is_equation]
+        rows = [row for row in formulation_of(self).rows if pairs and not row.is_equation]
         more = [Block(Listed(list(combinations_with_replacement(rows, 2))))]
-        return self.rlt(1)._with(more, "RLT level 1" + " with pairs of rows" * pairs)
+        return extended(self.rlt(1), more, "RLT level 1" + " with pairs of rows" * pairs)

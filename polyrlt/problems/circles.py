@@ -8,7 +8,7 @@ from typing import Any
 
 from polyrlt.algebra.listing import Items
 from polyrlt.base.errors import unknown, whole_number
-from polyrlt.models.model import Model
+from polyrlt.models.model import Model, formulation_of
 from polyrlt.optimize.symmetry_breaking import Narrowing
 from polyrlt.rlt.relaxation import Relaxation
 
@@ -59,7 +59,7 @@ class CirclePacking(Model):
 
     def relaxation(self) -> Relaxation:
         """The products of two linear rows or bounds within each axis."""
-        formulation = self._formulation
+        formulation = formulation_of(self)
         linear = [row.constraint for row in (*formulation.rows, *formulation.bounds()) if row.slack.degree == 1]
         products: list[Any] = []
         for other in (self.y, self.x):

@@ -8,7 +8,6 @@ from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Polynomial
 from polyrlt.base.errors import Incomplete
 from polyrlt.models.model import Model
-from polyrlt.optimize.solve import solve
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.problems.data import numbers, table
 from polyrlt.rlt.relaxation import Relaxation
@@ -49,7 +48,7 @@ class LinearComplementarity(Model):
 
     def solution(self, **options: Any) -> Point | None:
         """An exact solution x, or None if there is none. The options are those of `solve`."""
-        found = solve(self, **options)
+        found = self.solve(**options)
         if found.solution is not None and found.value == 0:
             return Point(found.solution[: len(self.x)], self.variables[: len(self.x)])
         if found.status != "infeasible" and not (found.bound is not None and found.bound > 0):

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from itertools import combinations, product
 from typing import Any
 
-from polyrlt.algebra.indexed import Family, index_set
+from polyrlt.algebra.indexed import IndexedVariables, index_set
 from polyrlt.algebra.polynomial import Polynomial
 from polyrlt.base.errors import InputError, excerpt
 from polyrlt.base.pace import paced
@@ -54,7 +54,7 @@ class GraphModel(Model):
             self.weights[(i, j) if self._place[i] < self._place[j] else (j, i)] = weight
         self.edges = sorted(self.weights, key=lambda edge: (self._place[edge[0]], self._place[edge[1]]))
 
-    def _on_edges(self, family: Family) -> Family:
+    def _on_edges(self, family: IndexedVariables) -> IndexedVariables:
         family.unordered = True
         self._edge_variables = family
         return family

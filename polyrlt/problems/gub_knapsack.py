@@ -15,7 +15,7 @@ from polyrlt.conjectures.families import family
 from polyrlt.facets.cone import FacetCone
 from polyrlt.facets.subject import Subject
 from polyrlt.models.covers import minimal_covers
-from polyrlt.models.model import Model
+from polyrlt.models.model import Model, formulation_of
 from polyrlt.polyhedra.polyhedron import Polyhedron
 
 
@@ -134,7 +134,7 @@ class GubKnapsack(Model):
         return FacetCone(Subject(self), Polyhedron(rows, list(pi.values())), coefficients)
 
     def _back(self, inequality: Constraint, swaps: dict[str, Polynomial]) -> Constraint:
-        space = self._formulation.space
+        space = formulation_of(self).space
         return space.constraint(space.row(inequality.slack.substitute(swaps)))
 
     def lifted_facets(self, cover: Iterable[int] | None = None) -> Items[Constraint]:
@@ -149,7 +149,7 @@ class GubKnapsack(Model):
         Each liftable cover costs one linear program over (5.32).
         """
         m, swaps = self.standard_form()
-        space = self._formulation.space
+        space = formulation_of(self).space
         given = space.point(space.homogeneous(point))
         values = [1, *(swaps[name].at(given) if name in swaps else value for name, value in given.items())]
         found = []

@@ -11,7 +11,6 @@ from polyrlt.algebra.listing import Items
 from polyrlt.algebra.numbers import rational
 from polyrlt.algebra.polynomial import Polynomial
 from polyrlt.base.errors import Incomplete, InputError, excerpt, unknown
-from polyrlt.optimize.solve import solve
 from polyrlt.optimize.symmetry_breaking import Narrowing
 from polyrlt.problems.graphs import GraphModel
 
@@ -138,7 +137,7 @@ class Modularity(_Weighted):
         pending, done = [self.nodes], []
         while pending:
             split = Bipartition(self, cluster := pending.pop(), **options)
-            if (best := solve(split.narrowing().model())).status != "optimal":
+            if (best := split.narrowing().model().solve()).status != "optimal":
                 raise Incomplete(f"a split ended at the {best.status}")
             if best.value is not None and best.value > self.modularity([cluster]):
                 pending += split.clusters_of(best.solution)

@@ -13,7 +13,7 @@ from polyrlt.base.errors import InputError, whole_number
 from polyrlt.conjectures.families import family
 from polyrlt.engines.linear import modulo
 from polyrlt.engines.matrices import matrix
-from polyrlt.models.model import Model
+from polyrlt.models.model import Model, formulation_of
 from polyrlt.rlt.identities import Identities
 
 
@@ -57,7 +57,7 @@ class MillerTuckerZemlin(Model):
 
     def _eliminated(self, product: Polynomial, zeros: Sequence[Polynomial]) -> Constraint:
         """Cancel the nonlinear terms of a product by multiples of products that are zero."""
-        space, identities = self._formulation.space, Identities(self.domains)
+        space, identities = formulation_of(self).space, Identities(self.domains)
         reduced = [identities.reduce(p).terms for p in (product, *zeros)]
         monomials = list(dict.fromkeys([*space.monomials, *(m for terms in reduced for m in terms)]))
         rows = matrix([coprime(terms.get(m, 0) for m in monomials) for terms in reduced], len(monomials))

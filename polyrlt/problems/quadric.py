@@ -13,7 +13,7 @@ from polyrlt.conjectures import proof
 from polyrlt.conjectures.families import as_families, family, subsets
 from polyrlt.facets.cone import FacetCone, point_cone
 from polyrlt.facets.lifting import lifting_cone
-from polyrlt.models.model import Model
+from polyrlt.models.model import Model, formulation_of
 from polyrlt.problems.cut import Cut
 from polyrlt.problems.graphs import GraphModel
 
@@ -85,7 +85,7 @@ class BooleanQuadric(GraphModel):
         return Polynomial.sum(self.x[i] for i in nodes)
 
     def _tidy(self, slack: Polynomial, target: Any = None) -> Constraint:
-        space = (target or self)._formulation.space
+        space = formulation_of(target or self).space
         return space.constraint(space.row(slack))
 
     def cone(self, *, origin: bool = False, engine: str | None = None) -> FacetCone:

@@ -10,7 +10,7 @@ from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.base.errors import InputError, excerpt, unknown
 from polyrlt.base.pace import paced
 from polyrlt.conjectures.families import family
-from polyrlt.models.model import Model
+from polyrlt.models.model import Model, formulation_of
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.problems.gub_knapsack import nonnegativity
 from polyrlt.rlt.choices.partial import partial_rlt
@@ -107,7 +107,7 @@ class SetPartitioning(Model):
         By default SPP_1(F): all rows times the fractional variables. With `blocks`, SPP'_1(F): each only
         times the rows of its own block. With `column` k, SPP'_1(x_k): that variable alone.
         """
-        formulation = self._formulation
+        formulation = formulation_of(self)
         point = formulation.space.point(formulation.space.homogeneous(vertex))
         fractional = [j for j, x in self.x.items() if point[x] not in (0, 1)]
         if not fractional or point not in self.rlt(0).lifted:

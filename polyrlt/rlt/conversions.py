@@ -9,9 +9,15 @@ from polyrlt.base.errors import InputError, excerpt
 from polyrlt.models.domain import Domain, term_range, value_range
 from polyrlt.models.formulation import Formulation, Row
 from polyrlt.models.fractional_powers import approximated
-from polyrlt.models.model import Model
-from polyrlt.polyhedra.polyhedron import Directives, Polyhedron
-from polyrlt.rlt.relaxation import Relaxation
+from polyrlt.models.model import Model, formulation_of
+from polyrlt.polyhedra.core import Directives
+from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
+from polyrlt.rlt.relaxation import Relaxation, products_of
+
+
+def source_of(subject: Model | Relaxation) -> Formulation:
+    """A model's formulation, or the one that a relaxation was made from."""
+    return products_of(subject).formulation if isinstance(subject, Relaxation) else formulation_of(subject)
 
 
 def as_polyhedron(subject: Any) -> Polyhedron:
@@ -19,32 +25,32 @@ def as_polyhedron(subject: Any) -> Polyhedron:
     if isinstance(subject, Polyhedron):
         return subject
     if isinstance(subject, Relaxation):
-        polyhedron, objective = subject.lifted, subject.linearize(subject._formulation.objective)
+        polyhedron, objective = subject.lifted, subject.linearize(source_of(subject).objective)
     elif isinstance(subject, Model):
         polyhedron, objective = subject.hull(), subject.objective
     else:
         raise InputError(f"expected a model, a relaxation or a polyhedron, not {excerpt(subject)}")
     if objective.degree == 1:
-        polyhedron._directives = Directives(objective=objective, sense=subject._formulation.sense)
+        core_of(polyhedron).directives = Directives(objective=objective, sense=source_of(subject).sense)
     return polyhedron
 
 
 def as_formulation(subject: Any) -> Formulation:
     """A model as it is; a relaxation or a polyhedron as a linear program in free variables."""
     if isinstance(subject, Model):
-        return subject._formulation
+        return source_of(subject)
     polyhedron = as_polyhedron(subject)
-    rows = tuple(Row(f"c{k}", constraint) for k, constraint in enumerate(polyhedron._constraints(), 1))
-    objective, sense = polyhedron._directives.objective or Polynomial(), polyhedron._directives.sense
+    rows = tuple(Row(f"c{k}", constraint) for k, constraint in enumerate(core_of(polyhedron).constraints(), 1))
+    objective, sense = core_of(polyhedron).directives.objective or Polynomial(), core_of(polyhedron).directives.sense
     if isinstance(subject, Relaxation):
-        objective = subject.linearize(subject._formulation.objective)
+        objective = subject.linearize(source_of(subject).objective)
     return Formulation(dict.fromkeys(polyhedron.variables, Domain()), rows, objective, sense)
 
 
 def as_relaxation(subject: Any, factors: str = "bounds") -> Relaxation:
     """A relaxation as it is; for a model, the products of its own degree, and at least of degree 2."""
     if isinstance(subject, Model):
-        return subject.rlt(degree=max(2, approximated(subject._formulation).degree), factors=factors)
+        return subject.rlt(degree=max(2, approximated(source_of(subject)).degree), factors=factors)
     if not isinstance(subject, Relaxation):
         raise InputError(f"expected a model or a relaxation, not {excerpt(subject)}")
     return subject
@@ -52,7 +58,7 @@ def as_relaxation(subject: Any, factors: str = "bounds") -> Relaxation:
 
 def linear_formulation(relaxation: Relaxation) -> Formulation:
     """The model's own variables as they are declared, the products within their ranges, and the linearized rows."""
-    formulation, lifting = relaxation._formulation, relaxation._lifting
+    formulation, lifting = products_of(relaxation).formulation, products_of(relaxation).lifting
     domains = dict(formulation.domains)
     for name, monomial in list(zip(relaxation.variables, lifting.monomials[1:]))[len(domains) :]:
         domains[name] = Domain.between(*term_range(monomial, 1, formulation.domains))

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any, ClassVar
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 from polyrlt.algebra.notation import name_list
 from polyrlt.algebra.parse import as_names
@@ -11,18 +11,18 @@ from polyrlt.algebra.table import Table, Tabular
 from polyrlt.base.errors import InputError
 from polyrlt.base.pace import timed
 from polyrlt.models.formulation import Formulation
+from polyrlt.polyhedra.drawable import Drawable
 from polyrlt.polyhedra.polyhedron import Polyhedron
-from polyrlt.rlt.relaxation import Relaxation
+from polyrlt.rlt.relaxation import Relaxation, products_of
 
 
 @timed
-class Hierarchy(Tabular):
+@timed
+class Hierarchy(Tabular, Drawable):
     """The projections of several levels: `hierarchy[d]` is level d, computed when first needed."""
 
-    plot: ClassVar[Callable[..., Any]]  # attached by polyrlt.facade
-
     def __init__(self, formulation: Formulation, relaxations: Mapping[int, Relaxation], keep: Any = None) -> None:
-        self._formulation, self.relaxations = formulation, dict(relaxations)
+        self.relaxations = dict(relaxations)
         self.variables = formulation.space.variables if keep is None else as_names(keep, formulation.domains)
         self._shadows: dict[int, Polyhedron] = {}
 
@@ -50,7 +50,7 @@ class Hierarchy(Tabular):
         previous: Polyhedron | None = None
         for level, shadow in zip(self.levels, self):
             same = "same as the level before" if previous is not None and shadow.contains(previous) else None
-            products = self.relaxations[level]._working.size.products
+            products = products_of(self.relaxations[level]).working.size.products
             rows.append([level, products, shadow.dimension, len(shadow.vertices), len(shadow.facets), same])
             previous = shadow
         columns = ["level", "products", "dimension", "vertices", "facets", ""]

@@ -21,21 +21,12 @@ from polyrlt.models.domain import Domain
 from polyrlt.models.feasible import generators
 from polyrlt.models.formulation import Formulation, Row
 from polyrlt.polyhedra.oracle import Lowest, Oracle
-from polyrlt.rlt.choices.levels import bound_factors
-from polyrlt.rlt.factors import ONE
 from polyrlt.rlt.identities import Identities
 from polyrlt.rlt.node_program import BoxedProgram
-from polyrlt.rlt.products import Block, Lifting
+from polyrlt.rlt.products import Lifting
+from polyrlt.rlt.termwise import termwise_blocks
 
 FEW_POINTS, FEW_SLICES, FEW_STEPS = 100_000, 2_000, 3_000_000
-
-
-def termwise_blocks(formulation: Formulation) -> list[Block]:
-    """The rows and bounds, with each product held by its own bound factors alone."""
-    identities = Identities(formulation.domains)
-    monomials = dict.fromkeys(m for p in formulation.polynomials for m in identities.reduce(p).terms if len(m) > 1)
-    own = Block(ONE, [*formulation.rows, *formulation.bounds()])
-    return [own, *(Block(bound_factors(formulation, monomial)) for monomial in monomials)]
 
 
 class Searched(Oracle):

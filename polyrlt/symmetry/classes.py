@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import Any, Literal, Protocol, get_args
 
 import numpy as np
 
 from polyrlt.algebra.notation import Typeset, counted
+from polyrlt.algebra.parse import Inequalities
 from polyrlt.algebra.polynomial import Constraint
 from polyrlt.algebra.table import Table, Tabular
 from polyrlt.base.errors import Incomplete, InputError, excerpt, unknown
@@ -21,15 +22,29 @@ from polyrlt.engines.cones import most_rays
 from polyrlt.engines.matrices import Matrix, blocks, lexicographic, magnitude, matrix, primitive, product, roomy, signs
 from polyrlt.polyhedra.lists import Facets
 from polyrlt.polyhedra.normal import sparse_facets
-from polyrlt.polyhedra.polyhedron import Polyhedron
+from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
+from polyrlt.symmetry.action import Action
 from polyrlt.symmetry.adjacency import Decomposition, Search
 from polyrlt.symmetry.checkpoint import Checkpoint
-from polyrlt.symmetry.group import Symmetry, symmetry
+from polyrlt.symmetry.group import Group, Symmetry, action_of, symmetry
 from polyrlt.symmetry.orbits import Orbit, digest, stacked
 from polyrlt.symmetry.permutations import components, inverse, packed
-from polyrlt.symmetry.workers import Workers
+from polyrlt.symmetry.workers import Pool, Workers
 
-METHODS = ("auto", "list", "adjacency")
+ClassMethod = Literal["auto", "list", "adjacency"]
+METHODS = get_args(ClassMethod)
+
+
+class Family(Protocol):
+    """What `@family` makes."""
+
+    @property
+    def name(self) -> str: ...
+    def inequalities(self, model: Any) -> Iterable[Constraint]: ...
+
+
+Labels = Family | Iterable[Family] | Mapping[str, Family | Inequalities]
+
 WHOLE_ORBIT = 250  # smaller orbits are searched through for their simplest facet
 
 
@@ -95,13 +110,13 @@ class Classes(Tabular, Sequence[FacetClass]):
         return Table(columns, rows, title if self.complete else f"INCOMPLETE: at least {title}")
 
 
-def _by_listing(group: Symmetry) -> list[Orbit]:
+def _by_listing(group: Action) -> list[Orbit]:
     """Connect all facets by the generators."""
-    facets, rows = group.polyhedron._data.facets, group._rows
+    facets, rows = group.data.facets, group.rows
     parts = list(blocks(len(facets), len(rows)))
     tight = np.concatenate([np.zeros((0, len(rows)), dtype=bool), *(signs(facets[part], rows) == 0 for part in parts)])
     position = {key: i for i, key in enumerate(packed(tight))} if len(facets) else {}
-    maps = [np.array([position[key] for key in packed(tight[:, g])]) for g in group._polytope.automorphisms.generators]
+    maps = [np.array([position[key] for key in packed(tight[:, g])]) for g in group.polytope.automorphisms.generators]
     firsts, sizes = np.unique(components(len(facets), maps if len(facets) else []), return_counts=True)
     slacks = primitive(product(facets[firsts], rows.T))
     return list(map(Orbit, slacks, sizes.tolist(), tight[firsts].sum(axis=1).tolist()))
@@ -115,28 +130,28 @@ def _ranked(rows: Matrix) -> Matrix:
     return np.hstack([np.column_stack(sizes), (a == 0).astype(np.int64), -np.abs(a), -a, rows[:, :1]])
 
 
-def _simplest(group: Symmetry, orbit: Orbit) -> Matrix:
+def _simplest(group: Action, orbit: Orbit) -> Matrix:
     """The simplest facet of a small orbit; in a large one, the best that a search from its canonical image finds."""
-    permutations, equations = group._polytope.group, group.polyhedron._data.equations
+    permutations, equations = group.polytope.group, group.data.equations
 
     def best(slacks: Matrix) -> tuple[Matrix, Matrix]:
-        rows = sparse_facets(group._inequalities(slacks), equations)
+        rows = sparse_facets(group.inequalities(slacks), equations)
         first = lexicographic(_ranked(rows))[0]
         return slacks[first], rows[first]
 
     if orbit.size <= WHOLE_ORBIT:
         return best(permutations.orbit(orbit.slacks))[1]
     start = orbit.slacks[inverse(permutations.element(permutations.canonical(orbit.slacks[None] == 0).paths[0]))]
-    steps = group._steps
+    steps = group.steps
     slacks, row = best(start[steps])
     while not ((found := best(slacks[steps]))[1] == row).all():
         slacks, row = found
     return row
 
 
-def _labels(group: Symmetry, orbits: list[Orbit], families: Mapping[str, Any]) -> list[list[str]]:
+def _labels(group: Action, orbits: list[Orbit], families: Mapping[str, Any]) -> list[list[str]]:
     """For each orbit, the families that have a member in it."""
-    permutations, space = group._polytope.group, group._space
+    permutations, space = group.polytope.group, group.space
     labels: list[list[str]] = [[] for _ in orbits]
     if not orbits or not families:
         return labels
@@ -145,8 +160,8 @@ def _labels(group: Symmetry, orbits: list[Orbit], families: Mapping[str, Any]) -
     for name, members in families.items():
         constraints = space.read_constraints(members() if callable(members) else members)
         rows = [space.row(c.slack).tolist() for c in constraints if not c.is_equation and c.body.degree == 1]
-        for part in blocks(len(rows), len(group._rows)):
-            slacks = primitive(product(matrix(rows[part], space.width), group._rows.T))
+        for part in blocks(len(rows), len(group.rows)):
+            slacks = primitive(product(matrix(rows[part], space.width), group.rows.T))
             slacks = slacks[[_profile(member) in profiles for member in slacks]]
             for i in {position.get(key) for key in packed(permutations.canonical(slacks == 0).sets)}:
                 if i is not None and name not in labels[i]:
@@ -158,27 +173,28 @@ def _profile(slacks: Matrix) -> tuple[int, ...]:
     return tuple(np.sort(slacks).tolist())
 
 
-def _classes(group: Symmetry, orbits: list[Orbit], families: Mapping[str, Any], check: audit.Audit) -> Classes:
-    polyhedron, space = group.polyhedron, group._space
+def _classes(found: Symmetry, orbits: list[Orbit], families: Mapping[str, Any], check: audit.Audit) -> Classes:
+    group, polyhedron = action_of(found), found.polyhedron
+    space = group.space
     if group.order == 1:
-        slacks = stacked(orbits, len(group._rows))
-        rows = sparse_facets(group._inequalities(slacks), polyhedron._data.equations) if orbits else slacks
+        slacks = stacked(orbits, len(group.rows))
+        rows = sparse_facets(group.inequalities(slacks), core_of(polyhedron).data.equations) if orbits else slacks
     else:
         with Task("choosing representatives", len(orbits)) as task:
             rows = matrix([_simplest(group, orbit).tolist() for orbit in task.over(orbits)], space.width)
     _confirm(group, orbits, rows, check)
-    labels, is_vertex = _labels(group, orbits, families), group._rows[:, 0] != 0
+    labels, is_vertex = _labels(group, orbits, families), group.rows[:, 0] != 0
     items = tuple(
         FacetClass(
             space.constraint(rows[i]),
             orbits[i].size,
             int((orbits[i].slacks[is_vertex] == 0).sum()),
             tuple(labels[i]),
-            group,
+            found,
         )
         for i in (lexicographic(_ranked(rows)) if orbits else ())
     )
-    return Classes(polyhedron.variables, polyhedron.dimension, group.order, items, True, group)
+    return Classes(polyhedron.variables, polyhedron.dimension, found.order, items, True, found)
 
 
 def _known_families(polyhedron: Polyhedron, given: Any) -> dict[str, Any]:
@@ -188,44 +204,29 @@ def _known_families(polyhedron: Polyhedron, given: Any) -> dict[str, Any]:
         for item in (item for item in items if not hasattr(item, "inequalities")):
             raise InputError(f"expected families, or a dict from names to inequalities, not {excerpt(item)}")
         given = {item.name: item for item in items}
-    known = {**polyhedron._families, **given}
+    origin = core_of(polyhedron).origin
+    known = {**(origin.known if origin else {}), **given}
     for name in (name for name, item in known.items() if hasattr(item, "inequalities")):
-        if polyhedron._model is None:
+        if origin is None:
             raise InputError(f"this is no model's hull, so give {{{name!r}: family.inequalities(model)}}")
-        known[name] = partial(known[name].inequalities, polyhedron._model)
+        known[name] = partial(known[name].inequalities, origin.model)
     return known
 
 
-def _decomposition_pays(group: Symmetry) -> bool:
-    data, points = group.polyhedron._data, group._polytope.points
+def _decomposition_pays(group: Action) -> bool:
+    data, points = group.data, group.polytope.points
     listed = data.system is not None or data.knows("outer")
     return not listed and group.order >= 24 and points.size > 600 and most_rays(*points.shape) > 20_000
 
 
 def classes(
     polyhedron: Polyhedron,
-    group: Any = "affine",
-    *,
-    families: Any = None,
-    method: str = "auto",
-    checkpoint: FilePath | None = None,
-    executor: Any = None,
+    group: Group,
+    families: Labels | None,
+    method: ClassMethod,
+    checkpoint: FilePath | None,
+    executor: Pool | None,
 ) -> Classes:
-    """The facets up to symmetry, with exact class sizes and a simple facet from each.
-
-    group: as for `symmetry`. families: to label the classes with; a dict from names to inequalities, or on a
-        model's hull what `@family` makes, alone or in a list.
-    method: "list" enumerates all facets; "adjacency" decomposes a polytope and never lists them.
-    checkpoint: a file to keep the progress in, and to resume from.
-    executor: a concurrent.futures executor, a Dask client or a Dask scheduler's address.
-
-    >>> Polyhedron(["0 <= x <= 1", "0 <= y <= 1", "0 <= z <= 1", "x + y + z <= 2"]).classes()
-    7 facets in 3 classes under a group of order 6 (dimension 3)
-    class  size  vertices  facet
-        1     3         4  x >= 0
-        2     3         3  x <= 1
-        3     1         3  x + y + z <= 2
-    """
     if method not in METHODS:
         raise unknown("method", method, METHODS)
     known = _known_families(polyhedron, families)
@@ -236,11 +237,11 @@ def classes(
             raise InputError(
                 "decomposition, checkpoints and executors need a bounded polyhedron, and not the method list"
             )
-        decompose = asked or (method == "auto" and polyhedron.is_bounded and _decomposition_pays(found))
+        decompose = asked or (method == "auto" and polyhedron.is_bounded and _decomposition_pays(action_of(found)))
         if not decompose or polyhedron.dimension < 2:
-            return _classes(found, _by_listing(found), known, check)
-        journal = None if checkpoint is None else Checkpoint(checkpoint, _identity(found))
-        search = Search(found._polytope, "top", journal, check, audit.ALWAYS)
+            return _classes(found, _by_listing(action_of(found)), known, check)
+        journal = None if checkpoint is None else Checkpoint(checkpoint, _identity(action_of(found)))
+        search = Search(action_of(found).polytope, "top", journal, check, audit.ALWAYS)
         try:
             with Workers(executor) as workers, Task(search):
                 Decomposition(workers, journal).solve(search)
@@ -253,25 +254,26 @@ def classes(
             raise
 
 
-def _confirm(group: Symmetry, orbits: list[Orbit], rows: Matrix, check: audit.Audit) -> None:
+def _confirm(group: Action, orbits: list[Orbit], rows: Matrix, check: audit.Audit) -> None:
     """The last check of the classes, with their facets as they will be shown."""
-    data, sizes = group.polyhedron._data, [orbit.size for orbit in orbits]
+    data, sizes = group.data, [orbit.size for orbit in orbits]
     if orbits:
         check.extreme((rows, data.equations), data.generators or data.inner, "a class's facet", least=audit.ALWAYS)
         audit.orbit_sizes(sizes, group.order)
     if orbits and group.order > 1:
-        audit.double_count(sizes, rows, group._rows, group._polytope.automorphisms.generators)
+        audit.double_count(sizes, rows, group.rows, group.polytope.automorphisms.generators)
 
 
-def _identity(group: Symmetry) -> dict[str, Any]:
+def _identity(group: Action) -> dict[str, Any]:
     """A group is known by its name, or by the generators that the user gave."""
-    given = digest(*group._polytope.automorphisms.generators) if group.kind == "given" else group.kind
-    return {"polytope": digest(group._rows), "group": given}
+    given = digest(*group.polytope.automorphisms.generators) if group.kind == "given" else group.kind
+    return {"polytope": digest(group.rows), "group": given}
 
 
-def _unpolished(group: Symmetry, orbits: list[Orbit], check: audit.Audit) -> Classes:
+def _unpolished(found: Symmetry, orbits: list[Orbit], check: audit.Audit) -> Classes:
     """What is known when time is up; there is none left to look for simple representatives."""
-    rows = group._inequalities(stacked(orbits, len(group._rows))) if orbits else group._rows[:0]
+    group = action_of(found)
+    rows = group.inequalities(stacked(orbits, len(group.rows))) if orbits else group.rows[:0]
     _confirm(group, orbits, rows, check)
-    items = (FacetClass(group._space.constraint(row), o.size, o.weight, (), group) for row, o in zip(rows, orbits))
-    return Classes(group._space.variables, group.polyhedron.dimension, group.order, tuple(items), False, group)
+    items = (FacetClass(group.space.constraint(row), o.size, o.weight, (), found) for row, o in zip(rows, orbits))
+    return Classes(group.space.variables, group.polyhedron.dimension, found.order, tuple(items), False, found)

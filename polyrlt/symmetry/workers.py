@@ -2,18 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, wait
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, wait
 from contextlib import ExitStack
 from itertools import islice
 from time import monotonic
-from typing import Any
+from typing import Any, Protocol
 
 from polyrlt.base.errors import Incomplete, InputError, excerpt
 from polyrlt.base.options import overridden, settings, thread_count
 from polyrlt.base.processes import processes
 from polyrlt.base.progress import pulse
 from polyrlt.symmetry.orbits import Polytope, digest
+
+
+class DaskClient(Protocol):
+    def get_executor(self, *, pure: bool) -> Executor: ...
+    def nthreads(self) -> Mapping[str, int]: ...
+
+
+Pool = Executor | DaskClient | str  # or a Dask scheduler's address
 
 SERIAL_SECONDS = 2.0  # starting processes costs about half of this
 _kept: dict[str, Polytope] = {}  # in a worker: the last polytope, with its stabiliser chain

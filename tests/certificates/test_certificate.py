@@ -14,6 +14,7 @@ import polyrlt as pr
 from polyrlt.certificates import checker
 from polyrlt.certificates.derivation import by_branching
 from polyrlt.cli import main
+from polyrlt.models.model import formulation_of
 from polyrlt.problems import BooleanQuadric, TravellingSalesman
 from tests import brute
 from tests.examples import covering, example_2_1, models, points, small, systems
@@ -47,7 +48,7 @@ def test_every_verdict_is_certified(model, data):
 @given(models(most=4, products=True))
 def test_branching_derives_any_facet(model):
     for facet in model.hull().facets[-2:]:
-        derivation = by_branching(model._formulation, facet.slack)
+        derivation = by_branching(formulation_of(model), facet.slack)
         for corner in brute.product((0, 1), repeat=len(model.variables)):
             values = (
                 [brute.value(r.slack, model.variables, corner) for r in (*p.factors, p.row)]

@@ -17,6 +17,7 @@ import polyrlt as pr
 from polyrlt import relaxations
 from polyrlt.certificates import checker, validity
 from polyrlt.certificates.splitting import by_cases
+from polyrlt.models.model import formulation_of
 from polyrlt.models.records import formulation_from
 
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -97,7 +98,7 @@ def test_derived_bounds_are_proved_and_not_assumed(subject):
 
 
 def test_a_pickle_from_before_declared_domains_derives_its_bounds_again():
-    formulation = (model := triangle())._formulation
+    formulation = formulation_of(model := triangle())
     del vars(formulation)["declared"], vars(formulation.with_finite_integers)["declared"]
     assert held(pickle.loads(pickle.dumps(model)).rlt(1).certify("x <= 2")) == triangle()
 
@@ -142,10 +143,10 @@ def test_a_form_that_only_looks_thin_is_not_followed():
 
 def test_a_limit_is_reported(monkeypatch):
     with pytest.raises(pr.LimitError, match="no proof of 3 x . y >= 3 by cases was found within 2 linear programs"):
-        validity.derive(mir()._formulation, mir()._reader.read_polynomial("3 x + y - 3"), validity.Effort(100, 2))
+        validity.derive(formulation_of(mir()), mir()._reader.read_polynomial("3 x + y - 3"), validity.Effort(100, 2))
     monkeypatch.setattr("polyrlt.facets.verdict.SHOWN", validity.Effort(100, 2))
     assert str(mir().check("3 x + y >= 3")).endswith("no short proof was found")
-    assert by_cases(mir()._formulation, mir()._reader.read_polynomial("3 x + y - 4"), 100) is None
+    assert by_cases(formulation_of(mir()), mir()._reader.read_polynomial("3 x + y - 4"), 100) is None
 
 
 @pytest.mark.parametrize(

@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import polyrlt as pr
+from polyrlt.models.model import formulation_of
 from tests.examples import box_model, example_8_1, small
 
 
@@ -19,7 +20,7 @@ def polygon(*vertices):
 
 
 def pieces(model, text):
-    return [model._formulation.read_polynomial(piece) for piece in text.split(";")]
+    return [formulation_of(model).read_polynomial(piece) for piece in text.split(";")]
 
 
 def rlt_epigraph(model, products):

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 import polyrlt as pr
 from polyrlt.facets.verdict import judge
+from polyrlt.models.model import formulation_of
 from polyrlt.polyhedra import descriptions
 from polyrlt.rlt.hull_oracle import Searched
 from tests import brute
@@ -41,7 +42,7 @@ def test_listing_and_searching_agree_with_brute_force(model, data):
     inequality, feasible = tight_inequality(model, data), brute.feasible_points(model)
     violating = [p for p in feasible if not brute.holds(inequality, model.variables, p)]
     tight = [p for p in feasible if brute.value(inequality.body, model.variables, p) == 0]
-    formulation = model._formulation
+    formulation = formulation_of(model)
     for found in (model.check(inequality), judge(Searched(formulation), formulation.space, inequality)):
         if violating:
             assert found.counterexample in violating
@@ -51,7 +52,7 @@ def test_listing_and_searching_agree_with_brute_force(model, data):
 
 @given(models(most=2, continuous=2), st.data())
 def test_mixed_models(model, data):
-    inequality, formulation = tight_inequality(model, data), model._formulation
+    inequality, formulation = tight_inequality(model, data), formulation_of(model)
     expected = model.hull().check(inequality)
     for found in (model.check(inequality), judge(Searched(formulation), formulation.space, inequality)):
         assert (found.verdict, found.face_dimension) == (expected.verdict, expected.face_dimension)

@@ -8,6 +8,7 @@ import polyrlt as pr
 from polyrlt import conic
 from polyrlt import relaxations as R
 from polyrlt.cli import main
+from polyrlt.models.model import formulation_of
 from tests import brute
 from tests.examples import blp1, box_model, models, small
 
@@ -70,7 +71,7 @@ def test_one_variable_needs_half_its_degree():
 @settings(max_examples=15)
 @given(models(products=True, entries=small))
 def test_conic_bounds_lie_between_the_linear_one_and_the_optimum(model):
-    best, sign = brute.optimum(model), model._formulation.sign
+    best, sign = brute.optimum(model), formulation_of(model).sign
     if best is not None:
         assert sign * model.bound(1).value - 1e-4 <= sign * model.bound(1, sdp=True).value <= sign * best + 1e-4
         assert conic.lasserre(model, len(model.variables) + 1).value == near(float(best), 3)

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import polyrlt as pr
+from polyrlt.models.model import formulation_of
 from polyrlt.optimize.lattice import Lattice
 from polyrlt.optimize.search import Search, Terms
 from tests import brute
@@ -51,7 +52,7 @@ def test_models_with_free_integers_agree_with_their_hull(model):
     assert (result.status, result.value) == (best.status, best.value)
     assert result.solution is None or is_feasible(model, result.solution)
     if best.status == "optimal":  # most models end before the lattice has its turn, so it is tried alone too
-        lattice = Lattice(model._formulation, best.value, best.value + 5)
+        lattice = Lattice(formulation_of(model), best.value, best.value + 5)
         search = Search(model, None, Terms("auto", True, None, 0), lattice)
         search.run(1000)
         assert search.tree.value == search.tree.bound == best.value and is_feasible(model, search.tree.solution)

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 import polyrlt as pr
 from polyrlt import relaxations as R
 from polyrlt.cli import main
+from polyrlt.models.model import formulation_of
 from tests import brute
 from tests.examples import binary_model, small
 
@@ -133,7 +134,7 @@ def polynomial_programs(draw, degrees=(2, 3)):
     core = problem(5, EXAMPLE_6_1).objective.substitute({"x5": 0}) if degree == 3 else None
     core = str(core) if core is not None else "x1 x2 + x1 x3 + x2 x3 - x1 - x2 - x3"
     terms = [draw(small) * prod(x[j] for j in draw(chosen)) for _ in range(draw(st.integers(1, 6)))]
-    model.minimize(12 * model._formulation.read_polynomial(core) + sum(terms))
+    model.minimize(12 * formulation_of(model).read_polynomial(core) + sum(terms))
     for _ in range(draw(st.integers(0, 3))):
         literals = [x[j] if draw(st.booleans()) else 1 - x[j] for j in draw(chosen)]
         model.add(prod(literals) == 0 if draw(st.booleans()) else sum(literals) <= len(literals) - 1)

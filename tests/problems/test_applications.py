@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import polyrlt as pr
 from polyrlt import relaxations as R
+from polyrlt.models.model import formulation_of
 from polyrlt.problems import BilinearProgram, BinaryQuadratic, LinearComplementarity, LocationAllocation
 from tests import brute
 from tests.examples import blp1, matrices, models, small
@@ -126,7 +127,7 @@ def test_subgradients_come_close():
 @given(models(products=True, entries=small), st.sampled_from(["subgradient", "simplex"]))
 def test_dual_bounds_and_surrogates_are_valid(model, method):
     if points := brute.feasible_points(model):
-        found, sign = model.rlt(1).dual(method, steps=60), model._formulation.sign
+        found, sign = model.rlt(1).dual(method, steps=60), formulation_of(model).sign
         assert sign * found.bound.value <= sign * model.bound(1).value
         assert method == "subgradient" or found.bound.value == model.bound(1).value
         for cut in (found.surrogate(), found.surrogate("x1")):

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import polyrlt as pr
 from polyrlt import Polyhedron
+from polyrlt.polyhedra.polyhedron import core_of
 from polyrlt.problems import BooleanQuadric, LinearOrdering, TravellingSalesman
 from polyrlt.symmetry.discovery import linear_automorphisms
 from polyrlt.symmetry.permutations import PermutationGroup, packed
@@ -93,7 +94,7 @@ def test_equivalence_gives_the_map(model):
 def test_equivalence_of_inequalities_that_are_no_facets():
     group = cube(3).symmetry()
     first, second = (
-        cube(3)._space.read_constraint(text) for text in ("x1 + 2 x2 + 4 x3 <= 9", "4 x1 - x2 + 2 x3 >= -3")
+        core_of(cube(3)).space.read_constraint(text) for text in ("x1 + 2 x2 + 4 x3 <= 9", "4 x1 - x2 + 2 x3 >= -3")
     )
     assert first.substitute(group.equivalent(first, second)) == second
     assert group.equivalent(first, "x1 + 2 x2 + 4 x3 <= 8") is None and group.equivalent(first, first)

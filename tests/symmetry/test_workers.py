@@ -17,6 +17,7 @@ from polyrlt.base.options import settings
 from polyrlt.cli import main
 from polyrlt.problems import BooleanQuadric
 from polyrlt.symmetry import adjacency, workers
+from polyrlt.symmetry.group import action_of
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "checkpoint-1.txt"
 
@@ -47,7 +48,7 @@ def test_executors_and_local_processes(serial):
 
 
 def test_threads_of_an_executor_leave_the_settings_alone():
-    before, polytope = repr(pr.options()), hull(2).symmetry()._polytope
+    before, polytope = repr(pr.options()), action_of(hull(2).symmetry()).polytope
     inside, leave = threading.Barrier(3), threading.Event()
 
     def job(_):

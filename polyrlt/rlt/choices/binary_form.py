@@ -12,7 +12,7 @@ from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.base.errors import InputError, LimitError
 from polyrlt.base.options import settings
 from polyrlt.base.pace import timed
-from polyrlt.models.model import Model
+from polyrlt.models.model import Model, formulation_of, model_of
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.rlt.choices.indicators import Indicators
 from polyrlt.rlt.identities import lagrange
@@ -35,9 +35,9 @@ class BinaryForm:
     """
 
     def __init__(self, source: Model) -> None:
-        self.source = source._formulation.with_finite_integers
+        self.source = formulation_of(source).with_finite_integers
         self._form = Indicators(self.source, self.source.discrete)
-        self.indicators, self.model = self._form.indicators, Model._of(self._form.formulation, source.name)
+        self.indicators, self.model = self._form.indicators, model_of(self._form.formulation, source.name)
 
     def rlt(self, level: int = 1, **options: Any) -> Relaxation:
         """The relaxation (4.3)-(4.5). On the original variables it projects as the model's own level does."""
@@ -90,8 +90,3 @@ class BinaryForm:
 
     def __repr__(self) -> str:
         return f"The 0-1 form: {self.model}"
-
-
-def binary_form(model: Model) -> BinaryForm:
-    """The equivalent model in 0-1 variables, with the translation of inequalities either way."""
-    return BinaryForm(model)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, get_args
 
 from polyrlt.algebra.polynomial import Constraint, Monomial, Polynomial, Variable
 from polyrlt.base.errors import InputError, excerpt, unknown
@@ -14,20 +14,22 @@ from polyrlt.base.progress import Task
 from polyrlt.engines.highs import binary_proposal
 from polyrlt.models.covers import literal
 from polyrlt.models.formulation import Formulation, Row
-from polyrlt.models.model import Model
-from polyrlt.polyhedra.answers import Answer
+from polyrlt.models.model import Model, formulation_of
+from polyrlt.polyhedra.containment import Answer
 from polyrlt.polyhedra.oracle import Oracle
+from polyrlt.polyhedra.polyhedron import core_of
 from polyrlt.polyhedra.space import Space
-from polyrlt.rlt.choices.levels import bound_factors
 from polyrlt.rlt.choices.partial import product_blocks
 from polyrlt.rlt.conversions import linear_formulation
 from polyrlt.rlt.factors import ONE
 from polyrlt.rlt.hull_oracle import Searched
 from polyrlt.rlt.identities import Identities, Packing
 from polyrlt.rlt.products import Block
-from polyrlt.rlt.relaxation import Relaxation
+from polyrlt.rlt.relaxation import Relaxation, products_of
+from polyrlt.rlt.termwise import bound_factors
 
-SELECTIONS = ("closure", "mip")
+Selection = Literal["closure", "mip"]
+SELECTIONS = get_args(Selection)
 
 
 class Multiplier(NamedTuple):
@@ -140,7 +142,7 @@ class Compact(Relaxation):
         return [(Polynomial({pair: 1}), k) for pair, k, choices in conditions if self._chosen.isdisjoint(choices)]
 
     def _implies(self, oracle: Oracle) -> Answer:
-        space = self._lifting.space
+        space = products_of(self).lifting.space
         with Task("checking products", len(self._pairs)) as task:
             for pair in task.over(self._pairs):
                 (x, y), w = map(Variable, pair), self.linearize(Polynomial({pair: 1}))
@@ -155,7 +157,7 @@ class Compact(Relaxation):
 
     def implies_standard(self) -> Answer:
         """Whether the linear relaxation already implies Glover and Woolsey's rows (Theorems 5 to 7)."""
-        return self._implies(self.lifted._data.shadow)
+        return self._implies(core_of(self.lifted).data.shadow)
 
 
 @timed
@@ -178,7 +180,7 @@ def compact(
     >>> compact(m).multipliers[:2], compact(m).is_consistent()
     ([(x3, x1 + x2 = 1), (x1, x3 + x4 = 1)], True)
     """
-    scheme = _Scheme(model._formulation, keep_squares, sparse)
+    scheme = _Scheme(formulation_of(model), keep_squares, sparse)
     if not isinstance(multipliers, str):
         return Compact(scheme, list(dict.fromkeys(map(scheme.read, multipliers))), "compact, as given")
     if multipliers not in SELECTIONS:

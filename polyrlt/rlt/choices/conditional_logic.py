@@ -6,19 +6,25 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from math import lcm
+from typing import Literal
 
+from polyrlt.algebra.listing import Items
 from polyrlt.algebra.numbers import coprime
-from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
+from polyrlt.algebra.parse import Inequality, as_constraint
+from polyrlt.algebra.polynomial import Constraint, Expression, Polynomial, Variable
 from polyrlt.base.errors import InputError, excerpt
 from polyrlt.base.progress import Task
 from polyrlt.engines.matrices import product
 from polyrlt.models.formulation import Formulation, Row
 from polyrlt.polyhedra.oracle import Generated, Oracle
 from polyrlt.polyhedra.space import Space
+from polyrlt.rlt.choices.partial import Multiplied, ValidRows
 from polyrlt.rlt.factors import Listed
 from polyrlt.rlt.hull_oracle import oracle_of
 from polyrlt.rlt.identities import Identities
 from polyrlt.rlt.products import Block
+
+Logic = bool | Literal["model"]
 
 
 def _least(oracle: Oracle, space: Space, expression: Polynomial) -> Fraction | None:
@@ -105,3 +111,10 @@ def strengthened_blocks(conditions: Conditions, blocks: Iterable[Block], identit
                 for row in task.over(row for row in rows or () if chosen and not row.is_equation):
                     new = [Row("conditional", c) for c in conditions.strengthened(chosen, row) if c != row.constraint]
                     yield Block(Listed([chosen]), new)
+
+
+def strengthen(
+    formulation: Formulation, factor: Multiplied, row: Expression | Inequality, logic: Logic
+) -> Items[Constraint]:
+    valid, conditions = ValidRows(formulation), Conditions(formulation, logic)
+    return Items(conditions.strengthened(valid.product(factor), valid.row(as_constraint(valid.constraints(row)))))

@@ -9,13 +9,13 @@ import numpy as np
 from polyrlt.algebra.polynomial import Monomial, Polynomial
 from polyrlt.base.pace import timed
 from polyrlt.models.formulation import Row
-from polyrlt.models.model import Model
+from polyrlt.models.model import Model, formulation_of
 from polyrlt.rlt.choices.degrees import UnitBox, equation_blocks
 from polyrlt.rlt.choices.partial import product_blocks
 from polyrlt.rlt.choices.quadratic import quadratic_form
 from polyrlt.rlt.conversions import as_relaxation
 from polyrlt.rlt.factors import multiplied
-from polyrlt.rlt.relaxation import Relaxation
+from polyrlt.rlt.relaxation import Relaxation, products_of
 
 SECOND_STAGE = 1000  # the most products for which eliminated ones are looked at again
 
@@ -26,7 +26,7 @@ def selected(model: Model) -> Relaxation:
 
     Floats find those directions; whichever products they choose, the relaxation is valid and exact.
     """
-    formulation = model._formulation
+    formulation = formulation_of(model)
     names = list(formulation.domains)
     values, vectors = np.linalg.eigh(quadratic_form(formulation.sign * formulation.objective, names)[0])
     concave = vectors[:, values < -1e-12 * np.abs(values).max(initial=0)]
@@ -50,7 +50,7 @@ def filtered(subject: Model | Relaxation) -> Relaxation:
     A model stands for `rlt(degree=..., factors="all")` at its own degree.
     """
     relaxation = as_relaxation(subject, factors="all")
-    formulation, lifting = relaxation._formulation, relaxation._lifting
+    formulation, lifting = products_of(relaxation).formulation, products_of(relaxation).lifting
     box = UnitBox(formulation, formulation.domains, "the filter")
     sides = [-formulation.sign * formulation.objective, *formulation.sides]
     opposing = {(monomial, not sign) for side in sides for monomial, sign in _signs(box.scaled(side))}
@@ -66,5 +66,9 @@ def filtered(subject: Model | Relaxation) -> Relaxation:
     chosen = [*(products[i] for i in sorted(kept)), *((Row.factor(p, "power"),) for t in powers for p in (t, 1 - t))]
     blocks = product_blocks(formulation, chosen, True)
     return Relaxation(
-        formulation, blocks, f"{relaxation.name}, filtered", identities=lifting.identities, rounded=relaxation._rounded
+        formulation,
+        blocks,
+        f"{relaxation.name}, filtered",
+        identities=lifting.identities,
+        rounded=products_of(relaxation).rounded,
     )

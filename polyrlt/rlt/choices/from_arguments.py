@@ -5,27 +5,41 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from functools import partial
 from math import inf
-from typing import Any
+from typing import Any, Literal, TypedDict, get_args
 
 from polyrlt.algebra.notation import name_list
-from polyrlt.algebra.parse import as_names
+from polyrlt.algebra.parse import Inequalities, Variables, as_names
 from polyrlt.algebra.polynomial import MAX_DEGREE, Constraint, Polynomial, Variable
 from polyrlt.base.errors import InputError, LimitError, unknown, whole_number
 from polyrlt.base.options import settings
 from polyrlt.models.formulation import Formulation, Row, bound_rows
 from polyrlt.models.fractional_powers import approximated
+from polyrlt.models.model import Model, formulation_of
 from polyrlt.rlt.choices import special_structure
-from polyrlt.rlt.choices.conditional_logic import Conditions, strengthened_blocks
+from polyrlt.rlt.choices.conditional_logic import Conditions, Logic, strengthened_blocks
 from polyrlt.rlt.choices.degrees import degree_blocks
 from polyrlt.rlt.choices.indicators import in_indicators
 from polyrlt.rlt.choices.levels import Level, factor_variables, safe_packings
 from polyrlt.rlt.choices.partial import ValidRows
 from polyrlt.rlt.factors import ONE, Crossed, FactorSet
+from polyrlt.rlt.hierarchy import Hierarchy
 from polyrlt.rlt.identities import Identities, Packing
 from polyrlt.rlt.products import Block
 from polyrlt.rlt.relaxation import Relaxation
 
-CHOICES = ("bounds", "all", "structure")
+FactorChoice = Literal["bounds", "all", "structure"]
+CHOICES = get_args(FactorChoice)
+
+
+class RltOptions(TypedDict, total=False):
+    """The keywords of `Model.rlt`, for the methods that pass them on."""
+
+    degree: int | None
+    factors: FactorChoice | Inequalities
+    over: Variables | None
+    sparse: bool | None
+    logic: Logic
+    max_rows: int | None
 
 
 def _is_constraints(given: Any) -> bool:
@@ -95,7 +109,7 @@ def rlt(
     over: Any = None,
     sparse: bool | None = None,
     max_rows: int | None = None,
-    logic: bool | str = False,
+    logic: Logic = False,
 ) -> Relaxation:
     rounded = formulation.has_roots
     formulation, level = approximated(formulation), whole_number(level, "the level")
@@ -165,3 +179,20 @@ def by_blocks(formulation: Formulation, blocks: Sequence[Any]) -> Relaxation:
     products = [Block(factors, [*rows, *formulation.bounds(), Row.factor(Polynomial.of(1))])]
     identities = Identities(domains, packings, len(domains))
     return Relaxation(formulation, products, f"RLT by blocks over {name_list(done)}", identities=identities)
+
+
+def hierarchy(
+    model: Model,
+    levels: Iterable[int] | int | None,
+    keep: Variables | None,
+    factors: FactorChoice | Inequalities,
+    over: Variables | None,
+) -> Hierarchy:
+    formulation = approximated(formulation_of(model)).with_finite_integers
+    if levels is None:
+        names = factor_variables(formulation) if over is None else as_names(over, formulation.domains)
+        top = Level(formulation, 0, names).top
+        levels = range(3 if isinstance(top, float) else top + 1)
+    elif not isinstance(levels, Iterable):
+        levels = range(whole_number(levels, "the highest level") + 1)
+    return Hierarchy(formulation, {d: model.rlt(d, factors=factors, over=over) for d in levels}, keep)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from itertools import groupby
 from math import inf
 
 from polyrlt.algebra.polynomial import MAX_DEGREE, Monomial, Variable
@@ -14,6 +13,7 @@ from polyrlt.models.formulation import Formulation, Row, bound_rows
 from polyrlt.rlt.factors import ONE, Crossed, Factors, FactorSet
 from polyrlt.rlt.identities import Identities, Packing, lagrange
 from polyrlt.rlt.products import Block
+from polyrlt.rlt.termwise import bound_factors
 
 
 def factor_variables(formulation: Formulation, with_rows: bool = False) -> list[str]:
@@ -133,19 +133,6 @@ class Level:
             if len(rest) > 1:
                 blocks.append(Block(Crossed(self.factors(order, self.bounds), bound_factors(formulation, rest))))
         return [block for block in blocks if block.rows is None or block.rows]
-
-
-def bound_factors(formulation: Formulation, monomial: Monomial) -> FactorSet:
-    """The bound-factor products whose leading term is the monomial: McCormick's four for x y.
-
-    A fixed variable's two factors are zero, so the products without them do not follow, and come too.
-    """
-    factors: FactorSet = ONE
-    for name, copies in groupby(monomial):
-        domain, k = formulation.domains[name], len(list(copies))
-        is_fixed = domain.is_bounded and domain.lower == domain.upper
-        factors = Crossed(factors, Factors([], bound_rows(name, domain), range(k + 1) if is_fixed else [k]))
-    return factors
 
 
 def safe_packings(level: Level, rows: Iterable[Row]) -> list[Packing]:

@@ -2,45 +2,41 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, Literal, get_args
 
-from polyrlt.algebra.polynomial import Polynomial
+from polyrlt.algebra.parse import Inequality
+from polyrlt.algebra.polynomial import Expression, Polynomial
 from polyrlt.base.errors import InputError, unknown
-from polyrlt.models.model import Model
-from polyrlt.rlt.choices.compact import compact
+from polyrlt.models.model import Model, formulation_of, model_of
+from polyrlt.rlt.choices.compact import Selection, compact
+from polyrlt.rlt.choices.from_arguments import RltOptions
 from polyrlt.rlt.choices.quadratic import termwise
 from polyrlt.rlt.conversions import linear_formulation
+from polyrlt.rlt.relaxation import extended, products_of
 
-METHODS = ("standard", "compact", "rlt")
+LinearizationMethod = Literal["standard", "compact", "rlt"]
+METHODS = get_args(LinearizationMethod)
 
 
-def linearize(model: Model, method: str = "standard", **options: Any) -> Model:
-    """A linear model with the same optima, for any MIP solver. Each product becomes a continuous variable.
+class LinearizationOptions(RltOptions, total=False):
+    """Those of `Model.rlt`, or of `relaxations.compact`."""
 
-    method: "standard" (Glover and Woolsey), "compact" (Mallach) or "rlt". The options are those of
-    `relaxations.compact` or of `Model.rlt`. A product may hold one bounded variable that is not binary.
+    level: int
+    multipliers: Selection | Iterable[tuple[Expression, Inequality]]
+    keep_squares: bool
 
-    >>> m = Model()
-    >>> x = m.binary("x", 2)
-    >>> m.maximize(3 * x[1] * x[2] - x[1])
-    >>> m.linearize()
-    Model standard linearization with 3 variables and 3 constraints
-      maximize 3 w1_2 - x1
-      x1 - w1_2 >= 0
-      x2 - w1_2 >= 0
-      x1 + x2 - w1_2 <= 1
-      x1, x2 binary
-      w1_2 in [0, 1]
-    """
+
+def linearize(model: Model, method: LinearizationMethod, options: LinearizationOptions) -> Model:
     if method not in METHODS:
         raise unknown("method", method, METHODS)
     if options and method == "standard":
         raise InputError(f"the standard linearization has no option {next(iter(options))}")
-    formulation = model._formulation
+    formulation = formulation_of(model)
     formulation.require_polynomial()
     products = [monomial for monomial in formulation.monomials if len(monomial) > 1]
     loose = {name for monomial in products for name in monomial if not formulation.domains[name].is_bounded}
-    bounded = Model._of(formulation.tightened(loose))
+    bounded = model_of(formulation.tightened(loose))
     domains = bounded.domains
     for monomial in products:
         term, rest = Polynomial({monomial: 1}), [name for name in monomial if not domains[name].is_binary]
@@ -56,5 +52,5 @@ def linearize(model: Model, method: str = "standard", **options: Any) -> Model:
         relaxation = termwise(bounded)
         if method == "rlt":
             options.setdefault("over", [name for name, domain in domains.items() if domain.is_binary] or None)
-            relaxation = bounded.rlt(**options)._with(relaxation._blocks, "RLT")
-    return Model._of(linear_formulation(relaxation), f"{method.replace('rlt', 'RLT')} linearization")
+            relaxation = extended(bounded.rlt(**options), products_of(relaxation).blocks, "RLT")
+    return model_of(linear_formulation(relaxation), f"{method.replace('rlt', 'RLT')} linearization")

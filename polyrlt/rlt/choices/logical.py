@@ -13,12 +13,12 @@ from polyrlt.base.pace import timed
 from polyrlt.base.progress import pulse
 from polyrlt.models.covers import Conjunction, covers, indicator, literal, model_covers, require_binary, violations
 from polyrlt.models.formulation import Formulation, Row, bound_rows
-from polyrlt.models.model import Model
+from polyrlt.models.model import Model, formulation_of
 from polyrlt.rlt.factors import ONE, Factors, Listed
-from polyrlt.rlt.hull_oracle import termwise_blocks
 from polyrlt.rlt.identities import Identities
 from polyrlt.rlt.products import Block
 from polyrlt.rlt.relaxation import Relaxation
+from polyrlt.rlt.termwise import termwise_blocks
 
 
 @timed
@@ -32,7 +32,7 @@ def by_covers(model: Model) -> Relaxation:
     x1 + x3 <= 1
     x2 + x3 <= 1
     """
-    formulation = model._formulation
+    formulation = formulation_of(model)
     found = model_covers(formulation, "the cover relaxation")
     rows = [Row.factor(len(c) - 1 - Polynomial.sum(literal(*pair) for pair in c), "implied") for c in found]
     bare = Formulation(formulation.domains, (), formulation.objective)
@@ -65,7 +65,7 @@ def conjunctive(model: Model, *, degree: int | None = None) -> Relaxation:
     >>> conjunctive(m).bound()
     RLP(2) gives the upper bound 3/2 = 1.5 (exact)
     """
-    formulation = model._formulation
+    formulation = formulation_of(model)
     forbidden = model_covers(formulation, "LP(d)")
     degree = least_degree(formulation, degree, *map(len, forbidden))
     pairs = {name: bound_rows(name, domain) for name, domain in formulation.domains.items()}
@@ -112,7 +112,7 @@ def modified(model: Model, *, degree: int | None = None) -> Modified:
     >>> len(modified(m).rows)
     90
     """
-    formulation = model._formulation
+    formulation = formulation_of(model)
     require_binary(formulation, "the modified RLT")
     degree = least_degree(formulation, degree, *(row.slack.degree for row in formulation.rows))
     names = list(formulation.domains)

@@ -15,7 +15,7 @@ from polyrlt.base.pace import timed
 from polyrlt.base.progress import Task
 from polyrlt.models.domain import Domain, term_range
 from polyrlt.models.formulation import Formulation, Row
-from polyrlt.models.model import Model
+from polyrlt.models.model import Model, formulation_of, model_of
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.rlt.choices.degrees import UnitBox
 from polyrlt.rlt.identities import Identities
@@ -62,7 +62,7 @@ def multilinear(model: Model, form: str = "primal", *, joint: bool = False) -> M
     """
     if form not in FORMS:
         raise unknown("form", form, FORMS)
-    formulation = model._formulation
+    formulation = formulation_of(model)
     formulation.require_polynomial()
     reduce = Identities({name: d for name, d in formulation.domains.items() if d.is_binary}).reduce
     monomials = list(dict.fromkeys(m for p in formulation.polynomials for m in reduce(p).terms if len(m) > 1))
@@ -87,7 +87,7 @@ def multilinear(model: Model, form: str = "primal", *, joint: bool = False) -> M
                 constraints = [Polynomial.sum(weights) == 1, *(Variable(v) == mean for v, mean in zip(names, means))]
             rows += [Row(f"hull{k}_{i}", constraint) for i, constraint in enumerate(constraints, 1)]
     relaxed = Formulation(domains, tuple(rows), linear(formulation.objective), formulation.sense, formulation.owner)
-    return Model._of(relaxed, f"{'joint ' * joint}{form} form")
+    return model_of(relaxed, f"{'joint ' * joint}{form} form")
 
 
 @timed
@@ -99,7 +99,7 @@ def nested(model: Model, grouping: Any) -> Polyhedron:
     >>> nested(m, ((x[1], x[2]), x[3])).volume()
     Fraction(61, 72)
     """
-    formulation = model._formulation
+    formulation = formulation_of(model)
     domains, factors, rows = dict(formulation.domains), [], []
 
     def bracket(item: Any, name: str) -> str:
@@ -152,7 +152,7 @@ def groupings(model: Model, term: Any) -> Table:
     (x1 x3) x2     ...  1016/27  22.7%
     x1 (x2 x3)     ...   584/15  27.0%
     """
-    polynomial = model._formulation.read_polynomial(term)
+    polynomial = formulation_of(model).read_polynomial(term)
     if len(polynomial.terms) != 1 or not 2 <= polynomial.degree == len(polynomial.variables) <= MOST_GROUPED:
         raise InputError(f"expected a product of 2 to {MOST_GROUPED} different variables, not {excerpt(polynomial)}")
     every = list(_all_groupings([name for name in model.variables if name in polynomial.variables]))

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
-from polyrlt.algebra.polynomial import Constraint, Polynomial
+from polyrlt.algebra.parse import Inequality
+from polyrlt.algebra.polynomial import Constraint, Expression, Polynomial
 from polyrlt.base.errors import InputError
 from polyrlt.models.formulation import Formulation, Row
 from polyrlt.rlt.factors import ONE, Listed
@@ -13,6 +14,8 @@ from polyrlt.rlt.hull_oracle import oracle_of
 from polyrlt.rlt.identities import Identities
 from polyrlt.rlt.products import Block
 from polyrlt.rlt.relaxation import Relaxation
+
+Multiplied = Expression | Inequality | Sequence[Expression | Inequality]  # what is multiplied; an expression is >= 0
 
 
 class ValidRows:

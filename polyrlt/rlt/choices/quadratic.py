@@ -16,14 +16,14 @@ from polyrlt.base.options import settings
 from polyrlt.base.pace import timed
 from polyrlt.models.domain import Domain
 from polyrlt.models.formulation import Row
-from polyrlt.models.model import Model
+from polyrlt.models.model import Model, formulation_of
 from polyrlt.rlt.choices import triangles
 from polyrlt.rlt.choices.degrees import degree_blocks
 from polyrlt.rlt.conversions import as_relaxation
 from polyrlt.rlt.factors import ONE
-from polyrlt.rlt.hull_oracle import termwise_blocks
 from polyrlt.rlt.products import Block
-from polyrlt.rlt.relaxation import Relaxation
+from polyrlt.rlt.relaxation import Relaxation, extended, products_of
+from polyrlt.rlt.termwise import termwise_blocks
 
 MOST_CHORDS = 1000  # for one discrete variable
 
@@ -50,8 +50,8 @@ def termwise(model: Model) -> Relaxation:
     >>> termwise(m).lifted.volume()
     Fraction(6, 1)
     """
-    model._formulation.require_polynomial()
-    return Relaxation(model._formulation, termwise_blocks(model._formulation), "termwise products")
+    formulation_of(model).require_polynomial()
+    return Relaxation(formulation_of(model), termwise_blocks(formulation_of(model)), "termwise products")
 
 
 @timed
@@ -61,7 +61,7 @@ def pairwise(model: Model) -> Relaxation:
     It stays quadratic however many values a discrete variable has: x then gets (x - a)(x - b) >= 0 for
     consecutive values a and b, as Buchheim and Wiegele give it.
     """
-    formulation = model._formulation.with_finite_integers
+    formulation = formulation_of(model).with_finite_integers
     many = {name: d for name, d in formulation.domains.items() if d.is_discrete and not d.is_binary}
     chords = [
         Row.factor((Variable(name) - a) * (Variable(name) - b), "value")
@@ -84,9 +84,9 @@ def with_triangles(subject: Model | Relaxation) -> Relaxation:
     3/2 1
     """
     relaxation = as_relaxation(subject)
-    domains = relaxation._formulation.domains
+    domains = products_of(relaxation).formulation.domains
     names = triangles.spread(domains, domains)
     if (count := 4 * comb(len(names), 3)) > settings.max_rows:
         raise LimitError(f"there are {count:,} triangle rows, beyond the limit max_rows of {settings.max_rows:,}")
     rows = [triangles.triangle_row(triangle, domains) for triangle in triangles.all_triangles(names)]
-    return relaxation._with([Block(ONE, rows)], f"{relaxation.name} with triangles")
+    return extended(relaxation, [Block(ONE, rows)], f"{relaxation.name} with triangles")

@@ -11,26 +11,14 @@ from polyrlt.base.options import settings
 from polyrlt.base.pace import timed
 from polyrlt.models.domain import Domain, term_range
 from polyrlt.models.formulation import Formulation, Row
-from polyrlt.models.model import Model
+from polyrlt.models.model import Model, formulation_of, model_of
 from polyrlt.rlt.choices.degrees import UnitBox
 from polyrlt.rlt.choices.partial import product_blocks
 from polyrlt.rlt.relaxation import Relaxation
 
 
 def quadrify(model: Model) -> Model:
-    """An equivalent model of degree 2. Each new variable R(...) is defined as the product of two earlier ones.
-
-    >>> m = Model()
-    >>> x = m.continuous("x", lower=-1, upper=2)
-    >>> m.minimize(x**4 - x**3)
-    >>> m.quadrify()
-    Model with 2 variables and 1 constraint
-      minimize R(x,x)^2 - R(x,x) x
-      R(x,x) - x^2 = 0
-      x in [-1, 2]
-      R(x,x) in [0, 4]
-    """
-    formulation = model._formulation
+    formulation = formulation_of(model)
     formulation.require_polynomial()
     domains, definitions = dict(formulation.domains), []
     made: dict[Monomial, Polynomial] = {}
@@ -50,7 +38,7 @@ def quadrify(model: Model) -> Model:
 
     objective = quadratic(formulation.objective)
     rows = [Row(r.name, Constraint(quadratic(r.constraint.body), r.constraint.sense)) for r in formulation.rows]
-    return Model._of(Formulation(domains, (*rows, *definitions), objective, formulation.sense, formulation.owner))
+    return model_of(Formulation(domains, (*rows, *definitions), objective, formulation.sense, formulation.owner))
 
 
 @timed
@@ -65,7 +53,7 @@ def quadrified(model: Model, *, degree: int | None = None) -> Relaxation:
     >>> int(quadrified(m).bound().value), int(m.bound(degree=4).value)
     (-6375, -875)
     """
-    formulation = model._formulation
+    formulation = formulation_of(model)
     formulation.require_polynomial()
     box, top = UnitBox(formulation, formulation.domains, "quadrification"), Counter(formulation.domains.keys())
     for monomial in formulation.monomials:

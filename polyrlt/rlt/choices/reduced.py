@@ -16,12 +16,12 @@ from polyrlt.base.errors import InputError, whole_number
 from polyrlt.base.pace import timed
 from polyrlt.engines.linear import pivot_columns, rank
 from polyrlt.models.formulation import Formulation
-from polyrlt.models.model import Model
+from polyrlt.models.model import Model, formulation_of
 from polyrlt.rlt.choices.degrees import UnitBox, equation_blocks
-from polyrlt.rlt.choices.levels import bound_factors
 from polyrlt.rlt.choices.partial import product_blocks
 from polyrlt.rlt.products import Block
-from polyrlt.rlt.relaxation import Relaxation
+from polyrlt.rlt.relaxation import Relaxation, products_of
+from polyrlt.rlt.termwise import bound_factors
 
 
 class Reduced(Relaxation):
@@ -55,7 +55,7 @@ def reduced(model: Model, basis: Iterable[Any] | None = None, *, degree: int | N
     >>> reduced(m).basis
     [x2 x3, x3^2, x1 x3]
     """
-    formulation = model._formulation
+    formulation = formulation_of(model)
     formulation.require_polynomial()
     for name in formulation.discrete:
         raise InputError(f"reduced RLT is for continuous variables, and {name} is {formulation.domains[name]}")
@@ -65,7 +65,7 @@ def reduced(model: Model, basis: Iterable[Any] | None = None, *, degree: int | N
         formulation, rows=tuple(r for r in formulation.rows if r.slack.degree == 1), objective=Polynomial()
     )
     multiplied = equation_blocks(linear, degree)
-    lifting = Relaxation(linear, multiplied, "reduced RLT")._lifting
+    lifting = products_of(Relaxation(linear, multiplied, "reduced RLT")).lifting
     monomials = [m for k in range(2, degree + 1) for m in combinations_with_replacement(sorted(linear.domains), k)]
     rows = lifting.system.dense()
     padded = np.hstack([rows, np.zeros((len(rows), 1), dtype=rows.dtype)])

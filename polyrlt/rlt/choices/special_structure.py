@@ -15,7 +15,7 @@ from polyrlt.engines.redundancy import essential_rows
 from polyrlt.models import feasible
 from polyrlt.models.domain import value_range
 from polyrlt.models.formulation import Formulation, Row, bound_rows
-from polyrlt.polyhedra.polyhedron import Polyhedron
+from polyrlt.polyhedra.polyhedron import Polyhedron, polyhedron_of
 from polyrlt.rlt.choices.levels import Level
 from polyrlt.rlt.factors import ONE, Crossed, Factor, FactorSet, Listed
 from polyrlt.rlt.identities import Identities, Packing
@@ -65,7 +65,7 @@ def detected(formulation: Formulation) -> list[Constraint]:
     found += [Polynomial.sum(map(Variable, clique)) <= 1 for clique in cliques]
     for row in (row for row in rows if len(row.slack.variables) <= SPARSE):
         alone = Formulation({name: domains[name] for name in row.slack.variables}, (row,))
-        hull = Polyhedron._of(alone.space, feasible.hull(alone))
+        hull = polyhedron_of(alone.space, feasible.hull(alone))
         found += [*hull.equations, *hull.facets]
     S = Polyhedron(list(dict.fromkeys(found)), names)
     return [*S.equations, *S.facets]

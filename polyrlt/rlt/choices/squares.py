@@ -15,20 +15,20 @@ from polyrlt.base.options import settings
 from polyrlt.base.pace import timed
 from polyrlt.base.progress import Task
 from polyrlt.models.formulation import Row, bound_rows
-from polyrlt.models.model import Model
+from polyrlt.models.model import Model, formulation_of
 from polyrlt.rlt.choices.degrees import UnitBox, degree_blocks
 from polyrlt.rlt.conversions import as_relaxation
 from polyrlt.rlt.factors import Crossed, Factors, Listed
 from polyrlt.rlt.identities import lagrange
 from polyrlt.rlt.products import Block
-from polyrlt.rlt.relaxation import Relaxation
+from polyrlt.rlt.relaxation import Relaxation, extended, products_of
 
 
 class _Grid:
     """A model in one variable, with equally spaced points inside its range."""
 
     def __init__(self, model: Model, points: int, degree: int | None) -> None:
-        self.formulation = formulation = model._formulation
+        self.formulation = formulation = formulation_of(model)
         formulation.require_polynomial()
         if len(formulation.domains) != 1:
             raise InputError(f"grid factors are for a model in one variable, not in {len(formulation.domains)}")
@@ -83,9 +83,9 @@ class Power(NamedTuple):
 
 def convex_powers(relaxation: Relaxation) -> Iterator[Power]:
     """(9.32); for one variable without rows (9.24), which stops at the top degree with a positive coefficient."""
-    formulation = relaxation._formulation
+    formulation = products_of(relaxation).formulation
     for name in formulation.continuous:
-        top = max(len(m) for m in relaxation._lifting.monomials if set(m) <= {name})
+        top = max(len(m) for m in products_of(relaxation).lifting.monomials if set(m) <= {name})
         if not formulation.domains[name].is_bounded:
             yield from [Power(Variable(name), 2)] * (top >= 2)
             continue
@@ -111,11 +111,11 @@ def with_power_tangents(subject: Model | Relaxation, *, tolerance: Any = 1e-10, 
     """
     relaxation, allowed = as_relaxation(subject), rational(tolerance)
     powers, name = list(convex_powers(relaxation)), f"{relaxation.name} with power tangents"
-    result = relaxation._with([], name)
+    result = extended(relaxation, [], name)
     tangents: list[tuple[Row, ...]] = []
     with Task("adding tangents") as task:
         for _ in task.over(range(whole_number(rounds, "the number of rounds"))):
-            goal = result.linearize(result._formulation.sign * result._formulation.objective)
+            goal = result.linearize(products_of(result).formulation.sign * products_of(result).formulation.objective)
             if (point := result.lifted.minimize(goal).point) is None:
                 break
             known = len(tangents)
@@ -129,5 +129,5 @@ def with_power_tangents(subject: Model | Relaxation, *, tolerance: Any = 1e-10, 
                     tangents.append(tuple(Row.factor(f, "tangent") for f in factors if f.degree))
             if len(tangents) == known:
                 break
-            result = relaxation._with([Block(Listed(list(tangents)))], name)
+            result = extended(relaxation, [Block(Listed(list(tangents)))], name)
     return result

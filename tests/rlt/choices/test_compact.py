@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 import polyrlt as pr
 from polyrlt.cli import main
+from polyrlt.models.model import formulation_of
 from polyrlt.relaxations import compact, termwise
 from tests import brute
 from tests.examples import binary_model, models, small
@@ -157,7 +158,7 @@ def test_theorem_4(model, selection, keep, sparse):
 )
 def test_a_linearization_has_the_same_optimum(model, method):
     linear = model.linearize(method)
-    assert linear._formulation.degree <= 1 and linear.solve().value == brute.optimum(model)
+    assert formulation_of(linear).degree <= 1 and linear.solve().value == brute.optimum(model)
 
 
 @pytest.mark.parametrize("options", [[], ["--method", "compact", "--multipliers", "mip"], ["--method", "rlt"]])

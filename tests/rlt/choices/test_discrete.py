@@ -11,7 +11,9 @@ from hypothesis import strategies as st
 
 import polyrlt as pr
 from polyrlt.cli import main
+from polyrlt.polyhedra.polyhedron import core_of
 from polyrlt.rlt.identities import lagrange
+from polyrlt.rlt.relaxation import products_of
 from tests import brute
 from tests.examples import models, small
 
@@ -34,7 +36,7 @@ def test_example_4_21():
         .replace("A", " v(x,y)")
         .replace("B", " v(x,x,y)")
     )
-    expected = relaxation.lifted._space.read_constraints([f"{entry} >= 0" for entry in table.split(";")])
+    expected = core_of(relaxation.lifted).space.read_constraints([f"{entry} >= 0" for entry in table.split(";")])
     assert {row.constraint for row in relaxation.rows} == set(expected)
     shadow = relaxation.project(method="lp")
     assert shadow.facets == ["0 <= x <= 2", "0 <= y <= 1", "x + 2 y <= 3"]
@@ -65,7 +67,7 @@ def test_the_two_routes_agree(model):
 @given(models(most=2, continuous=1, products=True, entries=small, values=st.just([-1, 0, 2, 3])))
 def test_many_values_are_computed_in_indicators_with_the_same_result(model):
     relaxation = model.rlt(1)
-    assert relaxation._working is not relaxation
+    assert products_of(relaxation).working is not relaxation
     assert relaxation.project(method="lp") == relaxation.lifted.project(model.variables)
     assert (
         relaxation.bound().value == getattr(relaxation.lifted, model.sense)(relaxation.linearize(model.objective)).value

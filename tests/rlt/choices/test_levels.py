@@ -8,6 +8,7 @@ from hypothesis import given
 
 import polyrlt as pr
 from polyrlt import Polyhedron
+from polyrlt.polyhedra.polyhedron import core_of
 from tests import brute
 from tests.examples import ENGINES, binary_model, covering, example_2_1, models, points
 
@@ -17,7 +18,7 @@ def constraints(rows):
 
 
 def written(polyhedron, *texts):
-    return set(polyhedron._space.read_constraints(texts))
+    return set(core_of(polyhedron).space.read_constraints(texts))
 
 
 @pytest.mark.parametrize("method", ["auto", "lp", "slices", "vertices", *(["block", "fourier"] * ("cdd" in ENGINES))])

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import polyrlt as pr
 from polyrlt import relaxations as R
+from polyrlt.polyhedra.polyhedron import core_of
 from tests import brute
 from tests.examples import box_model, small
 
@@ -35,7 +36,7 @@ def test_meyer_floudas_rows_are_derived():
         w <= 3 x1 + x2 + 15 x3 - 18; 2 w >= 3 x1 + 4 x2 + 6 x3 - 15; w <= x1 + 5 x2 + 15 x3 - 20;
         1 <= x1 <= 5; 1 <= x2 <= 3; 1 <= x3 <= 2"""
     model = one_product(BOX)
-    assert model.hull().facets == pr.Polyhedron(printed)._constraints()
+    assert model.hull().facets == core_of(pr.Polyhedron(printed)).constraints()
     assert model.check("w <= x1 + 5 x2 + 15 x3 - 20").is_facet
     assert pr.verify(model.certify("w <= x1 + 5 x2 + 15 x3 - 20"))
 
@@ -89,7 +90,7 @@ def test_volumes_of_groupings():
 def test_joint_hull():
     model = graph([(0, 1)] * 3, y="x1 x2", z="y x3")
     rows = "y <= x1; y <= x2; y >= x1 + x2 - 1; z >= 0; z <= y; z <= x3; z >= y + x3 - 1"
-    assert model.hull().facets == pr.Polyhedron(rows)._constraints()
+    assert model.hull().facets == core_of(pr.Polyhedron(rows)).constraints()
     point = (0.5, 0.5, 0.5, 0, 0.5)
     assert model.separate(point) == (model["z"] <= model["y"])
     assert point in R.multilinear(graph([(0, 1)] * 3, y="x1 x2", z="x1 x2 x3")).hull().project(model.variables)

@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 
 import polyrlt as pr
 from polyrlt import relaxations as R
+from polyrlt.models.model import formulation_of
+from polyrlt.polyhedra.polyhedron import core_of
 from tests.examples import blp1, box_model, example_7_20, example_8_1, small
 
 ROW_3 = "x1^6 - 15 x1^4 + 27 x1^2 + 250"
@@ -33,7 +35,7 @@ def test_example_7_20():
     model = example_7_20()
     relaxation = model.rlt(degree=3)
     assert (len(relaxation.rows), len(relaxation.products)) == (2 + 56, comb(6, 3) - 4)
-    rows = relaxation.lifted._constraints()
+    rows = core_of(relaxation.lifted).constraints()
     for text in (
         "x1 x2 x3 - 4 x1 x2 - 2 x2 x3 + 8 x2",
         "80 - x1 x2 x3 + 4 x1 x2 + 10 x1 x3 + 2 x2 x3 - 40 x1 - 8 x2 - 20 x3",
@@ -96,7 +98,7 @@ def test_products_of_polynomial_rows_and_equations_have_the_degree_asked_for():
     ],
 )
 def test_table_9_1(model, direct, quadrified):
-    assert (model.bound(degree=model._formulation.degree).value, R.quadrified(model).bound().value) == (
+    assert (model.bound(degree=formulation_of(model).degree).value, R.quadrified(model).bound().value) == (
         direct,
         quadrified,
     )
@@ -167,7 +169,7 @@ def test_each_relaxation_holds_the_true_products_and_they_are_ordered(drawn):
 def test_quadrify_keeps_the_values(drawn):
     model, grid = drawn
     quadratic = model.quadrify()
-    assert quadratic._formulation.degree == 2
+    assert formulation_of(quadratic).degree == 2
     for point in grid:
         for name, row in zip(quadratic.variables[2:], quadratic.constraints[1:]):
             point[name] = -row.body.at(point | {name: 0})

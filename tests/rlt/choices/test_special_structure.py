@@ -9,7 +9,10 @@ from hypothesis import strategies as st
 
 import polyrlt as pr
 from polyrlt import Polyhedron
+from polyrlt.models.model import formulation_of
+from polyrlt.polyhedra.polyhedron import core_of
 from polyrlt.problems import MillerTuckerZemlin, mtz
+from polyrlt.rlt.relaxation import products_of
 from tests import brute
 from tests.examples import binary_model, covering, models, points, small
 
@@ -32,11 +35,11 @@ def test_the_ten_factors_of_3_21():
     relaxation = model.rlt(2, factors=S)
     factors = {
         str(relaxation.linearize(pr.Polynomial(terms)) >= 0)
-        for _, terms in relaxation._blocks[0].factors.expand(relaxation._identities)
+        for _, terms in products_of(relaxation).blocks[0].factors.expand(products_of(relaxation).identities)
     }
     expected = "w1_4; w1_5; w2_4; w2_5; x4 - w1_4 - w2_4; x5 - w1_5 - w2_5; x1 - w1_4 - w1_5; x2 - w2_4 - w2_5; x3"
     expected += "; 1 - x1 - x2 - x3 - x4 - x5 + w1_4 + w1_5 + w2_4 + w2_5"
-    read = relaxation.lifted._space.read_constraints
+    read = core_of(relaxation.lifted).space.read_constraints
     assert set(read(factors)) == set(read([f"{factor} >= 0" for factor in expected.split(";")]))
     assert relaxation.project() == model.hull() == model.rlt(4, factors=S).project()
 
@@ -97,7 +100,7 @@ def test_stronger_hierarchies_nest_inside_the_plain_one(model, factors, logic):
     assert all(inner <= outer for outer, inner in pairwise(shadows[1:]))
     assert all(hull <= shadow <= model.rlt(d).project() for d, shadow in enumerate(shadows))
     if not hull.is_empty:
-        for facet in shadows[1].facets[-1:] if factors == "structure" or not model._formulation.continuous else ():
+        for facet in shadows[1].facets[-1:] if factors == "structure" or not formulation_of(model).continuous else ():
             assert pr.verify(model.rlt(1, factors=factors, logic=logic).certify(facet))
 
 
