@@ -1,5 +1,6 @@
 import _thread
 import json
+import signal
 import threading
 from itertools import count
 
@@ -52,6 +53,14 @@ def test_a_memory_limit_is_an_error_and_not_a_crash():
         len(cube(40).vertices)
 
 
+@pytest.fixture
+def ctrl_c():
+    """A shell's background jobs ignore it."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 def assignment():
     return QuadraticAssignment(*np.random.default_rng(0).integers(9, size=(2, 12, 12)))
 
@@ -67,7 +76,7 @@ def assignment():
     ],
     ids=["native", "cddlib", "block", "highs", "classes"],
 )
-def test_an_interrupt_ends_work_that_would_take_very_long(endless):
+def test_an_interrupt_ends_work_that_would_take_very_long(endless, ctrl_c):
     stopped = threading.Event()
 
     def press():
