@@ -3,28 +3,31 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from itertools import product
 from math import prod
-from typing import Any, SupportsIndex
+from typing import Any, SupportsIndex, TypeGuard, TypeVar, overload
 
 import numpy as np
+from numpy.typing import NDArray
 
 from polyrlt.algebra.notation import Typeset, latex_name, name_list, shortened
-from polyrlt.algebra.polynomial import CHAINED, Constraint, Polynomial, Variable
+from polyrlt.algebra.polynomial import CHAINED, Constraint, Expression, Polynomial, Variable
 from polyrlt.base.errors import InputError, LimitError, excerpt, whole_number
 from polyrlt.base.pace import paced, timed
 
 Axis = SupportsIndex | Iterable[object]  # a count n, meaning 1..n, or the indices themselves
+Weights = Iterable[Expression]  # one for each entry of a vector
+T = TypeVar("T")
 
 MAX_VARIABLES = 1_000_000
 
 
-def _parts(index: Any) -> tuple[Any, ...]:
+def _parts(index: Hashable) -> tuple[Hashable, ...]:
     return tuple(part for item in index for part in _parts(item)) if isinstance(index, tuple) else (index,)
 
 
-def indexed_name(stem: str, index: Any) -> str:
+def indexed_name(stem: str, index: Hashable) -> str:
     """
     >>> indexed_name("x", 3), indexed_name("x", (1, 2)), indexed_name("y", "depot")
     ('x3', 'x1_2', 'y_depot')
@@ -34,9 +37,9 @@ def indexed_name(stem: str, index: Any) -> str:
 
 
 @timed
-def index_set(axes: Sequence[Any]) -> list[Any]:
+def index_set(axes: Sequence[Axis]) -> list[Hashable]:
     """All indices over the axes. An axis is a count n, meaning 1..n, or the indices themselves."""
-    ranges: list[Sequence[Any]] = []
+    ranges: list[Sequence[Hashable]] = []
     for axis in axes:
         if isinstance(axis, Iterable) and not isinstance(axis, str):
             ranges.append(axis if isinstance(axis, range) else [_hashable(index) for index in paced(axis)])
@@ -47,7 +50,7 @@ def index_set(axes: Sequence[Any]) -> list[Any]:
     return list(ranges[0]) if len(ranges) == 1 else [_parts(index) for index in paced(product(*ranges))]
 
 
-def _hashable(index: Any) -> Any:
+def _hashable(index: object) -> Hashable:
     return tuple(index) if isinstance(index, list | np.ndarray) else index
 
 
@@ -69,12 +72,14 @@ class Vector:
     def __iter__(self) -> Iterator[Polynomial]:
         return iter(self._entries)
 
-    def __array__(self, dtype: Any = None, copy: Any = None) -> Any:
+    def __array__(self, dtype: object = None, copy: object = None) -> NDArray[np.object_]:
         opaque = np.empty((), dtype=object)  # so that SciPy leaves `A @ x` to us
         opaque[()] = self
         return opaque
 
-    def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
+    def __array_function__(
+        self, function: Callable[..., object], types: object, arguments: Sequence[Any], options: Mapping[str, object]
+    ) -> object:
         if function is np.dot and not options:
             return arguments[0] @ arguments[1]
         if function is np.sum and len(arguments) == 1 and not options:
@@ -84,14 +89,18 @@ class Vector:
     def __len__(self) -> int:
         return len(self._entries)
 
-    def _matched(self, other: Any) -> list[Any]:
+    def _matched(self, other: object) -> list[object]:
         values = list(other) if isinstance(other, Iterable) else [other] * len(self)
         if len(values) != len(self):
             raise InputError(f"{len(values)} entries do not match the {len(self)} of {excerpt(self)}")
         return values
 
+    @overload
+    def __rmatmul__(self, other: Weights) -> Polynomial: ...  # type: ignore[overload-overlap]
+    @overload
+    def __rmatmul__(self, other: Iterable[Weights]) -> Vector: ...
     @timed
-    def __rmatmul__(self, other: Any) -> Any:
+    def __rmatmul__(self, other: Any) -> Polynomial | Vector:
         if hasattr(other, "tocsr") and other.ndim == 2:
             self._matched(range((sparse := other.tocsr()).shape[1]))
             spans = map(slice, sparse.indptr, sparse.indptr[1:])
@@ -107,33 +116,37 @@ class Vector:
         )
         if rows and isinstance(rows[0], Iterable):
             return Vector(self.__rmatmul__(row) for row in rows)
-        return Polynomial.sum(entry * weight for entry, weight in zip(self, self._matched(rows)))
+        return Polynomial.sum(entry * Polynomial.of(weight) for entry, weight in zip(self, self._matched(rows)))
 
-    def __matmul__(self, other: Any) -> Any:
+    @overload
+    def __matmul__(self, other: Weights) -> Polynomial: ...  # type: ignore[overload-overlap]
+    @overload
+    def __matmul__(self, other: Iterable[Weights]) -> Vector: ...
+    def __matmul__(self, other: Any) -> Polynomial | Vector:
         entries = list(other.toarray() if hasattr(other, "toarray") else other)
         return self.__rmatmul__(zip(*entries) if entries and isinstance(entries[0], Iterable) else entries)
 
-    def _entrywise(self, operation: Callable[[Any, Any], Any], other: Any) -> Iterator[Any]:
+    def _entrywise(self, operation: Callable[[Polynomial, Polynomial], T], other: object) -> Iterator[T]:
         return (operation(a, Polynomial.of(b)) for a, b in zip(self, self._matched(other)))
 
     @timed
-    def __add__(self, other: Any) -> Vector:
+    def __add__(self, other: Expression | Weights) -> Vector:
         return Vector(self._entrywise(operator.add, other))
 
     @timed
-    def __sub__(self, other: Any) -> Vector:
+    def __sub__(self, other: Expression | Weights) -> Vector:
         return Vector(self._entrywise(operator.sub, other))
 
     @timed
-    def __le__(self, other: Any) -> Comparisons:
+    def __le__(self, other: Expression | Weights) -> Comparisons:
         return Comparisons(self._entrywise(operator.le, other))
 
     @timed
-    def __ge__(self, other: Any) -> Comparisons:
+    def __ge__(self, other: Expression | Weights) -> Comparisons:
         return Comparisons(self._entrywise(operator.ge, other))
 
     @timed
-    def __eq__(self, other: Any) -> Comparisons:  # type: ignore[override]
+    def __eq__(self, other: object) -> Comparisons:  # type: ignore[override]
         return Comparisons(self._entrywise(operator.eq, other))
 
     def __repr__(self) -> str:
@@ -148,33 +161,38 @@ class IndexedVariables(Vector, Typeset):
     (x2_ab, x1_ab + x2_ab)
     """
 
-    def __init__(self, stem: str, indices: Iterable[Any], owner: int | None = None) -> None:
+    def __init__(self, stem: str, indices: Iterable[Hashable], owner: int | None = None) -> None:
         self.stem = stem
         pairs = [(index, Variable(indexed_name(stem, index), owner)) for index in indices]
         super().__init__(variable for _, variable in pairs)
         self._members = dict(pairs)
         self.unordered = False  # whether x[j, i] is x[i, j], as for the edges of a graph
 
-    def __getitem__(self, index: Any) -> Variable:
+    def __getitem__(self, index: Hashable) -> Variable:
         try:
             return self._members[index[::-1] if self._is_turned(index) else index]
         except (KeyError, TypeError):
             known = name_list([str(key) for key in self._members])
             raise InputError(f"{self.stem} has no index {excerpt(index)}; its indices are {known}") from None
 
+    def __iter__(self) -> Iterator[Variable]:
+        return iter(self._members.values())
+
     def __contains__(self, index: object) -> bool:
         if isinstance(index, Variable):
             return any(index.name == member.name for member in self._members.values())
         return index in self._members or self._is_turned(index)
 
-    def _is_turned(self, index: Any) -> bool:
+    def _is_turned(self, index: object) -> TypeGuard[tuple[Hashable, ...]]:
         return self.unordered and isinstance(index, tuple) and index[::-1] in self._members
 
     @property
-    def indices(self) -> list[Any]:
+    def indices(self) -> list[Hashable]:
+        """The indices, in the order of the variables."""
         return list(self._members)
 
-    def items(self) -> list[tuple[Any, Variable]]:
+    def items(self) -> list[tuple[Hashable, Variable]]:
+        """Each index with its variable."""
         return list(self._members.items())
 
     def latex(self) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import Any, TypeVar
+from typing import SupportsIndex, TypeVar, overload
 
 from polyrlt.algebra.notation import Typeset, latex_lines, shortened
 from polyrlt.base.pace import paced, timed
@@ -18,7 +18,11 @@ class Listing(Sequence[T], Typeset):
     def _item(self, index: int) -> T:
         raise NotImplementedError
 
-    def __getitem__(self, index: Any) -> Any:
+    @overload
+    def __getitem__(self, index: SupportsIndex) -> T: ...
+    @overload
+    def __getitem__(self, index: slice) -> Items[T]: ...
+    def __getitem__(self, index: SupportsIndex | slice) -> T | Items[T]:
         chosen = range(len(self))[index]
         return Items([self._item(i) for i in paced(chosen)]) if isinstance(chosen, range) else self._item(chosen)
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from math import gcd, lcm
-from typing import Any, Protocol
+from typing import Protocol, TypeGuard
 
 import numpy as np
 
@@ -30,14 +30,14 @@ class Symbolic(Protocol):
     """An expression or a relation of sympy's."""
 
     @property
-    def free_symbols(self) -> object: ...
+    def free_symbols(self) -> Iterable[object]: ...
 
 
 def is_number(value: object) -> bool:
     return isinstance(value, _KINDS)
 
 
-def is_sympy(value: object) -> bool:
+def is_sympy(value: object) -> TypeGuard[Symbolic]:
     return "sympy" in sys.modules and isinstance(value, sys.modules["sympy"].Basic)
 
 
@@ -55,7 +55,7 @@ def bits(value: Rational) -> int:
     return value.numerator.bit_length() - value.denominator.bit_length()
 
 
-def rational(value: Any) -> Rational:
+def rational(value: object) -> Rational:
     """The exact value of a number. A float means the decimal that it prints as.
 
     >>> rational(0.1), rational("-6/4"), rational(np.float32(2.5e3))

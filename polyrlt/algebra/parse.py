@@ -5,13 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterable, Iterator
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
 from polyrlt.algebra.indexed import indexed_name
 from polyrlt.algebra.numbers import DECIMAL, MAX_DIGITS, Symbolic, is_sympy, rational
-from polyrlt.algebra.polynomial import CHAINED, Constraint, Polynomial, Variable, name_of
+from polyrlt.algebra.polynomial import Constraint, Polynomial, Relation, Variable, name_of, refuse_if_chained
 from polyrlt.algebra.roots import root_of
 from polyrlt.algebra.symbolic import constraints_from_sympy, from_sympy
 from polyrlt.base.errors import InputError, LimitError, excerpt, unknown
@@ -31,7 +30,8 @@ _PASTED = str.maketrans(
     | dict.fromkeys("\u200b\ufeff", "")
     | dict(zip("₀₁₂₃₄₅₆₇₈₉", "0123456789"))
 )
-_RELATIONS = {"<=": "<=", "=<": "<=", ">=": ">=", "=>": ">=", "==": "=", "=": "="}
+_RELATIONS: dict[str, Relation] = {"<=": "<=", "=<": "<=", ">=": ">=", "=>": ">=", "==": "=", "=": "="}
+_TURNED: dict[Relation, Relation] = {"<=": ">=", ">=": "<=", "=": "="}
 _OPERATOR = re.compile(r"<=|=<|>=|=>|==|!=|\*\*|[-+*/^()=<>]")
 _NUMBER = re.compile(DECIMAL)
 _WORD = re.compile(r"[^\W\d]\w*")
@@ -142,7 +142,7 @@ class _Parser:
             raise self.expected("<=, >= or =")
         self.finish()
         return [
-            Constraint(a - b, sense) if a.degree else Constraint(b - a, {"<=": ">=", ">=": "<="}.get(sense, "="))
+            Constraint(a - b, sense) if a.degree else Constraint(b - a, _TURNED[sense])
             for (a, b), sense in zip(pairwise(sides), senses)
         ]
 
@@ -201,7 +201,7 @@ def _known(polynomial: Polynomial, names: Collection[str] | None) -> Polynomial:
     return polynomial
 
 
-def as_polynomial(value: Any, names: Collection[str] | None = None) -> Polynomial:
+def as_polynomial(value: object, names: Collection[str] | None = None) -> Polynomial:
     """An expression, a number or text as a polynomial, in the variables `names` if those are given.
 
     >>> as_polynomial("2x1x2 - (1 - x[3])/4", {"x1", "x2", "x3"})
@@ -215,15 +215,14 @@ def as_polynomial(value: Any, names: Collection[str] | None = None) -> Polynomia
     return polynomial
 
 
-def as_constraints(value: Any, names: Collection[str] | None = None) -> list[Constraint]:
+def as_constraints(value: object, names: Collection[str] | None = None) -> list[Constraint]:
     """Constraints, text, or any nesting of them, as a flat list. Text may chain, and `;` separates.
 
     >>> as_constraints(["0 ≤ x ≤ 1", "2 x + 0.5 y = 3; y >= x"])
     [x >= 0, x <= 1, 2 x + 1/2 y = 3, y - x >= 0]
     """
     if isinstance(value, Constraint):
-        if value._chained:
-            raise InputError(f"{value} was used as a truth value: {CHAINED}")
+        refuse_if_chained(value)
         _known(value.body, names)
         return [value]
     if isinstance(value, str):
@@ -241,14 +240,14 @@ def as_constraints(value: Any, names: Collection[str] | None = None) -> list[Con
     raise InputError(f"expected a constraint such as x + y <= 1, not {excerpt(value)}")
 
 
-def as_constraint(value: Any, names: Collection[str] | None = None) -> Constraint:
+def as_constraint(value: object, names: Collection[str] | None = None) -> Constraint:
     constraints = as_constraints(value, names)
     if len(constraints) != 1:
         raise InputError(f"expected one constraint, but {excerpt(value)} holds {len(constraints)}")
     return constraints[0]
 
 
-def as_names(value: Any, known: Collection[str] | None = None) -> tuple[str, ...]:
+def as_names(value: object, known: Collection[str] | None = None) -> tuple[str, ...]:
     """Variables, families, names, or text such as "x1, x2", as distinct names. In text, x stands for x1, x2, ..."""
     names = tuple(_names(value, known))
     for name in names:
@@ -265,7 +264,7 @@ def _members(word: str, known: Collection[str]) -> list[str]:
     return [name for name in known if re.match(word + "[0-9_]", name)] or [word]
 
 
-def _names(value: Any, known: Collection[str] | None) -> list[str]:
+def _names(value: object, known: Collection[str] | None) -> list[str]:
     if isinstance(value, str) and value not in (known or ()):
         return [name for word in re.findall(r"(?:[^\s,(]|\([^)]*\)?)+", value) for name in _members(word, known or ())]
     if isinstance(value, Iterable) and not isinstance(value, str):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import SupportsIndex, overload
 
 from polyrlt.algebra.notation import Typeset, latex_number, name_list
 from polyrlt.algebra.numbers import Number, Rational, rational
@@ -29,7 +29,7 @@ class Point(tuple[Fraction, ...], Typeset):
         spend(len(point))
         return point
 
-    def __getnewargs__(self) -> tuple[Any, ...]:
+    def __getnewargs__(self) -> tuple[tuple[Fraction, ...], tuple[str, ...]]:
         return tuple(self), self.variables
 
     @staticmethod
@@ -38,7 +38,11 @@ class Point(tuple[Fraction, ...], Typeset):
         scale = int(row[0]) or 1
         return Point((Fraction(int(entry), scale) for entry in row[1:]), variables)
 
-    def __getitem__(self, key: Any) -> Any:
+    @overload
+    def __getitem__(self, key: SupportsIndex | str | Polynomial) -> Fraction: ...
+    @overload
+    def __getitem__(self, key: slice) -> tuple[Fraction, ...]: ...
+    def __getitem__(self, key: SupportsIndex | str | Polynomial | slice) -> Fraction | tuple[Fraction, ...]:
         if not isinstance(key, str | Polynomial):
             return super().__getitem__(key)
         if (name := name_of(key)) not in self.variables:
@@ -46,6 +50,7 @@ class Point(tuple[Fraction, ...], Typeset):
         return super().__getitem__(self.variables.index(name))
 
     def items(self) -> list[tuple[str, Fraction]]:
+        """Each name with its value."""
         return list(zip(self.variables, self))
 
     def assignment(self) -> str:
@@ -63,7 +68,7 @@ class Point(tuple[Fraction, ...], Typeset):
 Coordinates = Iterable[Number] | Values  # a point, as users may give it
 
 
-def coordinates(point: Any, variables: Sequence[str]) -> list[Rational]:
+def coordinates(point: object, variables: Sequence[str]) -> list[Rational]:
     """The exact coordinates of a sequence, or of a mapping or `Point` that names them."""
     if isinstance(point, Mapping) or (isinstance(point, Point) and set(point.variables) == set(variables)):
         values = {name_of(key): value for key, value in point.items()}

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from math import prod
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal, Protocol
 
 from polyrlt.algebra.notation import Typeset, latex_number, latex_sum, text_sum
 from polyrlt.algebra.numbers import Number, Rational, Symbolic, coprime, is_number, is_sympy, rational, simplest
@@ -65,7 +65,7 @@ class Polynomial(Typeset):
         self.owner = owner
 
     @staticmethod
-    def of(value: Any) -> Polynomial:
+    def of(value: object) -> Polynomial:
         """A polynomial as it is, a number as a constant, or a sympy expression by the names of its symbols."""
         if isinstance(value, Polynomial):
             return value
@@ -80,7 +80,7 @@ class Polynomial(Typeset):
 
     @staticmethod
     @timed
-    def sum(parts: Iterable[Any]) -> Polynomial:
+    def sum(parts: Iterable[Expression]) -> Polynomial:
         """Like the built-in `sum`, in time linear in the number of terms."""
         summands = [Polynomial.of(part) for part in paced(parts)]
         owner = None
@@ -90,10 +90,12 @@ class Polynomial(Typeset):
 
     @property
     def degree(self) -> int:
+        """The highest degree of a term; 0 for a constant."""
         return max(map(len, self.terms), default=0)
 
     @property
     def constant(self) -> Rational:
+        """The term without variables."""
         return self.terms.get((), 0)
 
     @property
@@ -102,14 +104,14 @@ class Polynomial(Typeset):
         spend(1 + len(self.terms) // 8)
         return tuple(dict.fromkeys(name for monomial in self.terms for name in monomial))
 
-    def coefficient(self, monomial: Any) -> Rational:
+    def coefficient(self, monomial: Polynomial | str) -> Rational:
         """The coefficient of a variable, a name or a product of variables."""
         if isinstance(monomial, Polynomial) and list(monomial.terms.values()) == [1]:
             return self.terms.get(next(iter(monomial.terms)), 0)
         return self.terms.get((name_of(monomial),), 0)
 
     @timed
-    def substitute(self, values: Mapping[Any, Any]) -> Polynomial:
+    def substitute(self, values: Images) -> Polynomial:
         """Put numbers or polynomials in the place of some variables."""
         images = {name_of(key): Polynomial.of(value) for key, value in values.items()}
         return Polynomial.sum(
@@ -121,15 +123,15 @@ class Polynomial(Typeset):
         )
 
     @timed
-    def derivative(self, direction: Mapping[Any, Any]) -> Polynomial:
+    def derivative(self, direction: Values) -> Polynomial:
         """The derivative along a direction; {x: 1} gives the partial derivative."""
         steps = {name_of(key): rational(value) for key, value in direction.items()}
         terms = ((m[:k] + m[k + 1 :], c * steps.get(v, 0)) for m, c in self.terms.items() for k, v in enumerate(m))
         return Polynomial(collect(terms), self.owner)
 
     @timed
-    def at(self, point: Any) -> Fraction:
-        """The value at a point, given as anything with `items()` of variables or names and numbers."""
+    def at(self, point: Assignment) -> Fraction:
+        """The value at a point, given as a `Point` or a dict."""
         values = {name_of(key): rational(value) for key, value in paced(point.items())}
         if missing := [name for name in self.variables if name not in values]:
             raise InputError(f"the point gives no value for {missing[0]}")
@@ -141,7 +143,7 @@ class Polynomial(Typeset):
 
         return to_sympy(self, symbols)
 
-    def __add__(self, other: Any) -> Polynomial:
+    def __add__(self, other: Expression) -> Polynomial:
         if not isinstance(other, Polynomial):
             if not _is_operand(other):
                 return NotImplemented
@@ -156,7 +158,7 @@ class Polynomial(Typeset):
                 del terms[monomial]
         return Polynomial(terms, _common_owner(self.owner, other.owner))
 
-    def __radd__(self, other: Any) -> Polynomial:
+    def __radd__(self, other: Expression) -> Polynomial:
         return Polynomial.of(other) + self if _is_operand(other) else NotImplemented
 
     def __neg__(self) -> Polynomial:
@@ -165,13 +167,13 @@ class Polynomial(Typeset):
     def __pos__(self) -> Polynomial:
         return self
 
-    def __sub__(self, other: Any) -> Polynomial:
+    def __sub__(self, other: Expression) -> Polynomial:
         return self + -Polynomial.of(other) if _is_operand(other) else NotImplemented
 
-    def __rsub__(self, other: Any) -> Polynomial:
+    def __rsub__(self, other: Expression) -> Polynomial:
         return Polynomial.of(other) - self if _is_operand(other) else NotImplemented
 
-    def __mul__(self, other: Any) -> Polynomial:
+    def __mul__(self, other: Expression) -> Polynomial:
         if not isinstance(other, Polynomial):
             if not _is_operand(other):
                 return NotImplemented
@@ -187,42 +189,43 @@ class Polynomial(Typeset):
 
     __rmul__ = __mul__
 
-    def __truediv__(self, other: Any) -> Polynomial:
+    def __truediv__(self, other: Expression) -> Polynomial:
         divisor = Polynomial.of(other)
         if divisor.degree or not divisor.constant:
             raise InputError(f"cannot divide by {divisor}: only by a nonzero number")
         return self * (1 / Fraction(divisor.constant))
 
-    def __rtruediv__(self, other: Any) -> Polynomial:
+    def __rtruediv__(self, other: Expression) -> Polynomial:
         return Polynomial.of(other) / self
 
-    def __rpow__(self, base: Any) -> Polynomial:
+    def __rpow__(self, base: Expression) -> Polynomial:
         raise InputError(f"an exponent must be a number, not {excerpt(self)}")
 
     @timed
-    def __pow__(self, exponent: Any) -> Polynomial:
-        if is_number(exponent) and (exponent := rational(exponent)) > 0 and exponent.denominator != 1:
+    def __pow__(self, exponent: Number) -> Polynomial:
+        power = rational(exponent) if is_number(exponent) else exponent
+        if isinstance(power, Fraction) and power > 0:
             if self.degree != 1 or list(self.terms.values()) != [1]:
-                raise InputError(f"only a single variable can have the fractional exponent {exponent}, not {self}")
-            return self ** (exponent // 1) * Variable(root_name(self.variables[0], Fraction(exponent % 1)), self.owner)
-        count = whole_number(exponent, "an exponent")
+                raise InputError(f"only a single variable can have the fractional exponent {power}, not {self}")
+            return self ** (power // 1) * Variable(root_name(self.variables[0], power % 1), self.owner)
+        count = whole_number(power, "an exponent")
         if count > MAX_DEGREE:
             raise LimitError(f"the exponent {excerpt(count)} is beyond the limit of {MAX_DEGREE}")
         return prod([self] * count, start=Polynomial({(): 1}, self.owner))
 
-    def __le__(self, other: Any) -> Constraint:
+    def __le__(self, other: Expression) -> Constraint:
         return Constraint(self - other, "<=") if _is_operand(other) else NotImplemented
 
-    def __ge__(self, other: Any) -> Constraint:
+    def __ge__(self, other: Expression) -> Constraint:
         return Constraint(self - other, ">=") if _is_operand(other) else NotImplemented
 
-    def __eq__(self, other: Any) -> Constraint:  # type: ignore[override]
-        return Constraint(self - other, "=") if _is_operand(other) else NotImplemented
+    def __eq__(self, other: object) -> Constraint:  # type: ignore[override]
+        return Constraint(self - Polynomial.of(other), "=") if _is_operand(other) else NotImplemented
 
-    def __ne__(self, other: Any) -> bool:
+    def __ne__(self, other: object) -> bool:
         return not _is_operand(other) or self.terms != Polynomial.of(other).terms
 
-    def __lt__(self, other: Any) -> Constraint:
+    def __lt__(self, other: Expression) -> Constraint:
         raise InputError("a strict inequality describes no polyhedron; use <= or >= (min, max and sorted need numbers)")
 
     __gt__ = __lt__
@@ -256,9 +259,21 @@ class Variable(Polynomial):
 
 Expression = Polynomial | Number | Symbolic  # text too, wherever it is read against known variables
 Values = Mapping[str, Number] | Mapping[Variable, Number] | Mapping[str | Variable, Number]  # of some variables
+Images = Mapping[str, Expression] | Mapping[Variable, Expression] | Mapping[str | Variable, Expression]
 
 
-def name_of(variable: Any) -> str:
+class Assignment(Protocol):
+    """A `Point`, or a dict from variables or names to numbers."""
+
+    def items(self) -> Iterable[tuple[str | Polynomial, Number]]: ...
+
+
+def refuse_if_chained(constraint: Constraint) -> None:
+    if constraint._chained:  # noqa: SLF001
+        raise InputError(f"{constraint} was used as a truth value: {CHAINED}")
+
+
+def name_of(variable: object) -> str:
     """The name of a variable that is given as itself or by name."""
     if isinstance(variable, str):
         return str(variable)
@@ -293,6 +308,7 @@ class Constraint(Typeset):
 
     @property
     def is_equation(self) -> bool:
+        """Whether the sense is =, and not <= or >=."""
         return self.sense == "="
 
     @property
@@ -309,13 +325,16 @@ class Constraint(Typeset):
 
     @property
     def variables(self) -> tuple[str, ...]:
+        """The names that occur."""
         return self.body.variables
 
-    def holds_at(self, point: Any) -> bool:
+    def holds_at(self, point: Assignment) -> bool:
+        """Whether a point satisfies it."""
         value = self.slack.at(point)
         return value == 0 if self.is_equation else value >= 0
 
-    def substitute(self, values: Mapping[Any, Any]) -> Constraint:
+    def substitute(self, values: Images) -> Constraint:
+        """Put numbers or polynomials in the place of some variables."""
         return Constraint(self.body.substitute(values), self.sense)
 
     def to_sympy(self, symbols: Iterable[sympy.Symbol] = ()) -> sympy.Rel:

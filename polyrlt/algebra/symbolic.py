@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from fractions import Fraction
 from math import prod
-from typing import Any
+from typing import TYPE_CHECKING
 
 from polyrlt.algebra.indexed import indexed_name
 from polyrlt.algebra.numbers import rational
@@ -13,9 +13,12 @@ from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.base.errors import InputError, excerpt
 from polyrlt.base.pace import paced, spend, timed
 
+if TYPE_CHECKING:
+    import sympy
+
 
 @timed
-def to_sympy(value: Polynomial | Constraint, symbols: Iterable[Any] = ()) -> Any:
+def to_sympy(value: Polynomial | Constraint, symbols: Iterable[sympy.Symbol] = ()) -> sympy.Basic:
     """
     >>> to_sympy(Variable("x") / 2 + Variable("y") <= 1)
     x/2 + y <= 1
@@ -35,7 +38,7 @@ def to_sympy(value: Polynomial | Constraint, symbols: Iterable[Any] = ()) -> Any
     )
 
 
-def from_sympy(expression: Any) -> Polynomial:
+def from_sympy(expression: sympy.Basic) -> Polynomial:
     """A polynomial with rational coefficients. A symbol is known by its name, and x[1, 2] as x1_2."""
     spend(4)
     if expression.is_Poly:
@@ -47,7 +50,8 @@ def from_sympy(expression: Any) -> Polynomial:
     if expression.is_Rational:
         return Polynomial.of(Fraction(expression.p, expression.q))
     if expression.is_Float:
-        return Polynomial.of(rational(float(expression) if expression._prec <= 53 else str(expression)))
+        is_double = expression._prec <= 53  # noqa: SLF001, sympy has no other way to tell
+        return Polynomial.of(rational(float(expression) if is_double else str(expression)))
     if expression.is_Add:
         return Polynomial.sum(map(from_sympy, expression.as_ordered_terms()))
     if expression.is_Mul:
@@ -57,7 +61,7 @@ def from_sympy(expression: Any) -> Polynomial:
     raise InputError(f"{excerpt(expression)} is not a polynomial with rational coefficients")
 
 
-def constraints_from_sympy(relation: Any) -> list[Constraint]:
+def constraints_from_sympy(relation: sympy.Basic) -> list[Constraint]:
     """A relation, or a conjunction of relations."""
     if type(relation).__name__ == "And":
         return [constraint for part in relation.args for constraint in constraints_from_sympy(part)]

@@ -5,28 +5,29 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 from html import escape
-from typing import Any
 
 from polyrlt.algebra.notation import Typeset, latex_number, latex_words, shortened
 from polyrlt.base.errors import unknown
 from polyrlt.base.pace import paced, timed
 
+Cell = object  # a number, a truth value, a formula, None for a gap, or anything else as text
+
 SHOWN_ROWS = 60
 
 
-def _text(cell: Any) -> str:
+def _text(cell: Cell) -> str:
     if isinstance(cell, bool):
         return "yes" if cell else "no"
     return "" if cell is None else f"{cell:,}" if isinstance(cell, int) else str(cell)
 
 
-def _latex(cell: Any) -> str:
+def _latex(cell: Cell) -> str:
     if isinstance(cell, Typeset):
         return f"${cell.latex()}$"
     return f"${latex_number(cell)}$" if isinstance(cell, Fraction) else latex_words(_text(cell))
 
 
-def _html(cell: Any) -> str:
+def _html(cell: Cell) -> str:
     if isinstance(cell, Typeset):
         return f"${escape(cell.latex())}$"
     # A span of its own keeps MathJax from pairing the dollar signs of plain text.
@@ -56,13 +57,13 @@ class Table:
     def __init__(
         self,
         columns: Sequence[str],
-        rows: Sequence[Sequence[Any]],
+        rows: Sequence[Sequence[Cell]],
         title: str = "",
         notes: Sequence[str] = (),
     ) -> None:
         self.columns, self.rows, self.title, self.notes = list(columns), list(rows), title, list(notes)
 
-    def __getitem__(self, column: str) -> list[Any]:
+    def __getitem__(self, column: str) -> list[Cell]:
         if column not in self.columns:
             raise unknown("column", column, self.columns)
         return [row[self.columns.index(column)] for row in self.rows]
@@ -107,7 +108,7 @@ class Table:
     def _repr_html_(self) -> str:
         sides = ["right" if numeric else "left" for numeric in self._numeric()]
 
-        def line(row: Sequence[Any], tag: str = "td") -> str:
+        def line(row: Sequence[Cell], tag: str = "td") -> str:
             cells = (f'<{tag} style="text-align:{side}">{_html(cell)}</{tag}>' for cell, side in zip(row, sides))
             return f"<tr>{''.join(cells)}</tr>"
 

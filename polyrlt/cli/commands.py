@@ -11,6 +11,7 @@ from polyrlt.base.errors import InputError
 from polyrlt.certificates import certificate
 from polyrlt.cli.output import Output, described, message, plain_data
 from polyrlt.facets.subject import Subject
+from polyrlt.facets.verdict import shown_level
 from polyrlt.formats import read, tex, write
 from polyrlt.models.model import Model, model_of
 from polyrlt.plot import save_picture
@@ -100,7 +101,7 @@ def check(given: Namespace) -> Output:
         data["certificate"] = given.certificate
     unsaved = "\nNo certificate was written: there is none for a point of a relaxation."
     return Output(
-        lambda: plain_data(data | {"level": getattr(proof or found._shown(), "level", None)}),
+        lambda: plain_data(data | {"level": proof.level if proof else shown_level(found)}),
         lambda: str(proof or found) + unsaved * bool(given.certificate and not proof),
         status=0 if found.is_valid else 1,
     )

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import combinations
-from typing import Any
+from typing import Literal
 
 import numpy as np
 
 from polyrlt.algebra.listing import Items
 from polyrlt.algebra.notation import Typeset, latex_lines
 from polyrlt.algebra.numbers import coprime
-from polyrlt.algebra.parse import as_names, as_polynomial
-from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
+from polyrlt.algebra.parse import Inequalities, as_names, as_polynomial
+from polyrlt.algebra.point import Coordinates
+from polyrlt.algebra.polynomial import Constraint, Images, Polynomial, Variable
 from polyrlt.base.errors import InputError, LimitError, excerpt, unknown
 from polyrlt.base.options import Engine, settings
 from polyrlt.base.pace import timed
@@ -31,6 +32,7 @@ from polyrlt.polyhedra.lists import Facets, Generators
 from polyrlt.polyhedra.normal import constraint_order
 from polyrlt.polyhedra.polyhedron import Polyhedron, core_of, polyhedron_of
 from polyrlt.polyhedra.space import Space
+from polyrlt.rlt.conversions import ConvexSet
 
 
 @timed
@@ -81,7 +83,7 @@ class FacetCone(Typeset):
         whole = coprime(c.terms.get(monomial, 0) for c in self.coefficients for monomial in space.monomials)
         return product(generators, matrix([whole], len(whole)).reshape(-1, space.width).T)
 
-    def inequality(self, point: Any) -> Constraint:
+    def inequality(self, point: Coordinates) -> Constraint:
         """The inequality of one ray of the cone, or of one vertex of its restriction."""
         row = primitive(self._rows(core_of(self.polyhedron).space.homogeneous(point)[None]))[0]
         return self._subject.space.constraint(row)
@@ -106,11 +108,11 @@ class FacetCone(Typeset):
             kept = [judge(oracle, space, space.constraint(row)).is_facet for row in task.over(rows)]
         return Facets(space, rows[np.array(kept, dtype=bool)], equations)
 
-    def restrict(self, *constraints: Any) -> FacetCone:
+    def restrict(self, *constraints: Inequalities) -> FacetCone:
         """With more constraints on the coefficients."""
         return FacetCone(self._subject, self.polyhedron.intersection(*constraints), self.coefficients)
 
-    def substitute(self, values: Mapping[Any, Any]) -> FacetCone:
+    def substitute(self, values: Images) -> FacetCone:
         """Fix coefficients to numbers, or tie them to other or new ones: {"pi1": "theta", "pi2": "-theta"}."""
         images = dict(zip(as_names(list(values), self.variables), map(as_polynomial, values.values())))
         names = [name for name in self.variables if name not in images]
@@ -141,7 +143,9 @@ def coefficient_names(stem: str, variables: Sequence[str]) -> list[str]:
     return [f"{stem}_{name}" for name in variables]
 
 
-def point_cone(subject: Any, stem: str = "pi", sense: str = ">=", engine: str | None = None) -> FacetCone:
+def point_cone(
+    subject: ConvexSet, stem: str = "pi", sense: Literal["<=", ">="] = ">=", engine: Engine | None = None
+) -> FacetCone:
     """The cone of all a.x `sense` a0 that hold on the generators of the set, with a0 last."""
     seen = Subject(subject)
     names = [*coefficient_names(stem, seen.space.variables), f"{stem}0"]
@@ -154,7 +158,7 @@ def point_cone(subject: Any, stem: str = "pi", sense: str = ">=", engine: str | 
     return FacetCone(seen, polyhedron, [-sign * Variable(names[-1]), *(sign * Variable(n) for n in names[:-1])])
 
 
-def general_cone(model: Model, engine: str | None = None) -> FacetCone:
+def general_cone(model: Model, engine: Engine | None = None) -> FacetCone:
     """The cone PC of (2.28), for pi.x + lambda.y + pi0 <= 0 on a mixed 0-1 set."""
     formulation = formulation_of(model)
     x, y, domains = formulation.discrete, formulation.continuous, formulation.domains

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from fractions import Fraction
 from math import ceil, floor
-from typing import Any
 
 from polyrlt.algebra.listing import Items
 from polyrlt.algebra.numbers import Rational
-from polyrlt.algebra.parse import as_names
-from polyrlt.algebra.point import Point, coordinates
-from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable, name_of
+from polyrlt.algebra.parse import Inequality, Variables, as_names
+from polyrlt.algebra.point import Coordinates, Point, coordinates
+from polyrlt.algebra.polynomial import Constraint, Expression, Polynomial, Variable, name_of
 from polyrlt.algebra.roots import power_bounds
 from polyrlt.base.errors import InputError, excerpt
 from polyrlt.base.pace import timed
@@ -32,7 +31,7 @@ def _whole(formulation: Formulation, slack: Polynomial) -> Constraint:
 
 
 @timed
-def cardinality(model: Model, variables: Any = None) -> Items[Constraint]:
+def cardinality(model: Model, variables: Variables | None = None) -> Items[Constraint]:
     """(10.11): the sum of some integer variables, by default the binary ones, lies in its LP range rounded inward.
 
     >>> m = Model()
@@ -56,7 +55,7 @@ def cardinality(model: Model, variables: Any = None) -> Items[Constraint]:
 
 
 @timed
-def split(subject: Model | Polyhedron, point: Any, on: Any = None) -> Constraint | None:
+def split(subject: Model | Polyhedron, point: Coordinates, on: Expression | None = None) -> Constraint | None:
     """The deepest split cut for a point, from the cut-generating LP (Lehmann, (39.6)); None if there is none.
 
     on: an expression that must be whole; by default each integer variable of a model is tried.
@@ -83,7 +82,7 @@ def split(subject: Model | Polyhedron, point: Any, on: Any = None) -> Constraint
 
 
 @timed
-def tangent(model: Model, product: Any, point: Any) -> Constraint:
+def tangent(model: Model, product: Variable | str, point: Coordinates) -> Constraint:
     """The lifted tangent of Belotti, Miller and Namazifar (3.2), for a variable w = x y with bounds of its own.
 
     `point` is an (x, y) in the box where x y is w's lower bound. An irrational coefficient is rounded to the
@@ -138,7 +137,7 @@ def _is_convex(f: Polynomial, formulation: Formulation) -> bool:
 
 
 @timed
-def perspective(model: Model, row: Any, switch: Any, point: Any) -> Constraint:
+def perspective(model: Model, row: Inequality, switch: Variable | str, point: Coordinates) -> Constraint:
     """The perspective cut of a convex row v >= f(x), where the binary `switch` at 0 forces x to 0.
 
     It touches at `point`, a value for each variable in a product (Frangioni and Gentile; Jeon and Linderoth).

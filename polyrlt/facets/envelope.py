@@ -11,12 +11,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
 
 from polyrlt.algebra.listing import Items
 from polyrlt.algebra.notation import Typeset, latex_lines, latex_number
 from polyrlt.algebra.numbers import Number, Rational, rational
-from polyrlt.algebra.point import Point, coordinates
+from polyrlt.algebra.point import Coordinates, Point, coordinates
 from polyrlt.algebra.polynomial import Expression, Polynomial, Variable
 from polyrlt.base.errors import InputError
 from polyrlt.base.pace import timed
@@ -86,18 +85,18 @@ class Envelope(Typeset, Drawable):
         """The part of the domain where a piece is the envelope."""
         return self.domain & [other >= piece if self.concave else other <= piece for other in self.pieces]
 
-    def _best(self, point: Any) -> tuple[Point, Polynomial]:
+    def _best(self, point: Coordinates) -> tuple[Point, Polynomial]:
         at = Point(coordinates(point, self.variables), self.variables)
         if not (inside := self.domain.contains(at)):
             raise InputError(f"{at} is outside the envelope's domain: it violates {inside.violates}")
         return at, (min if self.concave else max)(self.pieces, key=lambda piece: piece.at(at))
 
-    def at(self, point: Any) -> Fraction:
+    def at(self, point: Coordinates) -> Fraction:
         """The envelope's value."""
         at, piece = self._best(point)
         return piece.at(at)
 
-    def certify(self, point: Any) -> EnvelopeCertificate:
+    def certify(self, point: Coordinates) -> EnvelopeCertificate:
         """The value at a point, with its proof from both sides."""
         at, piece = self._best(point)
         touching = [vertex for vertex, value in self.values.items() if piece.at(vertex) == value]

@@ -2,26 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
-from polyrlt.algebra.parse import as_names
-from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
+from polyrlt.algebra.parse import Inequality, Variables, as_names
+from polyrlt.algebra.polynomial import Constraint, Polynomial, Values, Variable
 from polyrlt.base.errors import InputError
 from polyrlt.base.pace import timed
 from polyrlt.engines.matrices import Matrix, product
 from polyrlt.facets.cone import FacetCone, coefficient_names
 from polyrlt.facets.subject import Subject
 from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
+from polyrlt.rlt.conversions import ConvexSet
 
 
 class _Start:
     """An inequality that is valid where the `fixed` variables have their values, and the set's points."""
 
-    def __init__(self, subject: Any, inequality: Any, fixed: Any, default: Any = None) -> None:
+    def __init__(
+        self,
+        subject: ConvexSet,
+        inequality: Inequality,
+        fixed: Values | Variables | None,
+        default: Variables | None = None,
+    ) -> None:
         self.seen = Subject(subject)
         space, constraint = self.seen.space, self.seen.constraint(inequality)
         if fixed is None:
@@ -43,7 +49,7 @@ class _Start:
         for point in self.points[self.still(names) & (self.slacks < 0)]:
             raise InputError(f"{constraint} is not valid on the face: it fails at {space.point(point).assignment()}")
 
-    def still(self, names: Any) -> Matrix:
+    def still(self, names: Iterable[str]) -> Matrix:
         return sum((self.moved[name] for name in names), start=np.zeros(len(self.points), dtype=int)) == 0
 
     def departure(self, name: str) -> Polynomial:
@@ -51,7 +57,13 @@ class _Start:
 
 
 @timed
-def lift(subject: Any, inequality: Any, order: Any = None, *, fixed: Any = None) -> Constraint:
+def lift(
+    subject: ConvexSet,
+    inequality: Inequality,
+    order: Variables | None = None,
+    *,
+    fixed: Values | Variables | None = None,
+) -> Constraint:
     """Sequential lifting: free the fixed variables one at a time, each with the best coefficient.
 
     fixed: a dict of values 0 or 1, or variables that are 0. By default those in `order`, or else all that
@@ -81,7 +93,9 @@ def lift(subject: Any, inequality: Any, order: Any = None, *, fixed: Any = None)
 
 
 @timed
-def lifting_cone(subject: Any, inequality: Any, *, fixed: Any = None, stem: str = "alpha") -> FacetCone:
+def lifting_cone(
+    subject: ConvexSet, inequality: Inequality, *, fixed: Values | Variables | None = None, stem: str = "alpha"
+) -> FacetCone:
     """Simultaneous lifting: all coefficients alpha for which slack - sum(alpha_j |x_j - fixed_j|) >= 0 is valid.
 
     Its vertices are the maximal liftings; `.facets()` lists those that are facets.

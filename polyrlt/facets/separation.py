@@ -8,14 +8,12 @@ from polyrlt.base.progress import Task
 from polyrlt.engines.linear import kernel, modulo
 from polyrlt.engines.matrices import product
 from polyrlt.facets.subject import Subject
-from polyrlt.models.model import Model
 from polyrlt.polyhedra.lists import Equations, Facets
 from polyrlt.polyhedra.oracle import separating_row
-from polyrlt.polyhedra.polyhedron import Polyhedron
-from polyrlt.rlt.relaxation import Relaxation
+from polyrlt.rlt.conversions import ConvexSet
 
 
-def separate(subject: Model | Relaxation | Polyhedron, point: Coordinates) -> Constraint | None:
+def separate(subject: ConvexSet, point: Coordinates) -> Constraint | None:
     seen = Subject(subject)
     oracle, space, outside = seen.oracle, seen.space, seen.space.homogeneous(point)
     with Task("separating"):

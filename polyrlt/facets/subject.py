@@ -3,27 +3,26 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import Any
 
-from polyrlt.algebra.parse import as_constraint
+from polyrlt.algebra.parse import Inequality, as_constraint
 from polyrlt.algebra.polynomial import Constraint
 from polyrlt.base.errors import InputError, excerpt
 from polyrlt.models.model import Model
 from polyrlt.polyhedra.oracle import Oracle, Shadow
 from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
-from polyrlt.rlt.conversions import source_of
+from polyrlt.rlt.conversions import ConvexSet, source_of
 from polyrlt.rlt.hull_oracle import oracle_of
 from polyrlt.rlt.relaxation import Relaxation, products_of
 
 
 class Subject:
-    def __init__(self, given: Any) -> None:
+    def __init__(self, given: ConvexSet) -> None:
         if not isinstance(given, Model | Relaxation | Polyhedron):
             raise InputError(f"expected a model, a relaxation or a polyhedron, not {excerpt(given)}")
         self.given = given
         self.space = core_of(given).space if isinstance(given, Polyhedron) else source_of(given).space
 
-    def constraint(self, value: Any) -> Constraint:
+    def constraint(self, value: Inequality) -> Constraint:
         """One linear constraint in the subject's variables."""
         reader = self.space if isinstance(self.given, Polyhedron) else source_of(self.given)
         constraint = as_constraint(reader.read_constraints(value))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Literal
 
 from polyrlt.algebra.notation import Typeset, latex_lines, latex_words
 from polyrlt.algebra.parse import Inequality
@@ -15,11 +15,13 @@ from polyrlt.base.progress import Task
 from polyrlt.certificates.derivation import Derivation
 from polyrlt.certificates.validity import FULL, Effort, has_general_integers, short_proof
 from polyrlt.facets.subject import Subject
+from polyrlt.models.formulation import Formulation
 from polyrlt.models.model import Model, formulation_of
 from polyrlt.polyhedra.oracle import Oracle
-from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.polyhedra.space import Space
-from polyrlt.rlt.relaxation import Relaxation
+from polyrlt.rlt.conversions import ConvexSet
+
+Judgement = Literal["facet", "face", "equation", "valid", "invalid"]
 
 SHOWN = Effort(products=1500, programs=500)  # a verdict shows its proof unasked if this finds it
 
@@ -34,29 +36,33 @@ class Verdict(Typeset):
     """
 
     constraint: Constraint
-    verdict: str
+    verdict: Judgement
     dimension: int | None = None
     face_dimension: int | None = None
     counterexample: Point | None = None
-    _subject: Any = field(default=None, compare=False)
+    _subject: ConvexSet | None = field(default=None, compare=False)
 
     @property
     def is_valid(self) -> bool:
+        """Whether it holds on the whole set; so does the truth value of the verdict."""
         return self.verdict != "invalid"
 
     @property
     def is_facet(self) -> bool:
+        """Whether it is valid and defines a facet."""
         return self.verdict == "facet"
 
     def __bool__(self) -> bool:
         return self.is_valid
 
     @property
-    def _is_derivable(self) -> bool:
-        return isinstance(self._subject, Model) and self.is_valid and not self.constraint.is_equation
+    def _premises(self) -> Formulation | None:
+        """The model, if there is something to derive from one."""
+        is_open = self.is_valid and not self.constraint.is_equation
+        return formulation_of(self._subject) if isinstance(self._subject, Model) and is_open else None
 
     def _derivation(self, effort: Effort) -> Derivation | None:
-        return short_proof(formulation_of(self._subject), self.constraint.slack, effort) if self._is_derivable else None
+        return None if self._premises is None else short_proof(self._premises, self.constraint.slack, effort)
 
     @cached_property
     def derivation(self) -> Derivation | None:
@@ -75,32 +81,40 @@ class Verdict(Typeset):
         """The words between the finding and its proof."""
         if shown is not None:
             return ":" if shown.level is None else f", first implied at level {shown.level}:"
-        missed = self._is_derivable and has_general_integers(formulation_of(self._subject))
+        missed = self._premises is not None and has_general_integers(self._premises)
         return "; no short proof was found" if missed else ""
-
-    def _finding(self) -> str:
-        if self.dimension == -1:
-            return "is valid, because the set is empty"
-        return {
-            "facet": f"is a facet (dimension {self.face_dimension} of {self.dimension})",
-            "face": f"is valid but no facet: its face has dimension {self.face_dimension} of {self.dimension}",
-            "equation": "holds with equality on the whole set",
-            "valid": "is valid but never tight",
-            "invalid": "is invalid: it fails at ",
-        }[self.verdict]
 
     def __repr__(self) -> str:
         where = "" if self.counterexample is None else self.counterexample.assignment()
         shown = self._shown()
         proof = self._lead(shown) + ("" if shown is None else f"\n{shown}")
-        return f"{self.constraint} {self._finding()}{where}{proof}"
+        return f"{self.constraint} {finding_of(self)}{where}{proof}"
 
     def latex(self) -> str:
         where = "" if self.counterexample is None else self.counterexample.latex()
         shown = self._shown()
-        words = self._finding() + self._lead(shown)
+        words = finding_of(self) + self._lead(shown)
         headline = rf"{self.constraint.latex()}\quad\text{{{latex_words(words)}}}{where}"
         return latex_lines([headline, shown.latex()]) if shown else headline
+
+
+def finding_of(verdict: Verdict) -> str:
+    """What is said of the inequality, in words."""
+    if verdict.dimension == -1:
+        return "is valid, because the set is empty"
+    return {
+        "facet": f"is a facet (dimension {verdict.face_dimension} of {verdict.dimension})",
+        "face": f"is valid but no facet: its face has dimension {verdict.face_dimension} of {verdict.dimension}",
+        "equation": "holds with equality on the whole set",
+        "valid": "is valid but never tight",
+        "invalid": "is invalid: it fails at ",
+    }[verdict.verdict]
+
+
+def shown_level(verdict: Verdict) -> int | None:
+    """The level of the proof that a verdict prints."""
+    shown = verdict._shown()  # noqa: SLF001
+    return None if shown is None else shown.level
 
 
 def judge(oracle: Oracle, space: Space, constraint: Constraint) -> Verdict:
@@ -110,11 +124,13 @@ def judge(oracle: Oracle, space: Space, constraint: Constraint) -> Verdict:
             if (point := oracle.violating(side)) is not None:
                 return Verdict(constraint, "invalid", counterexample=space.point(point))
         whole, face = oracle.dimension, oracle.face(row).dimension
-    verdict = "valid" if face < 0 else "equation" if face == whole else "facet" if face == whole - 1 else "face"
+    verdict: Judgement = (
+        "valid" if face < 0 else "equation" if face == whole else "facet" if face == whole - 1 else "face"
+    )
     return Verdict(constraint, verdict, whole, face)
 
 
-def check(subject: Model | Relaxation | Polyhedron, inequality: Inequality) -> Verdict:
+def check(subject: ConvexSet, inequality: Inequality) -> Verdict:
     seen = Subject(subject)
     constraint = seen.constraint(inequality)
     verdict = judge(seen.oracle, seen.space, constraint)

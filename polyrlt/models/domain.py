@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from math import ceil, floor, inf
-from typing import Any
 
 from polyrlt.algebra.notation import counted, latex_number, shortened
 from polyrlt.algebra.numbers import Number, Rational, is_number, rational
@@ -20,7 +19,7 @@ Ends = Number | Iterable[Number | None] | None  # one bound for all variables, o
 Interval = tuple[Extended, Extended]
 
 
-def _end(value: Any, infinite: float) -> Rational | None:
+def _end(value: Number | None, infinite: float) -> Rational | None:
     return None if value is None or (is_number(value) and value == infinite) else rational(value)
 
 
@@ -34,11 +33,11 @@ class Domain:
     listed: tuple[Rational, ...] | None = None
 
     @staticmethod
-    def between(lower: Any, upper: Any, integer: bool = False) -> Domain:
+    def between(lower: Number | None, upper: Number | None, integer: bool = False) -> Domain:
         return Domain(integer=integer).within(_end(lower, -inf), _end(upper, inf))
 
     @staticmethod
-    def of_values(values: Iterable[Any]) -> Domain:
+    def of_values(values: Iterable[Number]) -> Domain:
         listed = tuple(sorted(set(map(rational, paced(values)))))
         if not listed:
             raise InputError("a discrete variable needs at least one value")

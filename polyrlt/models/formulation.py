@@ -6,11 +6,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import inf
-from typing import Any
 
 from polyrlt.algebra.notation import Typeset
-from polyrlt.algebra.parse import as_constraints, as_polynomial
-from polyrlt.algebra.polynomial import Constraint, Monomial, Polynomial, Sense, Variable
+from polyrlt.algebra.numbers import Rational
+from polyrlt.algebra.parse import Inequalities, as_constraints, as_polynomial
+from polyrlt.algebra.point import Point
+from polyrlt.algebra.polynomial import Constraint, Expression, Monomial, Polynomial, Sense, Variable
 from polyrlt.base.errors import InputError
 from polyrlt.base.pace import paced, spend
 from polyrlt.models.domain import Domain
@@ -135,7 +136,7 @@ class Formulation:
         if polynomial.owner is not None and self.owner is not None and polynomial.owner != self.owner:
             raise InputError(f"{polynomial} is made of the variables of another model")
 
-    def read_constraints(self, value: Any) -> list[Constraint]:
+    def read_constraints(self, value: Inequalities) -> list[Constraint]:
         if isinstance(value, Constraint):
             self.own(value.body)  # before the names, whose message would mislead
         constraints = as_constraints(value, self.domains)
@@ -143,7 +144,7 @@ class Formulation:
             self.own(constraint.body)
         return constraints
 
-    def read_polynomial(self, value: Any) -> Polynomial:
+    def read_polynomial(self, value: Expression) -> Polynomial:
         if isinstance(value, Polynomial):
             self.own(value)
         return as_polynomial(value, self.domains)
@@ -180,7 +181,7 @@ class Formulation:
         self.require_polynomial()
         return self.tightened(name for name in self.discrete if self.domains[name].count == inf)
 
-    def holds_at(self, point: Any) -> bool:
+    def holds_at(self, point: Point | Mapping[str, Rational]) -> bool:
         return all(value in self.domains[name] for name, value in point.items()) and all(
             row.constraint.holds_at(point) for row in self.rows
         )

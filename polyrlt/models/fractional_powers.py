@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
 from math import prod
-from typing import Any
 
 from polyrlt.algebra.numbers import Rational
+from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Constraint, Monomial, Polynomial, Variable
 from polyrlt.algebra.roots import power_bounds, root_of
 from polyrlt.base.errors import InputError
@@ -59,7 +59,7 @@ def below(polynomial: Polynomial, domains: Mapping[str, Domain]) -> Polynomial:
     return Polynomial.sum(term_below(monomial, c, domains) for monomial, c in polynomial.terms.items())
 
 
-def least_at(polynomial: Polynomial, point: Any) -> Fraction:
+def least_at(polynomial: Polynomial, point: Point | Mapping[str, Rational]) -> Fraction:
     """The value at a point; rounded down if it has fractional powers."""
     values, total = dict(point.items()), Fraction(0)
     for monomial, c in polynomial.terms.items():

@@ -369,7 +369,7 @@ class Model(Typeset, Drawable):
         return from_arguments.by_blocks(self._formulation, blocks)
 
     def strengthen(
-        self, factor: Multiplied, row: Expression | Inequality, *, logic: Logic = "model"
+        self, factor: Multiplied, row: Polynomial | Inequality, *, logic: Logic = "model"
     ) -> Items[Constraint]:
         """What a row becomes wherever a factor, or a tuple of factors, is positive (section 3.4).
 
@@ -683,12 +683,12 @@ def formulation_of(model: Model) -> Formulation:
     """The layers' door into a model: what it is at this moment."""
     if not isinstance(model, Model):
         raise InputError(f"expected a model, not {excerpt(model)}")
-    return model._formulation
+    return model._formulation  # noqa: SLF001
 
 
 def model_like(model: Model, formulation: Formulation) -> Model:
     """A model of the same class and data, with other bounds or rows."""
-    return model.copy()._become(formulation)
+    return model.copy()._become(formulation)  # noqa: SLF001
 
 
 def model_of(formulation: Formulation, name: str = "") -> Model:

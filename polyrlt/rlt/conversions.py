@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Literal
 
 from polyrlt.algebra.polynomial import Polynomial
 from polyrlt.base.errors import InputError, excerpt
@@ -14,13 +14,15 @@ from polyrlt.polyhedra.core import Directives
 from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
 from polyrlt.rlt.relaxation import Relaxation, products_of
 
+ConvexSet = Model | Relaxation | Polyhedron  # a model stands for its hull
+
 
 def source_of(subject: Model | Relaxation) -> Formulation:
     """A model's formulation, or the one that a relaxation was made from."""
     return products_of(subject).formulation if isinstance(subject, Relaxation) else formulation_of(subject)
 
 
-def as_polyhedron(subject: Any) -> Polyhedron:
+def as_polyhedron(subject: ConvexSet) -> Polyhedron:
     """A model's hull, or a relaxation in all its variables; a linear objective comes along."""
     if isinstance(subject, Polyhedron):
         return subject
@@ -35,7 +37,7 @@ def as_polyhedron(subject: Any) -> Polyhedron:
     return polyhedron
 
 
-def as_formulation(subject: Any) -> Formulation:
+def as_formulation(subject: ConvexSet) -> Formulation:
     """A model as it is; a relaxation or a polyhedron as a linear program in free variables."""
     if isinstance(subject, Model):
         return source_of(subject)
@@ -47,7 +49,7 @@ def as_formulation(subject: Any) -> Formulation:
     return Formulation(dict.fromkeys(polyhedron.variables, Domain()), rows, objective, sense)
 
 
-def as_relaxation(subject: Any, factors: str = "bounds") -> Relaxation:
+def as_relaxation(subject: Model | Relaxation, factors: Literal["bounds", "all"] = "bounds") -> Relaxation:
     """A relaxation as it is; for a model, the products of its own degree, and at least of degree 2."""
     if isinstance(subject, Model):
         return subject.rlt(degree=max(2, approximated(source_of(subject)).degree), factors=factors)

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 from polyrlt.algebra.notation import name_list
-from polyrlt.algebra.parse import as_names
-from polyrlt.algebra.table import Table, Tabular
+from polyrlt.algebra.parse import Variables, as_names
+from polyrlt.algebra.table import Cell, Table, Tabular
 from polyrlt.base.errors import InputError
 from polyrlt.base.pace import timed
 from polyrlt.models.formulation import Formulation
@@ -21,7 +20,9 @@ from polyrlt.rlt.relaxation import Relaxation, products_of
 class Hierarchy(Tabular, Drawable):
     """The projections of several levels: `hierarchy[d]` is level d, computed when first needed."""
 
-    def __init__(self, formulation: Formulation, relaxations: Mapping[int, Relaxation], keep: Any = None) -> None:
+    def __init__(
+        self, formulation: Formulation, relaxations: Mapping[int, Relaxation], keep: Variables | None = None
+    ) -> None:
         self.relaxations = dict(relaxations)
         self.variables = formulation.space.variables if keep is None else as_names(keep, formulation.domains)
         self._shadows: dict[int, Polyhedron] = {}
@@ -46,7 +47,7 @@ class Hierarchy(Tabular, Drawable):
         return self._shadows[level]
 
     def table(self) -> Table:
-        rows: list[list[Any]] = []
+        rows: list[list[Cell]] = []
         previous: Polyhedron | None = None
         for level, shadow in zip(self.levels, self):
             same = "same as the level before" if previous is not None and shadow.contains(previous) else None

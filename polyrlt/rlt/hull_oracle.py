@@ -57,7 +57,7 @@ class Searched(Oracle):
             for name, value in point.items():
                 if name in box and value not in box[name]:
                     parts = [{**box, name: part} for part in box[name].around(value)]
-                    # Any negative point will do, so all hopeful nodes tie and the search dives.
+                    # Each negative point will do, so all hopeful nodes tie and the search dives.
                     return Node(box, -inf if (ceil(bound) if whole else bound) < 0 else inf, parts)
             if bound < 0:
                 answer = (primitive(v[None, : self.width])[0] for v in (found.point, found.ray) if v is not None)

@@ -238,7 +238,7 @@ def products_of(relaxation: Relaxation) -> ProductSet:
     """The layers' door into a relaxation."""
     if not isinstance(relaxation, Relaxation):
         raise InputError(f"expected a relaxation, not {excerpt(relaxation)}")
-    return relaxation._products
+    return relaxation._products  # noqa: SLF001
 
 
 def extended(relaxation: Relaxation, blocks: Sequence[Block], name: str) -> Relaxation:

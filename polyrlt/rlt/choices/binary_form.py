@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from itertools import product
 from math import prod
-from typing import Any
+from typing import Unpack
 
 from polyrlt.algebra.listing import Items
-from polyrlt.algebra.parse import as_constraint
+from polyrlt.algebra.parse import Inequality, as_constraint
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.base.errors import InputError, LimitError
 from polyrlt.base.options import settings
 from polyrlt.base.pace import timed
 from polyrlt.models.model import Model, formulation_of, model_of
 from polyrlt.polyhedra.polyhedron import Polyhedron
+from polyrlt.rlt.choices.from_arguments import RltOptions
 from polyrlt.rlt.choices.indicators import Indicators
 from polyrlt.rlt.identities import lagrange
 from polyrlt.rlt.relaxation import Relaxation
@@ -39,17 +40,21 @@ class BinaryForm:
         self._form = Indicators(self.source, self.source.discrete)
         self.indicators, self.model = self._form.indicators, model_of(self._form.formulation, source.name)
 
-    def rlt(self, level: int = 1, **options: Any) -> Relaxation:
+    def rlt(self, level: int = 1, **options: Unpack[RltOptions]) -> Relaxation:
         """The relaxation (4.3)-(4.5). On the original variables it projects as the model's own level does."""
         groups = [list(own.values()) for own in self.indicators.values()]
         S = [c for group in groups for c in (Polynomial.sum(group) == 1, *(lam >= 0 for lam in group))]
-        return self.model.rlt(level, factors=S, **options) if S else self.model.rlt(level, **options)
+        if S and "factors" in options:
+            raise InputError("the 0-1 form takes its factors from the indicators")
+        own: RltOptions = {"factors": S} if S else {}
+        return self.model.rlt(level, **(options | own))
 
-    def to_binary(self, inequality: Any) -> Constraint:
+    def to_binary(self, inequality: Inequality) -> Constraint:
+        """The same constraint in the indicators."""
         constraint = as_constraint(self.source.read_constraints(inequality))
         return Constraint(self._form.indicated(constraint.body), constraint.sense)
 
-    def from_binary(self, inequality: Any) -> Constraint:
+    def from_binary(self, inequality: Inequality) -> Constraint:
         """(4.28): put the Lagrange polynomials for the indicators. In general the result is not linear."""
         constraint = as_constraint(inequality, self.model.domains)
         images = {
@@ -60,7 +65,7 @@ class BinaryForm:
         }
         return constraint.substitute(images)
 
-    def _supports(self, inequality: Any) -> tuple[Polynomial, dict[str, list[Polynomial]]]:
+    def _supports(self, inequality: Inequality) -> tuple[Polynomial, dict[str, list[Polynomial]]]:
         """The part of the slack without indicators, and for each variable the best affine bounds on its part."""
         constraint = as_constraint(inequality, self.model.domains)
         if constraint.is_equation or constraint.body.degree > 1:
@@ -74,7 +79,7 @@ class BinaryForm:
                 rest = rest.substitute(dict.fromkeys(own.values(), 0))
         return rest, supports
 
-    def linear_cuts(self, inequality: Any) -> Items[Constraint]:
+    def linear_cuts(self, inequality: Inequality) -> Items[Constraint]:
         """(4.30): the linear inequalities in the original variables, one for each choice of affine supports."""
         rest, supports = self._supports(inequality)
         if (count := prod(map(len, supports.values()))) > settings.max_rows:
@@ -82,7 +87,7 @@ class BinaryForm:
         space = self.source.space
         return Items([space.constraint(space.row(rest + sum(choice))) for choice in product(*supports.values())])
 
-    def extended_cut(self, inequality: Any) -> Items[Constraint]:
+    def extended_cut(self, inequality: Inequality) -> Items[Constraint]:
         """(4.31): the same with a new variable phi_x above all the supports of each variable x."""
         rest, supports = self._supports(inequality)
         phi = {name: Variable(f"phi_{name}") for name in supports}

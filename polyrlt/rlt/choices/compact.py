@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import Any, Literal, NamedTuple, get_args
+from typing import Literal, NamedTuple, get_args
 
-from polyrlt.algebra.polynomial import Constraint, Monomial, Polynomial, Variable
+from polyrlt.algebra.parse import Inequality
+from polyrlt.algebra.polynomial import Constraint, Expression, Monomial, Polynomial, Variable
 from polyrlt.base.errors import InputError, excerpt, unknown
 from polyrlt.base.pace import timed
 from polyrlt.base.progress import Task
@@ -108,7 +109,7 @@ class _Scheme:
             ones = binary_proposal(space.system(rows), goals) if z else []
         return [m for m, one in zip(z, ones) if one]
 
-    def read(self, item: Any) -> Multiplier:
+    def read(self, item: tuple[Expression, Inequality]) -> Multiplier:
         if not isinstance(item, tuple | list) or len(item) != 2:
             raise InputError(f"a multiplier is a pair such as (x[1], row) or (1 - x[1], row), not {excerpt(item)}")
         factor, (row, *_) = self.formulation.read_polynomial(item[0]), self.formulation.read_constraints(item[1])
@@ -163,7 +164,7 @@ class Compact(Relaxation):
 @timed
 def compact(
     model: Model,
-    multipliers: Iterable[Any] | str = "closure",
+    multipliers: Iterable[tuple[Expression, Inequality]] | Selection = "closure",
     *,
     keep_squares: bool = False,
     sparse: bool | None = None,

@@ -11,7 +11,7 @@ from typing import Literal
 from polyrlt.algebra.listing import Items
 from polyrlt.algebra.numbers import coprime
 from polyrlt.algebra.parse import Inequality, as_constraint
-from polyrlt.algebra.polynomial import Constraint, Expression, Polynomial, Variable
+from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.base.errors import InputError, excerpt
 from polyrlt.base.progress import Task
 from polyrlt.engines.matrices import product
@@ -36,7 +36,7 @@ def _least(oracle: Oracle, space: Space, expression: Polynomial) -> Fraction | N
 class Conditions:
     """Reasons with the row and the factor alone (`logic` True), or with all rows ("model")."""
 
-    def __init__(self, formulation: Formulation, logic: bool | str) -> None:
+    def __init__(self, formulation: Formulation, logic: Logic) -> None:
         if logic is not True and logic != "model":
             raise InputError(f'logic must be True, False or "model", not {excerpt(logic)}')
         self.formulation, self.whole = formulation, logic == "model"
@@ -114,7 +114,7 @@ def strengthened_blocks(conditions: Conditions, blocks: Iterable[Block], identit
 
 
 def strengthen(
-    formulation: Formulation, factor: Multiplied, row: Expression | Inequality, logic: Logic
+    formulation: Formulation, factor: Multiplied, row: Polynomial | Inequality, logic: Logic
 ) -> Items[Constraint]:
     valid, conditions = ValidRows(formulation), Conditions(formulation, logic)
     return Items(conditions.strengthened(valid.product(factor), valid.row(as_constraint(valid.constraints(row)))))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from functools import partial
 from math import inf
-from typing import Any, Literal, TypedDict, get_args
+from typing import Any, Literal, TypedDict, TypeGuard, get_args
 
 from polyrlt.algebra.notation import name_list
 from polyrlt.algebra.parse import Inequalities, Variables, as_names
@@ -42,13 +42,13 @@ class RltOptions(TypedDict, total=False):
     max_rows: int | None
 
 
-def _is_constraints(given: Any) -> bool:
+def _is_constraints(given: object) -> TypeGuard[Inequalities]:
     if isinstance(given, str):
         return bool(set(given) & set("<>=≤≥"))
     return isinstance(given, Constraint) or (isinstance(given, Iterable) and any(map(_is_constraints, given)))
 
 
-def _own_set(formulation: Formulation, given: Any) -> tuple[list[Row], list[str]]:
+def _own_set(formulation: Formulation, given: Inequalities) -> tuple[list[Row], list[str]]:
     """The user's S, checked, and its variables."""
     S, domains = formulation.read_constraints(given), formulation.domains
     used = {name for constraint in S for name in constraint.variables}
@@ -60,7 +60,7 @@ def _own_set(formulation: Formulation, given: Any) -> tuple[list[Row], list[str]
 
 
 def _structured(
-    formulation: Formulation, level: int, factors: Any, over: Any, limit: int
+    formulation: Formulation, level: int, factors: FactorChoice | Inequalities, over: Variables | None, limit: int
 ) -> special_structure.StructuredLevel:
     domains = formulation.domains
     names = [name for name in domains if domains[name].is_binary] if over is None else list(as_names(over, domains))
@@ -82,7 +82,7 @@ def _structured(
 
 
 def _plain(
-    formulation: Formulation, level: int, with_rows: bool, over: Any, sparse: bool | None
+    formulation: Formulation, level: int, with_rows: bool, over: Variables | None, sparse: bool | None
 ) -> tuple[Level, Identities]:
     names = factor_variables(formulation, with_rows) if over is None else as_names(over, formulation.domains)
     linear = [row for row in formulation.rows if with_rows and row.slack.degree == 1 and not row.is_equation]
@@ -105,8 +105,8 @@ def _in_indicators(scheme: Level, name: str, known: dict[str, Any]) -> Relaxatio
 def rlt(
     formulation: Formulation,
     level: int,
-    factors: Any = "bounds",
-    over: Any = None,
+    factors: FactorChoice | Inequalities = "bounds",
+    over: Variables | None = None,
     sparse: bool | None = None,
     max_rows: int | None = None,
     logic: Logic = False,
@@ -140,7 +140,9 @@ def rlt(
     return Relaxation(formulation, blocks, name + " with conditional logic", **known)
 
 
-def of_degree(formulation: Formulation, degree: int, factors: Any, max_rows: int | None) -> Relaxation:
+def of_degree(
+    formulation: Formulation, degree: int, factors: FactorChoice | Inequalities, max_rows: int | None
+) -> Relaxation:
     if not isinstance(factors, str) or factors not in CHOICES[:2]:
         raise unknown("choice of factors for a degree", factors, CHOICES[:2])
     polynomial = approximated(formulation).with_finite_integers
@@ -151,7 +153,7 @@ def of_degree(formulation: Formulation, degree: int, factors: Any, max_rows: int
     return Relaxation(polynomial, blocks, name, max_rows=max_rows, rounded=formulation.has_roots)
 
 
-def by_blocks(formulation: Formulation, blocks: Sequence[Any]) -> Relaxation:
+def by_blocks(formulation: Formulation, blocks: Sequence[Variables | Inequalities]) -> Relaxation:
     """All rows times the top-level factors of each block in turn (section 3.1)."""
     formulation.require_polynomial()
     domains = formulation.domains

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any, Literal, get_args
+from inspect import signature
+from typing import Literal, get_args
 
 from polyrlt.algebra.parse import Inequality
 from polyrlt.algebra.polynomial import Expression, Polynomial
@@ -13,7 +14,7 @@ from polyrlt.rlt.choices.compact import Selection, compact
 from polyrlt.rlt.choices.from_arguments import RltOptions
 from polyrlt.rlt.choices.quadratic import termwise
 from polyrlt.rlt.conversions import linear_formulation
-from polyrlt.rlt.relaxation import extended, products_of
+from polyrlt.rlt.relaxation import Relaxation, extended, products_of
 
 LinearizationMethod = Literal["standard", "compact", "rlt"]
 METHODS = get_args(LinearizationMethod)
@@ -32,6 +33,10 @@ def linearize(model: Model, method: LinearizationMethod, options: LinearizationO
         raise unknown("method", method, METHODS)
     if options and method == "standard":
         raise InputError(f"the standard linearization has no option {next(iter(options))}")
+    for name in (
+        name for name in options if name not in signature(compact if method == "compact" else model.rlt).parameters
+    ):
+        raise InputError(f"the {method} linearization has no option {name}")
     formulation = formulation_of(model)
     formulation.require_polynomial()
     products = [monomial for monomial in formulation.monomials if len(monomial) > 1]
@@ -45,12 +50,12 @@ def linearize(model: Model, method: LinearizationMethod, options: LinearizationO
         if rest and not domains[rest[0]].is_bounded:
             raise InputError(f"{rest[0]} is unbounded in {term}, and the rows imply no bounds for it; give it some")
     if method == "compact":
-        relaxation: Any = compact(bounded, **options)
-        if unmet := relaxation.unmet_conditions():
+        relaxation: Relaxation = (chosen := compact(bounded, **options))  # type: ignore[misc]
+        if unmet := chosen.unmet_conditions():
             raise InputError(f"these multipliers fail Condition {unmet[0][1]} for {unmet[0][0]}")
     else:
         relaxation = termwise(bounded)
         if method == "rlt":
             options.setdefault("over", [name for name, domain in domains.items() if domain.is_binary] or None)
-            relaxation = extended(bounded.rlt(**options), products_of(relaxation).blocks, "RLT")
+            relaxation = extended(bounded.rlt(**options), products_of(relaxation).blocks, "RLT")  # type: ignore[misc]
     return model_of(linear_formulation(relaxation), f"{method.replace('rlt', 'RLT')} linearization")

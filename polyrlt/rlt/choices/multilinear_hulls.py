@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import product
 from math import prod
-from typing import Any
+from typing import Any, Literal, get_args
 
 from polyrlt.algebra.numbers import Rational
-from polyrlt.algebra.polynomial import Constraint, Monomial, Polynomial, Variable, name_of
+from polyrlt.algebra.polynomial import Constraint, Expression, Monomial, Polynomial, Variable, name_of
 from polyrlt.algebra.table import Table
 from polyrlt.base.errors import InputError, LimitError, excerpt, unknown
 from polyrlt.base.pace import timed
@@ -22,7 +22,9 @@ from polyrlt.rlt.identities import Identities
 from polyrlt.rlt.products import lifted_names
 
 MOST_FACTORS, MOST_GROUPED = 16, 5
-FORMS = ("primal", "dual")
+Form = Literal["primal", "dual"]
+FORMS = get_args(Form)
+Grouping = Polynomial | str | Sequence["Grouping"]  # factors in nested tuples
 
 
 def _corners(domains: Mapping[str, Domain], terms: Mapping[str, Monomial]) -> tuple[list[str], list[list[Rational]]]:
@@ -34,7 +36,9 @@ def _corners(domains: Mapping[str, Domain], terms: Mapping[str, Monomial]) -> tu
         raise LimitError(f"a hull in {len(factors)} factors is beyond the limit of {MOST_FACTORS}")
     UnitBox(Formulation(domains, ()), factors, "the hull of a product")
     corners = [dict(zip(factors, ends)) for ends in product(*(domains[name].interval for name in factors))]
-    values: Any = [[*at.values(), *(prod(at[name] for name in m) for m in terms.values())] for at in corners]
+    values: list[list[Any]] = [
+        [*at.values(), *(prod(at[name] for name in m) for m in terms.values())] for at in corners
+    ]
     return [*factors, *terms], values
 
 
@@ -45,7 +49,7 @@ def _primal(domains: Mapping[str, Domain], terms: Mapping[str, Monomial]) -> lis
 
 
 @timed
-def multilinear(model: Model, form: str = "primal", *, joint: bool = False) -> Model:
+def multilinear(model: Model, form: Form = "primal", *, joint: bool = False) -> Model:
     """A linear model with a variable for each product, held within that product's hull over the box.
 
     form: "primal" for the facets, which are McCormick's for two factors and Meyer and Floudas's for three;
@@ -91,7 +95,7 @@ def multilinear(model: Model, form: str = "primal", *, joint: bool = False) -> M
 
 
 @timed
-def nested(model: Model, grouping: Any) -> Polyhedron:
+def nested(model: Model, grouping: Grouping) -> Polyhedron:
     """The relaxation of w = a product, by one exact hull for each bracket, with intervals on the brackets.
 
     >>> m = Model()
@@ -102,8 +106,8 @@ def nested(model: Model, grouping: Any) -> Polyhedron:
     formulation = formulation_of(model)
     domains, factors, rows = dict(formulation.domains), [], []
 
-    def bracket(item: Any, name: str) -> str:
-        if not isinstance(item, tuple | list):
+    def bracket(item: Grouping, name: str) -> str:
+        if isinstance(item, str) or not isinstance(item, Sequence):
             factors.append(name_of(formulation.read_polynomial(item)))
             return factors[-1]
         if len(item) < 2:
@@ -129,18 +133,20 @@ def _partitions(items: Sequence[str]) -> Iterator[list[list[str]]]:
         yield from ([[items[0], *part], *rest[:k], *rest[k + 1 :]] for k, part in enumerate(rest))
 
 
-def _all_groupings(names: Sequence[str]) -> Iterable[Any]:
+def _all_groupings(names: Sequence[str]) -> Iterable[Grouping]:
     if len(names) == 1:
         return names
     return [g for parts in _partitions(names) if len(parts) > 1 for g in product(*map(_all_groupings, parts))]
 
 
-def _written(grouping: Any) -> str:
+def _written(grouping: Grouping) -> str:
+    if isinstance(grouping, str | Polynomial):
+        return str(grouping)
     return " ".join(part if isinstance(part, str) else f"({_written(part)})" for part in grouping)
 
 
 @timed
-def groupings(model: Model, term: Any) -> Table:
+def groupings(model: Model, term: Expression) -> Table:
     """Every way to bracket a product, ranked by the exact volume of its relaxation.
 
     >>> m = Model()

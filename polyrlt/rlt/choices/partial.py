@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 from polyrlt.algebra.parse import Inequality
-from polyrlt.algebra.polynomial import Constraint, Expression, Polynomial
+from polyrlt.algebra.polynomial import Constraint, Polynomial
 from polyrlt.base.errors import InputError
 from polyrlt.models.formulation import Formulation, Row
 from polyrlt.rlt.factors import ONE, Listed
@@ -15,7 +14,7 @@ from polyrlt.rlt.identities import Identities
 from polyrlt.rlt.products import Block
 from polyrlt.rlt.relaxation import Relaxation
 
-Multiplied = Expression | Inequality | Sequence[Expression | Inequality]  # what is multiplied; an expression is >= 0
+Multiplied = Polynomial | Inequality | Sequence[Polynomial | Inequality]  # what is multiplied; an expression is >= 0
 
 
 class ValidRows:
@@ -27,10 +26,11 @@ class ValidRows:
         self._known = {row.constraint: row for row in (*formulation.bounds(), *formulation.rows)}
         self._relaxed = formulation.linear_part()
 
-    def constraints(self, item: Any) -> list[Constraint]:
+    def constraints(self, item: Polynomial | Inequality) -> list[Constraint]:
         """An expression counts as the constraint that it is nonnegative."""
-        is_expression = isinstance(item, Polynomial) or (isinstance(item, str) and not set(item) & set("<>=≤≥"))
-        return self.formulation.read_constraints(self.formulation.read_polynomial(item) >= 0 if is_expression else item)
+        if isinstance(item, Polynomial) or (isinstance(item, str) and not set(item) & set("<>=≤≥")):
+            item = self.formulation.read_polynomial(item) >= 0
+        return self.formulation.read_constraints(item)
 
     def row(self, constraint: Constraint) -> Row:
         if constraint not in self._known:
@@ -53,9 +53,13 @@ class ValidRows:
                 where = formulation.space.point(point).assignment()
                 raise InputError(f"{constraint} is not valid for the model: it fails at {where}")
 
-    def product(self, items: Any) -> tuple[Row, ...]:
+    def product(self, items: Multiplied) -> tuple[Row, ...]:
         """The rows to multiply; an equation comes last, and a repeated factor needs no sign."""
-        given = [c for item in (items if isinstance(items, tuple | list) else [items]) for c in self.constraints(item)]
+        given = [
+            c
+            for item in (items if isinstance(items, Sequence) and not isinstance(items, str) else [items])
+            for c in self.constraints(item)
+        ]
         if equations := [c for c in given if c.is_equation]:
             given.remove(equations[-1])
             return (*(Row("multiplier", c) for c in given), self.row(equations[-1]))
@@ -68,7 +72,11 @@ def product_blocks(formulation: Formulation, products: Iterable[tuple[Row, ...]]
 
 
 def partial_rlt(
-    formulation: Formulation, products: Iterable[Any], with_rows: bool, name: str, identities: Identities | None = None
+    formulation: Formulation,
+    products: Iterable[Multiplied],
+    with_rows: bool,
+    name: str,
+    identities: Identities | None = None,
 ) -> Relaxation:
     blocks = product_blocks(formulation, map(ValidRows(formulation).product, products), with_rows)
     return Relaxation(formulation, blocks, name, identities=identities)

@@ -6,9 +6,9 @@ import itertools
 from collections.abc import Sequence
 from dataclasses import replace
 from math import comb
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from polyrlt.algebra.polynomial import Polynomial, Variable
 from polyrlt.base.errors import InputError, LimitError, excerpt
@@ -28,7 +28,9 @@ from polyrlt.rlt.termwise import termwise_blocks
 MOST_CHORDS = 1000  # for one discrete variable
 
 
-def quadratic_form(polynomial: Polynomial, names: Sequence[str]) -> tuple[Any, Any, float]:
+def quadratic_form(
+    polynomial: Polynomial, names: Sequence[str]
+) -> tuple[NDArray[np.float64], NDArray[np.float64], float]:
     """Q, c and the constant of x'Qx + c'x + constant, in floats; Q is symmetric."""
     place = {name: j for j, name in enumerate(names)}
     if polynomial.degree > 2 or not set(polynomial.variables) <= set(place):

@@ -7,14 +7,14 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations_with_replacement
 from math import prod
-from typing import Any
 
 import numpy as np
 
-from polyrlt.algebra.polynomial import Monomial, Polynomial
+from polyrlt.algebra.polynomial import Expression, Monomial, Polynomial
 from polyrlt.base.errors import InputError, whole_number
 from polyrlt.base.pace import timed
 from polyrlt.engines.linear import pivot_columns, rank
+from polyrlt.engines.matrices import Matrix
 from polyrlt.models.formulation import Formulation
 from polyrlt.models.model import Model, formulation_of
 from polyrlt.rlt.choices.degrees import UnitBox, equation_blocks
@@ -29,7 +29,7 @@ class Reduced(Relaxation):
 
     basis: list[Polynomial]
     columns: list[Polynomial]
-    companion: Any
+    companion: Matrix
 
 
 def _looseness(formulation: Formulation, monomial: Monomial) -> Fraction | float:
@@ -44,7 +44,7 @@ def _looseness(formulation: Formulation, monomial: Monomial) -> Fraction | float
 
 
 @timed
-def reduced(model: Model, basis: Iterable[Any] | None = None, *, degree: int | None = None) -> Reduced:
+def reduced(model: Model, basis: Iterable[Expression] | None = None, *, degree: int | None = None) -> Reduced:
     """Linear equations times monomials, with bound factors for the nonbasic monomials only (Theorem 2.1).
 
     By default the basis is one of the largest total volume (34.4), so that the loosest terms are dropped.

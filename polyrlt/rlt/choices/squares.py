@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations, combinations_with_replacement
 from math import comb
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from polyrlt.algebra.numbers import rational
+from polyrlt.algebra.numbers import Number, rational
 from polyrlt.algebra.polynomial import Polynomial, Variable
 from polyrlt.base.errors import InputError, LimitError, whole_number
 from polyrlt.base.options import settings
@@ -98,7 +98,7 @@ def convex_powers(relaxation: Relaxation) -> Iterator[Power]:
 
 
 @timed
-def with_power_tangents(subject: Model | Relaxation, *, tolerance: Any = 1e-10, rounds: int = 200) -> Relaxation:
+def with_power_tangents(subject: Model | Relaxation, *, tolerance: Number = 1e-10, rounds: int = 200) -> Relaxation:
     """Add tangents to the convex rows (9.24) and (9.32) until the optimum violates none by more than `tolerance`.
 
     The result is exact and valid whenever it stops, where a conic solver loses digits on high powers.
