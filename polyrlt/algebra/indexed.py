@@ -6,7 +6,7 @@ import operator
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from itertools import product
 from math import prod
-from typing import Any, SupportsIndex, TypeGuard, TypeVar, overload
+from typing import Any, SupportsIndex, TypeGuard, TypeVar, cast, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -176,7 +176,7 @@ class IndexedVariables(Vector, Typeset):
             raise InputError(f"{self.stem} has no index {excerpt(index)}; its indices are {known}") from None
 
     def __iter__(self) -> Iterator[Variable]:
-        return iter(self._members.values())
+        return cast("Iterator[Variable]", iter(self._entries))
 
     def __contains__(self, index: object) -> bool:
         if isinstance(index, Variable):

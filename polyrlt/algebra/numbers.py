@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from math import gcd, lcm
-from typing import Protocol, TypeGuard
+from typing import Protocol, SupportsIndex, TypeGuard
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from polyrlt.base.errors import InputError, excerpt
 from polyrlt.base.pace import spend
 
 Rational = int | Fraction
-Number = int | float | Fraction | Decimal | np.integer | np.floating | str  # what users may give; text such as "1/3"
+Number = int | float | Fraction | Decimal | SupportsIndex | np.float32 | str  # with NumPy's, and text such as "1/3"
 
 MAX_DIGITS = 4000
 MAX_EXPONENT = 1000
