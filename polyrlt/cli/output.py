@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sized
-from copy import copy
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -13,7 +12,7 @@ from polyrlt.algebra.point import Point
 from polyrlt.base.errors import Incomplete
 from polyrlt.base.pace import paced
 from polyrlt.engines.matrices import Matrix
-from polyrlt.polyhedra.lists import Equations, Facets, Generators
+from polyrlt.polyhedra.lists import Equations, Facets, Generators, first_rows
 from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
 from polyrlt.polyhedra.space import Space
 from polyrlt.symmetry.classes import Classes
@@ -112,11 +111,8 @@ def abridged(output: Output, reason: str) -> Output:
     stop = Incomplete(reason)
     for title, found in output.found.items():
         if isinstance(found, Facets | Equations | Generators):
-            shown = copy(found)
-            shown._raw = found._raw[: ABRIDGED // found.space.width]
-            vars(shown).pop("matrix", None)
-            stop.partial[title] = shown
-            if left := len(found._raw) - len(shown._raw):
+            stop.partial[title] = shown = first_rows(found, ABRIDGED // found.space.width)
+            if left := len(found) - len(shown):
                 stop.partial[f"{title} but not printed"] = left
         elif isinstance(found, Sized) and (count := len(found)) > 1000:
             stop.partial[f"{title} but not printed"] = count

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Self, TypeVar
 
 import numpy as np
 
@@ -29,12 +29,23 @@ class _Rows:
     def _arrange(self) -> Matrix:
         raise NotImplementedError
 
+    def _first(self, count: int) -> Self:
+        raise NotImplementedError
+
     @cached_property
     def matrix(self) -> Matrix:
         """Coprime integer rows: (b, a) for b + a.x >= 0, (t, t x) for a point, (0, r) for a direction."""
         rows = self._arrange()
         rows.flags.writeable = False
         return rows
+
+
+R = TypeVar("R", bound=_Rows)
+
+
+def first_rows(rows: R, count: int) -> R:
+    """The first `count` rows in the order in which they were found. Unlike a slice, this does not sort the rest."""
+    return rows._first(count)  # noqa: SLF001
 
 
 class Facets(_Rows, Listing[Constraint]):
@@ -49,6 +60,9 @@ class Facets(_Rows, Listing[Constraint]):
             audit.among(rows, self._raw, self._equations)
         return rows[constraint_order(rows)]
 
+    def _first(self, count: int) -> Self:
+        return type(self)(self.space, self._raw[:count], self._equations)
+
     def _item(self, index: int) -> Constraint:
         return self.space.constraint(self.matrix[index])
 
@@ -56,7 +70,7 @@ class Facets(_Rows, Listing[Constraint]):
     def _keys(self) -> set[tuple[int, ...]]:
         return set(map(tuple, self._raw.tolist()))
 
-    def _keys_of(self, values: Any) -> list[tuple[int, ...]]:
+    def _keys_of(self, values: object) -> list[tuple[int, ...]]:
         constraints = self.space.read_constraints(values)
         rows = matrix([self.space.row(c.slack).tolist() for c in constraints], self.space.width)
         reduced = modulo(rows, self._equations).tolist()
@@ -89,6 +103,9 @@ class Equations(_Rows, Listing[Constraint]):
         audit.same_span(rows, self._raw)
         return rows[constraint_order(rows)]
 
+    def _first(self, count: int) -> Self:
+        return type(self)(self.space, self._raw[:count])
+
     def _item(self, index: int) -> Constraint:
         return self.space.constraint(self.matrix[index], is_equation=True)
 
@@ -106,6 +123,9 @@ class Generators(_Rows, Listing[Point]):
     def _arrange(self) -> Matrix:
         rows = primitive(self._raw)
         return rows[point_order(rows)]
+
+    def _first(self, count: int) -> Self:
+        return type(self)(self.space, self._raw[:count])
 
     def _item(self, index: int) -> Point:
         return self.space.point(self.matrix[index])
