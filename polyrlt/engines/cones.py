@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from polyrlt.base.errors import Incomplete
-from polyrlt.base.options import checked, settings
+from polyrlt.base.options import Engine, checked, settings
 from polyrlt.base.processes import run_apart
 from polyrlt.engines import cddlib, native
 from polyrlt.engines.linear import kernel, pivot_columns
@@ -43,7 +43,7 @@ def most_rays(count: int, width: int) -> int:
     return comb(count - (d + 1) // 2, d // 2) + comb(count - d // 2 - 1, (d + 1) // 2 - 1)
 
 
-def _extreme_rays(rows: Matrix, engine: str | None) -> Matrix:
+def _extreme_rays(rows: Matrix, engine: Engine | None) -> Matrix:
     engine = checked("engine", engine or settings.engine)
     # cddlib cannot be interrupted, so it runs in this process only where even the worst case is quick.
     small = len(rows) * most_rays(*rows.shape) <= QUICK
@@ -57,7 +57,7 @@ def _extreme_rays(rows: Matrix, engine: str | None) -> Matrix:
     return native.extreme_rays(rows, compiled=engine == "native")
 
 
-def dual(cone: Cone, engine: str | None = None) -> Cone:
+def dual(cone: Cone, engine: Engine | None = None) -> Cone:
     """The extreme rays and a basis of the lines of {x : rows x >= 0, linear x = 0}.
 
     >>> rays, lines = dual(Cone(np.array([[1, 0, 0], [1, 1, 0]]), no_rows(3)))

@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
+from polyrlt.base.options import Engine
 from polyrlt.engines import audit
 from polyrlt.engines.cones import Cone, dual, most_rays
 from polyrlt.engines.linear import echelon, kernel, modulo, rank
@@ -43,7 +44,7 @@ def _are_box_corners(points: Matrix) -> bool:
 class Descriptions:
     """What was given (`system`, `generators` or both) and the irredundant `outer` and `inner` forms."""
 
-    def __init__(self, system: System | None, generators: Cone | None, engine: str | None = None) -> None:
+    def __init__(self, system: System | None, generators: Cone | None, engine: Engine | None = None) -> None:
         self.system, self.generators, self.engine = system, generators, engine
         given = system if system is not None else generators
         assert given is not None

@@ -430,7 +430,7 @@ def core_of(polyhedron: Polyhedron) -> Core:
     """The layers' door into a polyhedron."""
     if not isinstance(polyhedron, Polyhedron):
         raise InputError(f"expected a polyhedron, not {excerpt(polyhedron)}")
-    return polyhedron._core
+    return polyhedron._core  # noqa: SLF001
 
 
 def polyhedron_of(space: Space, data: Descriptions) -> Polyhedron:

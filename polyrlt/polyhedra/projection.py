@@ -8,7 +8,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from polyrlt.base.errors import Incomplete, unknown
-from polyrlt.base.options import settings
+from polyrlt.base.options import Engine, settings
 from polyrlt.base.processes import run_apart
 from polyrlt.base.progress import Task, pulse
 from polyrlt.engines import cddlib
@@ -27,7 +27,7 @@ ProjectionMethod = Literal["auto", "lp", "block", "fourier", "vertices"]
 METHODS = get_args(ProjectionMethod)
 
 
-def _automatic(source: Descriptions, dropped: int, engine: str | None) -> str:
+def _automatic(source: Descriptions, dropped: int, engine: Engine | None) -> ProjectionMethod:
     if source.known_generators():
         return "vertices"
     system = source.some_system()
@@ -44,8 +44,8 @@ def project(
     source: Descriptions,
     columns: Sequence[int],
     space: Space,
-    method: str,
-    engine: str | None,
+    method: ProjectionMethod,
+    engine: Engine | None,
     symmetries: Callable[[System, Sequence[int]], list[Matrix]] | None = None,
 ) -> Descriptions:
     """The shadow on `columns`, the first of which is 0; `space` names them.
@@ -71,7 +71,9 @@ def project(
     return found
 
 
-def _by_elimination(source: Descriptions, columns: Sequence[int], method: str, engine: str | None) -> Descriptions:
+def _by_elimination(
+    source: Descriptions, columns: Sequence[int], method: ProjectionMethod, engine: Engine | None
+) -> Descriptions:
     cddlib.require()
     order = [*columns, *sorted(set(range(source.width)) - set(columns))]
     rows = distinct(stack(source.some_system().cone().both_ways(), unit_row(source.width)))[:, order]
@@ -90,7 +92,7 @@ def _eliminated(method: Callable[..., Matrix], rows: Matrix, *width: int) -> Mat
     return method(rows, *width) if quick else run_apart("cddlib", method, rows, *width)
 
 
-def _from_rows(rows: Matrix, engine: str | None) -> Descriptions:
+def _from_rows(rows: Matrix, engine: Engine | None) -> Descriptions:
     return Descriptions(System.from_cone(Cone(rows, no_rows(rows.shape[1]))), None, engine)
 
 
@@ -107,7 +109,7 @@ def _orbit(vector: Matrix, symmetries: Sequence[Matrix], normal: Callable[[Matri
     return matrix(list(found), len(vector))
 
 
-def hull_by_oracle(oracle: Oracle, space: Space, engine: str | None, symmetries: Sequence[Matrix]) -> Descriptions:
+def hull_by_oracle(oracle: Oracle, space: Space, engine: Engine | None, symmetries: Sequence[Matrix]) -> Descriptions:
     """The convex hull method of Lassez and Lassez.
 
     It grows a hull of known points from inside. Each of its facets is either confirmed by the oracle,

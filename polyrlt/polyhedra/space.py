@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
 from polyrlt.algebra.numbers import Rational, coprime
 from polyrlt.algebra.parse import as_constraint, as_constraints, as_polynomial
-from polyrlt.algebra.point import Point, coordinates
+from polyrlt.algebra.point import Coordinates, Point, coordinates
 from polyrlt.algebra.polynomial import Constraint, Monomial, Polynomial
 from polyrlt.base.errors import InputError
 from polyrlt.engines.matrices import Matrix, matrix, narrow, vector
@@ -65,10 +64,10 @@ class Space:
     def point(self, row: Matrix) -> Point:
         return Point.from_homogeneous(row.tolist(), self.variables)
 
-    def homogeneous(self, point: Any, lead: int = 1) -> Matrix:
+    def homogeneous(self, point: Coordinates, lead: int = 1) -> Matrix:
         return vector(coprime([lead, *coordinates(point, self.variables)]))
 
-    def generators(self, points: Sequence[Any] | Matrix, lead: int) -> Matrix:
+    def generators(self, points: Sequence[Coordinates] | Matrix, lead: int) -> Matrix:
         """Points (lead 1) or directions (lead 0) as rows."""
         array = points if isinstance(points, np.ndarray) else None
         if array is None and all(type(point) in (list, tuple) for point in points):
@@ -80,11 +79,11 @@ class Space:
             return narrow(np.hstack([np.full((len(array), 1), lead), array.astype(np.int64)]))
         return matrix([coprime([lead, *coordinates(point, self.variables)]) for point in points], self.width)
 
-    def read_constraint(self, value: Any) -> Constraint:
+    def read_constraint(self, value: object) -> Constraint:
         return as_constraint(value, self.columns)
 
-    def read_constraints(self, value: Iterable[Any]) -> list[Constraint]:
+    def read_constraints(self, value: object) -> list[Constraint]:
         return as_constraints(value, self.columns)
 
-    def read_polynomial(self, value: Any) -> Polynomial:
+    def read_polynomial(self, value: object) -> Polynomial:
         return as_polynomial(value, self.columns)

@@ -86,7 +86,7 @@ Group = GroupName | Maps | Symmetry  # a group, as users may give it
 
 def action_of(symmetry: Symmetry) -> Action:
     """The layers' door into a group."""
-    return symmetry._action
+    return symmetry._action  # noqa: SLF001
 
 
 def symmetry(polyhedron: Polyhedron, group: Group) -> Symmetry:
