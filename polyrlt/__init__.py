@@ -23,7 +23,7 @@ from polyrlt.certificates.certificate import Certificate, Verification, verify
 from polyrlt.certificates.derivation import Derivation
 from polyrlt.conjectures.conjecture import Counterexample, Finding, Missing, Report, Trial, conjecture
 from polyrlt.conjectures.families import InequalityFamily, Member, family, subsets
-from polyrlt.conjectures.proof import Proof
+from polyrlt.conjectures.proof import Proof, prove
 from polyrlt.facets.cone import FacetCone
 from polyrlt.facets.envelope import Envelope, EnvelopeCertificate
 from polyrlt.facets.lifting import lift, lifting_cone
@@ -46,7 +46,6 @@ from polyrlt.polyhedra.disjunction import DisjunctiveSet
 from polyrlt.polyhedra.lists import Equations, Facets, Generators
 from polyrlt.polyhedra.optimum import Optimum
 from polyrlt.polyhedra.polyhedron import Polyhedron
-from polyrlt.problems.quadric import prove
 from polyrlt.rlt.choices.binary_form import BinaryForm
 from polyrlt.rlt.hierarchy import Hierarchy
 from polyrlt.rlt.products import LiftedRow, Size

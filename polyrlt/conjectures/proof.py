@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations, combinations_with_replacement, product
@@ -15,11 +16,12 @@ from polyrlt.algebra.symbolic import from_sympy, to_sympy
 from polyrlt.base.errors import InputError, excerpt
 from polyrlt.base.progress import Task
 from polyrlt.certificates.derivation import UNIT, Derivation
-from polyrlt.conjectures.families import InequalityFamily
+from polyrlt.conjectures.families import InequalityFamily, as_families
 from polyrlt.conjectures.reading.bytecode import NotSymbolic
 from polyrlt.conjectures.reading.formula import edges_of, size_of, total_of
 from polyrlt.conjectures.statement import Statement, in_words, read, shape_of
 from polyrlt.models.formulation import Row
+from polyrlt.models.model import Model
 from polyrlt.polyhedra.combination import Part, combination
 from polyrlt.rlt.products import Product
 
@@ -205,8 +207,10 @@ def _violation(family: InequalityFamily, model: Any, statements: list[Statement]
     return None
 
 
-def prove(family: InequalityFamily, problem: Callable[[int], Any], assuming: Callable[..., Any] | None = None) -> Proof:
-    """See `polyrlt.prove`. `problem(n)` is the Boolean quadric model."""
+def _prove(
+    family: InequalityFamily, problem: Callable[[int], Any], assuming: Callable[..., Any] | None = None
+) -> Proof:
+    """`problem(n)` is the Boolean quadric model."""
     if assuming is not None and not callable(assuming):
         raise InputError(f"assuming is a function with the family's arguments, not {excerpt(assuming)}")
     samples = [problem(n) for n in SAMPLE_SIZES]
@@ -237,3 +241,37 @@ def prove(family: InequalityFamily, problem: Callable[[int], Any], assuming: Cal
     if obstacles := [f"the ranges are not known to ensure that {' and that '.join(unmet)}"] * bool(unmet) + doubts[:1]:
         return result("not decided", f"because {'; '.join(obstacles)}", cases)
     return result("proved", "valid for every n", cases)
+
+
+def _other_problem(function: Callable[..., Any], problem: type[Model]) -> str | None:
+    """The problem that a built-in family belongs to, unless it is this one."""
+    home = getattr(function, "__module__", None) or ""
+    if home == problem.__module__ or home.rpartition(".")[0] != problem.__module__.rpartition(".")[0]:
+        return None
+    kinds = [kind for kind in vars(sys.modules[home]).values() if isinstance(kind, type) and kind.__module__ == home]
+    return next((kind.__name__ for kind in kinds if issubclass(kind, Model)), home)
+
+
+def prove(family: Any, *, assuming: Callable[..., Any] | None = None) -> Proof:
+    """Try to prove a family valid on the Boolean quadric polytope for every n.
+
+    It must be written with m.total, m.within, m.between, m.size and m.complement of its set parameters,
+    which must be disjoint; [i] is a set too. `assuming` takes the same arguments and returns inequalities on
+    the parameters that the proof may use. These premises must follow from how the ranges are written.
+
+    >>> from polyrlt.problems.quadric import clique
+    >>> prove(clique)
+    clique: proved valid for every n on the Boolean quadric polytope
+    For every n, on the Boolean quadric polytope with n nodes,
+      alpha x(S) - w(S) <= 1/2 alpha^2 + 1/2 alpha
+    whenever S is a set of nodes, alpha is an integer.
+    The slack is ...
+      = 1/2 (...) (...)
+    """
+    from polyrlt.problems.quadric import BooleanQuadric
+
+    (tested,) = as_families([family])
+    if problem := _other_problem(tested.function, BooleanQuadric):
+        reason = "because there is no prover for that problem; conjecture tests it on instances"
+        return Proof(tested.name, "not decided", reason, polytope=f"the polytope of {problem}")
+    return _prove(tested, BooleanQuadric, assuming)

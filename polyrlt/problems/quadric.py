@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 from polyrlt.algebra.parse import as_constraint
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.base.errors import InputError
-from polyrlt.conjectures import proof
-from polyrlt.conjectures.families import as_families, family, subsets
+from polyrlt.conjectures.families import family, subsets
 from polyrlt.facets.cone import FacetCone, point_cone
 from polyrlt.facets.lifting import lifting_cone
-from polyrlt.models.model import Model, formulation_of
+from polyrlt.models.model import formulation_of
 from polyrlt.problems.cut import Cut
 from polyrlt.problems.graphs import GraphModel
 
@@ -144,34 +142,3 @@ class BooleanQuadric(GraphModel):
         node = self.nodes[-1] if node is None else node
         new = [self.x[node], *(self.w[i, node] for i in self.nodes if i in self.neighbours[node])]
         return lifting_cone(self, Constraint(self._slack(inequality, self), ">="), fixed=new, stem="lambda")
-
-
-def _other_problem(function: Callable[..., Any]) -> str | None:
-    """The problem that a built-in family belongs to, unless it is this one."""
-    home = getattr(function, "__module__", None) or ""
-    if home == __name__ or home.rpartition(".")[0] != __package__:
-        return None
-    kinds = [kind for kind in vars(sys.modules[home]).values() if isinstance(kind, type) and kind.__module__ == home]
-    return next((kind.__name__ for kind in kinds if issubclass(kind, Model)), home)
-
-
-def prove(family: Any, *, assuming: Callable[..., Any] | None = None) -> proof.Proof:
-    """Try to prove a family valid on the Boolean quadric polytope for every n.
-
-    It must be written with m.total, m.within, m.between, m.size and m.complement of its set parameters,
-    which must be disjoint; [i] is a set too. `assuming` takes the same arguments and returns inequalities on
-    the parameters that the proof may use. These premises must follow from how the ranges are written.
-
-    >>> prove(clique)
-    clique: proved valid for every n on the Boolean quadric polytope
-    For every n, on the Boolean quadric polytope with n nodes,
-      alpha x(S) - w(S) <= 1/2 alpha^2 + 1/2 alpha
-    whenever S is a set of nodes, alpha is an integer.
-    The slack is ...
-      = 1/2 (...) (...)
-    """
-    (tested,) = as_families([family])
-    if problem := _other_problem(tested.function):
-        reason = "because there is no prover for that problem; conjecture tests it on instances"
-        return proof.Proof(tested.name, "not decided", reason, polytope=f"the polytope of {problem}")
-    return proof.prove(tested, BooleanQuadric, assuming)
