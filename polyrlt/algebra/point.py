@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import SupportsIndex, overload
+from typing import Protocol, SupportsIndex, overload
 
 from polyrlt.algebra.notation import Typeset, latex_number, name_list
 from polyrlt.algebra.numbers import Number, Rational, rational
@@ -65,7 +65,13 @@ class Point(tuple[Fraction, ...], Typeset):
         return r"\left(" + ", ".join(map(latex_number, self)) + r"\right)"
 
 
-Coordinates = Iterable[Number] | Values  # a point, as users may give it
+class Array(Protocol):
+    """One of NumPy's, or anything like it."""
+
+    def __array__(self) -> object: ...
+
+
+Coordinates = Sequence[Number] | Array | Values  # a point, as users may give it
 
 
 def coordinates(point: object, variables: Sequence[str]) -> list[Rational]:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from math import prod
-from typing import TYPE_CHECKING, Literal, Protocol
+from typing import TYPE_CHECKING, Literal, Protocol, TypeVar
 
 from polyrlt.algebra.notation import Typeset, latex_number, latex_sum, text_sum
 from polyrlt.algebra.numbers import Number, Rational, Symbolic, coprime, is_number, is_sympy, rational, simplest
@@ -258,8 +258,19 @@ class Variable(Polynomial):
 
 
 Expression = Polynomial | Number | Symbolic  # text too, wherever it is read against known variables
-Values = Mapping[str, Number] | Mapping[Variable, Number] | Mapping[str | Variable, Number]  # of some variables
-Images = Mapping[str, Expression] | Mapping[Variable, Expression] | Mapping[str | Variable, Expression]
+T = TypeVar("T", covariant=True)
+
+
+class ByVariable(Protocol[T]):
+    """A dict whose keys are variables, names, or both; a `Mapping` would have to say which."""
+
+    def items(self) -> Iterable[tuple[str | Variable, T]]: ...
+    def values(self) -> Iterable[T]: ...
+    def __iter__(self) -> Iterator[str | Variable]: ...
+
+
+Values = ByVariable[Number]  # of some variables
+Images = ByVariable[Expression]
 
 
 class Assignment(Protocol):

@@ -12,7 +12,7 @@ import numpy as np
 from polyrlt.algebra.numbers import Rational, coprime
 from polyrlt.algebra.polynomial import Monomial, Polynomial
 from polyrlt.base.errors import Incomplete, InputError, LimitError
-from polyrlt.base.options import settings
+from polyrlt.base.options import Engine, settings
 from polyrlt.base.pace import paced
 from polyrlt.base.progress import Task, reserve
 from polyrlt.engines.audit import Allowance, require
@@ -123,7 +123,7 @@ def _slice_systems(grid: _Grid, values: Matrix) -> tuple[Matrix, Matrix]:
     return systems, np.array([row.is_equation for row in rows], dtype=bool)
 
 
-def slices(formulation: Formulation, most: int, effort: float = inf, engine: str | None = None) -> Iterator[Cone]:
+def slices(formulation: Formulation, most: int, effort: float = inf, engine: Engine | None = None) -> Iterator[Cone]:
     """Generators of the feasible set: many points at once, or in a mixed model one nonempty slice at a time."""
     if formulation.continuous_degree(row.slack for row in formulation.rows) > 1:
         graph = Graph(formulation)
@@ -134,7 +134,7 @@ def slices(formulation: Formulation, most: int, effort: float = inf, engine: str
         yield with_defined(piece, reduced.space, formulation.space, definitions)
 
 
-def _slices(formulation: Formulation, most: int, effort: float, engine: str | None) -> Iterator[Cone]:
+def _slices(formulation: Formulation, most: int, effort: float, engine: Engine | None) -> Iterator[Cone]:
     grid, space = _Grid(formulation), formulation.space
     discrete = [space.columns[name] for name in grid.names]
     continuous = [0, *(space.columns[name] for name in formulation.continuous)]
@@ -196,7 +196,7 @@ def _boxed(formulation: Formulation) -> tuple[Formulation, Matrix]:
 
 
 def generators(
-    formulation: Formulation, most: int | None = None, effort: float = inf, engine: str | None = None
+    formulation: Formulation, most: int | None = None, effort: float = inf, engine: Engine | None = None
 ) -> Generated:
     """Feasible points and rays that generate the closed convex hull."""
     given, space, check = formulation, formulation.space, Allowance(0.03, 0.001)
@@ -218,7 +218,7 @@ def generators(
     return Generated(found, directions, stack(beyond[:0], *rays.values()))
 
 
-def hull(formulation: Formulation, engine: str | None = None) -> Descriptions:
+def hull(formulation: Formulation, engine: Engine | None = None) -> Descriptions:
     if not formulation.discrete and formulation.is_linear:
         return Descriptions(formulation.linear_part().system, None, engine)
     found = generators(formulation, engine=engine)
