@@ -23,7 +23,7 @@ from polyrlt.models.formulation import Formulation, Row, bound_rows
 from polyrlt.models.model import Model, formulation_of
 from polyrlt.optimize.answers import Bound
 from polyrlt.optimize.convex import ConvexForm
-from polyrlt.optimize.numeric import Referee, Scaled
+from polyrlt.optimize.referee import Referee, Scaled
 from polyrlt.optimize.scaling import Scaling, size_of
 from polyrlt.rlt.choices.degrees import UnitBox, equation_blocks
 from polyrlt.rlt.choices.quadratic import quadratic_form

@@ -16,7 +16,7 @@ from polyrlt.base.errors import InputError, excerpt
 from polyrlt.base.progress import Task
 from polyrlt.engines.highs import scaled_rows
 from polyrlt.optimize.answers import Bound, fits_float
-from polyrlt.optimize.numeric import Referee, Scaled, numeric
+from polyrlt.optimize.referee import Referee, Scaled, numeric
 from polyrlt.optimize.scaling import Scaling, size_of
 from polyrlt.rlt.relaxation import Relaxation, products_of
 

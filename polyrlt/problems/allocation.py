@@ -11,7 +11,7 @@ from polyrlt.algebra.polynomial import Polynomial
 from polyrlt.base.errors import InputError
 from polyrlt.models.formulation import bound_rows
 from polyrlt.models.model import Model
-from polyrlt.problems.data import numbers, table
+from polyrlt.problems.arrays import numbers, table
 from polyrlt.rlt.relaxation import Relaxation
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from polyrlt.algebra.polynomial import Polynomial, Variable
 from polyrlt.base.errors import InputError
 from polyrlt.models.model import Model, formulation_of
-from polyrlt.problems.data import numbers, table
+from polyrlt.problems.arrays import numbers, table
 from polyrlt.rlt.factors import Listed
 from polyrlt.rlt.products import Block
 from polyrlt.rlt.relaxation import Relaxation, extended

@@ -9,7 +9,7 @@ from polyrlt.algebra.polynomial import Polynomial
 from polyrlt.base.errors import Incomplete
 from polyrlt.models.model import Model
 from polyrlt.polyhedra.polyhedron import Polyhedron
-from polyrlt.problems.data import numbers, table
+from polyrlt.problems.arrays import numbers, table
 from polyrlt.rlt.relaxation import Relaxation
 
 

@@ -128,7 +128,7 @@ def test_an_unbounded_problem_without_a_ray():
     "answer", [("unbounded", []), ("infeasible", []), ("optimal", [-9.0, 0.5, 0.25]), ("optimal", [9.0, 0.5, 0.25])]
 )
 def test_a_false_claim_of_the_solver_is_not_passed_on(monkeypatch, answer):
-    monkeypatch.setattr("polyrlt.optimize.numeric._run", lambda *given: ("CLARABEL", *answer))
+    monkeypatch.setattr("polyrlt.optimize.referee._run", lambda *given: ("CLARABEL", *answer))
     with pytest.raises(pr.PolyrltError, match="linear relaxation gives -0.5"):
         conic.sdp(box_model([(0, 1)], "x1^2 - x1"))
 
