@@ -6,25 +6,32 @@ from dataclasses import dataclass, field
 from decimal import Context
 from fractions import Fraction
 from math import inf
+from typing import Literal
 
 from polyrlt.algebra.notation import Typeset, latex_number, latex_words
 from polyrlt.algebra.numbers import absolute
 from polyrlt.algebra.point import Point
+from polyrlt.algebra.polynomial import Sense
+
+BoundStatus = Literal["optimal", "infeasible", "unbounded", "inaccurate", "probably infeasible", "probably unbounded"]
+Assurance = Literal["exact", "safe", "numeric"]
 
 
 @dataclass(frozen=True, repr=False)
 class Bound(Typeset):
-    """`status` is "optimal", "infeasible" or "unbounded". A conic solver may also end "inaccurate", with a value,
+    """A relaxation's bound on the objective.
+
+    `status` is "optimal", "infeasible" or "unbounded". A conic solver may also end "inaccurate", with a value,
     or "probably infeasible" or "probably unbounded".
 
     `guarantee` is "exact" for the relaxation's true optimum, "safe" for a proven bound that may fall a hair
     short of it, and "numeric" for a floating-point result that proves nothing.
     """
 
-    status: str
+    status: BoundStatus
     value: Fraction | float | None
-    guarantee: str
-    sense: str
+    guarantee: Assurance
+    sense: Sense
     relaxation: str
     point: Point | None = field(default=None, compare=False)  # in all the relaxation's variables, if exact
     size: tuple[int, int] | None = field(default=None, compare=False)  # rows and variables of a conic problem
@@ -50,6 +57,7 @@ class Bound(Typeset):
         return before + ("" if self.value is None else written(self.value, self.guarantee)) + after
 
     def latex(self) -> str:
+        """What a notebook shows, in math mode."""
         before, after = (rf"\text{{{latex_words(part)}}}" for part in self._parts())
         if isinstance(self.value, Fraction) and self.guarantee == "exact" and self.value.denominator < 10**9:
             return before + latex_number(self.value) + after
@@ -72,7 +80,7 @@ def fits_float(value: Fraction | int) -> bool:
     return not value or 1e-300 < absolute(value) < 1e300
 
 
-def written(value: Fraction | float, guarantee: str = "exact") -> str:
+def written(value: Fraction | float, guarantee: Assurance = "exact") -> str:
     """
     >>> written(Fraction(5, 7)), written(Fraction(5, 4), "safe")
     ('5/7, about 0.7142857143', '1.25')

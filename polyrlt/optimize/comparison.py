@@ -6,11 +6,10 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations
-from typing import Any
 
 from polyrlt.algebra.numbers import Number, rational
 from polyrlt.algebra.parse import Variables, as_names
-from polyrlt.algebra.table import Table, Tabular
+from polyrlt.algebra.table import Cell, Table, Tabular
 from polyrlt.base.errors import InputError, excerpt, unknown
 from polyrlt.models.model import Model
 from polyrlt.optimize.answers import Bound, about, fits_float
@@ -26,13 +25,15 @@ GEOMETRY = 6  # in up to this many variables, projections are computed unasked
 
 @dataclass(frozen=True)
 class Entry:
+    """One relaxation: its size, its `bound`, and its projection, the `shadow`. What was not computed is None."""
+
     rows: int | None = None
     variables: int | None = None
     bound: Bound | None = None
     shadow: Polyhedron | None = None
 
 
-def _shown(value: Any) -> Any:
+def _shown(value: Fraction | float) -> Cell:
     """Short fractions stay as they are."""
     if isinstance(value, Fraction) and value.denominator > 10**6:
         return f"about {about(value, 8)}"
@@ -68,6 +69,7 @@ class Comparison(Tabular):
         return float(share) if is_numeric and fits_float(share) else share
 
     def contains(self, outer: str, inner: str) -> Answer:
+        """Whether the projection of one entry contains that of another, with a witness if it does not."""
         first, second = self[outer].shadow, self[inner].shadow
         if first is None or second is None:
             raise InputError("containment needs the projections; compare with geometry=True")
@@ -91,6 +93,7 @@ class Comparison(Tabular):
         return lines
 
     def table(self) -> Table:
+        """One row for each entry, with notes on the optimum and on which contains which."""
         columns = [
             "relaxation",
             "rows",
@@ -139,7 +142,9 @@ class Comparison(Tabular):
         )
 
 
-def _entry(model: Model, name: str, item: Any, keep: tuple[str, ...] | None) -> Entry:
+def _entry(
+    model: Model, name: str, item: Relaxation | Polyhedron | Bound | Model, keep: tuple[str, ...] | None
+) -> Entry:
     if isinstance(item, Bound):
         return Entry(bound=item) if item.size is None else Entry(*item.size, item)
     item = item.rlt(0) if isinstance(item, Model) else item
@@ -149,7 +154,7 @@ def _entry(model: Model, name: str, item: Any, keep: tuple[str, ...] | None) -> 
         return Entry(len(item.rows), len(item.variables), item.bound() if aimed else None, shadow)
     found = None
     if model.objective.degree == 1:
-        best = getattr(item, model.sense)(model.objective)
+        best = (item.minimize if model.sense == "minimize" else item.maximize)(model.objective)
         found = Bound(best.status, best.value, "exact", model.sense, name, best.point)
     return Entry(
         len(item.facets) + len(item.equations), len(item.variables), found, None if keep is None else item.project(keep)

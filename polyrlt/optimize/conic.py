@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from itertools import combinations_with_replacement
 from math import comb, prod
-from typing import Any
 
 import numpy as np
 
 from polyrlt.algebra.numbers import Rational
 from polyrlt.algebra.parse import as_names
-from polyrlt.algebra.polynomial import Polynomial, Variable
+from polyrlt.algebra.polynomial import Polynomial, Values, Variable
 from polyrlt.base.errors import InputError, LimitError, whole_number
 from polyrlt.base.pace import timed
 from polyrlt.base.progress import Task
@@ -22,7 +21,7 @@ from polyrlt.engines.matrices import Matrix
 from polyrlt.models.formulation import Formulation, Row, bound_rows
 from polyrlt.models.model import Model, formulation_of
 from polyrlt.optimize.answers import Bound
-from polyrlt.optimize.convex import ConvexForm
+from polyrlt.optimize.convex import ConvexForm, scaled_problem
 from polyrlt.optimize.referee import Referee, Scaled
 from polyrlt.optimize.scaling import Scaling, size_of
 from polyrlt.rlt.choices.degrees import UnitBox, equation_blocks
@@ -61,7 +60,7 @@ def _with_moments(relaxation: Relaxation, matrices: Sequence[tuple[Polynomial, i
     for (_, degree), matrix in zip(matrices, entries):
         side = len(bases[degree])
         form.constraints.append(cvxpy.reshape(form.array(matrix), (side, side), order="C") >> 0)
-    return form._scaled()
+    return scaled_problem(form)
 
 
 @timed
@@ -80,7 +79,7 @@ def sdp(subject: Model | Relaxation) -> Bound:
 
 
 @timed
-def lasserre(model: Model, level: int = 1, *, means: Mapping[Any, Any] | None = None) -> Bound:
+def lasserre(model: Model, level: int = 1, *, means: Values | None = None) -> Bound:
     """Lasserre's moment relaxation, on the monomials of degree up to `level`.
 
     means: values for the first moments of some variables, as in Lasserre and Phan Thanh's (8.13).
@@ -116,8 +115,8 @@ def _curvature(f: Polynomial, names: Sequence[str]) -> tuple[Matrix, Rational]:
 def convex_rows(subject: Model | Relaxation, *, eigen: bool = False) -> Bound:
     """RLT-NLP: a relaxation with x^2 <= [x^2]_L as in (8.46), and its higher powers as in (9.24) and (9.32).
 
+    subject: a model stands for `rlt(degree=..., factors="all")` at its own degree.
     eigen: RLT-NLPE, with the squares taken along the objective's eigenvectors instead (8.44).
-    A model stands for `rlt(degree=..., factors="all")` at its own degree.
     """
     import cvxpy
 
@@ -140,7 +139,7 @@ def convex_rows(subject: Model | Relaxation, *, eigen: bool = False) -> Bound:
         for p in {p for _, p in sized}:
             bases = [base for base, q in sized if q == p]
             form.constraints.append(cvxpy.power(form.array(bases), p) <= form.array([base**p for base in bases]))
-        return form._scaled()
+        return scaled_problem(form)
 
     name = f"{relaxation.name} + {'eigen squares' if eigen else 'convex powers'}"
     return Referee(formulation, relaxation, valid=True).bound(build, name)
@@ -172,22 +171,18 @@ def alpha_bb(model: Model) -> Bound:
     rows = [_convexified(-side, formulation) for side in sides]
 
     def build(scaling: Scaling) -> Scaled:
-        form = ConvexForm(relaxation, scaling=scaling)
+        t = scaled_problem(form := ConvexForm(relaxation, scaling=scaling)).vector
 
         def convex(f: Polynomial) -> cvxpy.Expression:
             Q, c, constant = quadratic_form(f / size_of(f), names)
             if not (curved := np.flatnonzero(Q.any(axis=0))).size:
-                return c @ form._t + constant
+                return c @ t + constant
             values, vectors = np.linalg.eigh(Q[np.ix_(curved, curved)])
-            return (
-                cvxpy.sum_squares((vectors * np.sqrt(np.maximum(values, 0))).T @ form._t[curved])
-                + c @ form._t
-                + constant
-            )
+            return cvxpy.sum_squares((vectors * np.sqrt(np.maximum(values, 0))).T @ t[curved]) + c @ t + constant
 
         constant = (f := scaling.scaled(goal)).constant
         constraints = [*form.constraints, *(convex(scaling.scaled(row)) <= 0 for row in rows)]
         problem = cvxpy.Problem(cvxpy.Minimize(convex(f - constant)), constraints)
-        return Scaled(problem, form._t, scaling, constant, size_of(f - constant))
+        return Scaled(problem, t, scaling, constant, size_of(f - constant))
 
     return Referee(formulation, None, valid=True, boxed=True).bound(build, "alpha-BB")

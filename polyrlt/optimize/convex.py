@@ -6,12 +6,12 @@ from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from polyrlt.algebra.numbers import Rational
-from polyrlt.algebra.polynomial import Monomial, Polynomial
+from polyrlt.algebra.polynomial import Expression, Monomial, Polynomial
 from polyrlt.base.errors import InputError, excerpt
 from polyrlt.base.progress import Task
 from polyrlt.engines.highs import scaled_rows
@@ -20,9 +20,13 @@ from polyrlt.optimize.referee import Referee, Scaled, numeric
 from polyrlt.optimize.scaling import Scaling, size_of
 from polyrlt.rlt.relaxation import Relaxation, products_of
 
+if TYPE_CHECKING:
+    import cvxpy
+    from scipy.sparse import csr_array
+
 
 class ConvexForm:
-    """`problem` is the relaxation. `form[p]` is the cvxpy expression for a variable, a name or a product.
+    """A relaxation as a cvxpy `problem`. `form[p]` is the cvxpy expression for a variable, a name or a product.
 
     Append to `constraints` to strengthen it; `problem` is made anew from them at each use.
 
@@ -55,32 +59,34 @@ class ConvexForm:
                 pairs = (zip(*system.row(i)) for i in task.over(range(len(system))))
                 slacks = [scaling.scaled(Polynomial({lifting.monomials[j]: c for j, c in row})) for row in pairs]
             rows = self._matrix(slacks, list(map(size_of, slacks)))
-        self.constraints: list[Any] = []
+        self.constraints: list[cvxpy.Constraint] = []
         for is_equation in (False, True):
             if (part := rows[np.flatnonzero(system.is_equation == is_equation)]).shape[0]:
                 self.constraints.append(self._affine(part) == 0 if is_equation else self._affine(part) >= 0)
         self._rows = list(self.constraints)
-        self._problem: Any = None
+        self._problem: cvxpy.Problem | None = None
 
     @cached_property
-    def vector(self) -> Any:
+    def vector(self) -> cvxpy.Expression:
         """The relaxation's variables, and then the further products."""
         monomials = list(self._monomials)[1:]
         return self._t if self._scaling.is_identity else self.array([Polynomial({m: 1}) for m in monomials])
 
     @cached_property
-    def variables(self) -> dict[str, Any]:
+    def variables(self) -> dict[str, cvxpy.Expression]:
+        """The entries of `vector`, by name."""
         return {name: self.vector[j] for j, name in enumerate(self.relaxation.variables)}
 
     @cached_property
-    def objective(self) -> Any:
+    def objective(self) -> cvxpy.Minimize | cvxpy.Maximize:
+        """The model's objective, linearized. Assign another to replace it."""
         import cvxpy
 
         formulation = products_of(self.relaxation).formulation
         self._own = (cvxpy.Minimize if formulation.sign > 0 else cvxpy.Maximize)(self[formulation.objective])
         return self._own
 
-    def _matrix(self, scaled: list[Polynomial], divisors: list[Rational]) -> Any:
+    def _matrix(self, scaled: list[Polynomial], divisors: list[Rational]) -> csr_array:
         from scipy.sparse import coo_array
 
         terms = [
@@ -93,11 +99,12 @@ class ConvexForm:
             (values, (rows.astype(int), columns.astype(int))), shape=(len(scaled), len(self._column))
         ).tocsr()
 
-    def _affine(self, rows: Any) -> Any:
+    def _affine(self, rows: csr_array) -> cvxpy.Expression:
         return rows[:, 1:] @ self._t + rows[:, [0]].toarray().ravel()
 
     @property
-    def problem(self) -> Any:
+    def problem(self) -> cvxpy.Problem:
+        """The `objective` under the `constraints`."""
         import cvxpy
 
         state = [self.objective, *self.constraints]
@@ -107,7 +114,7 @@ class ConvexForm:
             self._problem = cvxpy.Problem(self.objective, self.constraints)
         return self._problem
 
-    def array(self, polynomials: list[Polynomial]) -> Any:
+    def array(self, polynomials: list[Polynomial]) -> cvxpy.Expression:
         """The vector of several linearized polynomials."""
         scaled = []
         for p in map(products_of(self.relaxation).identities.reduce, polynomials):
@@ -154,7 +161,13 @@ class ConvexForm:
         problem = cvxpy.Problem(self.objective if is_minimum else -self.objective, self.constraints)
         return Referee(formulation, None, valid=False).bound(Scaled(problem, self._t, self._scaling), name)
 
-    def __getitem__(self, expression: Any) -> Any:
+    def __getitem__(self, expression: Expression) -> cvxpy.Expression:
+        """The linearization of a variable, a name or a polynomial."""
         if isinstance(expression, str) and (j := products_of(self.relaxation).lifting.space.columns.get(expression)):
             return self.array([Polynomial({products_of(self.relaxation).lifting.monomials[j]: 1})])[0]
         return self.array([products_of(self.relaxation).formulation.read_polynomial(expression)])[0]
+
+
+def scaled_problem(form: ConvexForm) -> Scaled:
+    """The door into a form: its problem in the solver's own variables."""
+    return form._scaled()  # noqa: SLF001

@@ -5,17 +5,21 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import combinations
 from math import inf, prod
-from typing import Any
+from typing import Literal, get_args
 
 import numpy as np
+from numpy.typing import NDArray
 
+from polyrlt.algebra.numbers import Rational, absolute
 from polyrlt.base.errors import InputError, LimitError
 from polyrlt.base.progress import Task
 
-METHODS = ("gradient", "potential")
+DescentMethod = Literal["gradient", "potential"]
+METHODS = get_args(DescentMethod)
 MOST_DENSE = 3000  # variables for potential reduction, which factorises a dense matrix at each step
 LENGTHS = np.array([1, 0.75, 0.5, 0.25, 0.1])
-Term = tuple[Any, Sequence[tuple[int, int]]]  # a coefficient; columns and the values asked of them
+Floats = NDArray[np.float64]
+Term = tuple[Rational, Sequence[tuple[int, int]]]  # a coefficient; columns and the values asked of them
 
 
 class Landscape:
@@ -25,7 +29,8 @@ class Landscape:
         self.groups, self.free, self.n = groups, free, len(free) + sum(map(len, groups))
         terms = [term for part in parts for term in part]
         self.part = np.repeat(np.arange(len(parts)), [len(part) for part in parts]).astype(int)
-        self.terms, self.uses = terms, [[] for _ in range(self.n)]  # type: ignore[var-annotated]
+        self.terms = terms
+        self.uses: list[list[tuple[int, int, list[tuple[int, int]]]]] = [[] for _ in range(self.n)]  # term, sign, rest
         # Literal j is 1 - x_j, literal n + j is x_j, and literal 2n is the constant 1 that pads short terms.
         self.literals = np.full((len(terms), max([1, *(len(pairs) for _, pairs in terms)])), 2 * self.n)
         for t, (_, pairs) in enumerate(terms):
@@ -33,11 +38,13 @@ class Landscape:
             for j, value in pairs:
                 self.uses[j].append((t, 2 * value - 1, [pair for pair in pairs if pair[0] != j]))
 
-    def rounded(self, point: Sequence[Any], weights: Sequence[Any] | None = None) -> list[int]:
+    def rounded(
+        self, point: Sequence[Rational | float], weights: Sequence[Rational | float] | None = None
+    ) -> list[int]:
         """In the arithmetic of the numbers given."""
         x, weights = list(point), [c for c, _ in self.terms] if weights is None else weights
 
-        def slope(j: int) -> Any:
+        def slope(j: int) -> Rational | float:
             return sum(
                 sign * weights[t] * prod(x[k] if v else 1 - x[k] for k, v in rest) for t, sign, rest in self.uses[j]
             )
@@ -48,12 +55,12 @@ class Landscape:
                 x[j] = int(j == best)
         for j in self.free:
             x[j] = int(slope(j) < 0)
-        return x
+        return list(map(int, x))
 
-    def _factors(self, x: Any) -> Any:
+    def _factors(self, x: Floats) -> Floats:
         return np.concatenate([1 - x, x, [1.0]])[self.literals]
 
-    def _derivatives(self, x: Any, weights: Any, order: int) -> Any:
+    def _derivatives(self, x: Floats, weights: Floats, order: int) -> Floats:
         """The gradient or the Hessian."""
         factors, result = self._factors(x), np.zeros((self.n + 1,) * order)
         columns = np.where(self.literals < 2 * self.n, self.literals % self.n, self.n)
@@ -63,7 +70,7 @@ class Landscape:
             np.add.at(result, tuple(columns[:, chosen].T), weights * signs[:, chosen].prod(axis=1) * rest)
         return result[:-1] if order == 1 else (result + result.T)[:-1, :-1]
 
-    def _gradient_step(self, x: Any, weights: Any) -> Any:
+    def _gradient_step(self, x: Floats, weights: Floats) -> Floats:
         """Toward the vertex that minimises the gradient."""
         gradient = self._derivatives(x, weights, 1)
         vertex = np.where(gradient == 0, x, gradient < 0)
@@ -71,7 +78,7 @@ class Landscape:
             vertex[group] = np.arange(len(group)) == gradient[group].argmin()
         return vertex - x
 
-    def _potential_step(self, x: Any, weights: Any, barrier: float) -> Any:
+    def _potential_step(self, x: Floats, weights: Floats, barrier: float) -> Floats:
         """The minimum of the potential's quadratic model over the Dikin ellipsoid, within the groups' equations."""
         scale = (x**-2 + (1 - x) ** -2) ** -0.5
         inside = np.eye(self.n)
@@ -81,30 +88,30 @@ class Landscape:
         gradient = to_x.T @ (self._derivatives(x, weights, 1) - barrier * (1 / x - 1 / (1 - x)))
         values, vectors = np.linalg.eigh(to_x.T @ self._derivatives(x, weights, 2) @ to_x + barrier * np.eye(self.n))
         along, low = vectors.T @ gradient, max(0.0, -values[0]) + 1e-12
-        high = low + np.linalg.norm(along)
+        high = low + float(np.linalg.norm(along))
         for _ in range(50):  # the shift at which the step reaches the ellipsoid
             middle = (low + high) / 2
             low, high = (middle, high) if np.linalg.norm(along / (values + middle)) > 1 else (low, middle)
         step = -to_x @ vectors @ (along / (values + high))
         return 0.95 * step / max(np.max(step / (1 - x)), np.max(-step / x), 1e-3)
 
-    def _interior(self, random: Any) -> Any:
+    def _interior(self, random: np.random.Generator) -> Floats:
         x = random.uniform(0.4, 0.6, self.n)
         for group in self.groups:
             x[group] /= x[group].sum() + 1e-9
         return x
 
-    def descend(self, method: str, steps: int, seed: int) -> tuple[list[int], int]:
+    def descend(self, method: DescentMethod, steps: int, seed: int) -> tuple[list[int], int]:
         """The best vertex met, and the number of steps taken."""
         if method == "potential" and self.n > MOST_DENSE:
             raise LimitError(f'potential reduction is limited to {MOST_DENSE:,} variables; use the method "gradient"')
-        if any(abs(c) > 10**100 for c, _ in self.terms):
+        if any(absolute(c) > 10**100 for c, _ in self.terms):
             raise InputError('the squared equations have coefficients too large for floats; use equations="split"')
         random, plain = np.random.default_rng(seed), np.array([float(c) for c, _ in self.terms])
         x, weights, first = self._interior(random), plain.copy(), 0.05 * (method == "potential")
         best, least, barrier = [0] * self.n, inf, first
 
-        def potential(y: Any) -> float:
+        def potential(y: Floats) -> float:
             return weights @ self._factors(y).prod(axis=1) - (barrier and barrier * np.log(y * (1 - y)).sum())
 
         with Task("descending", steps) as task:

@@ -5,19 +5,20 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from fractions import Fraction
 from math import floor, inf
-from typing import Any, Literal, get_args
+from typing import Literal, get_args
 
 import numpy as np
+from numpy.typing import NDArray
 
 from polyrlt.algebra.notation import Typeset
 from polyrlt.algebra.numbers import Rational, bits
-from polyrlt.algebra.parse import as_names
+from polyrlt.algebra.parse import Variables, as_names
 from polyrlt.algebra.polynomial import Monomial, Polynomial, collect
 from polyrlt.base.errors import InputError, unknown, whole_number
 from polyrlt.base.progress import Task
 from polyrlt.engines.lp import LinearProgram
 from polyrlt.models.domain import Domain, term_range
-from polyrlt.optimize.answers import Bound
+from polyrlt.optimize.answers import Assurance, Bound
 from polyrlt.rlt.relaxation import Relaxation, products_of
 
 DualMethod = Literal["subgradient", "simplex"]
@@ -76,9 +77,9 @@ class _Lagrangian:
         xs, ws = ([column[(name,) * k] for name in self.squared] for k in (1, 2))
         floors, turned = np.where(system.is_equation, -inf, 0), rows.T.tocsr()
 
-        def evaluate(u: Any) -> tuple[float, Any]:
+        def evaluate(u: NDArray[np.float64]) -> tuple[float, NDArray[np.float64]]:
             rest = cost - turned @ u
-            point: Any = np.where(rest > 0, lower, upper)
+            point = np.asarray(np.where(rest > 0, lower, upper))
             a, b = rest[ws], rest[xs]
             end = np.where(a * (lower[xs] + upper[xs]) + b > 0, lower[xs], upper[xs])
             point[xs] = np.where(a > 0, np.clip(-b / (2 * np.where(a > 0, a, 1)), lower[xs], upper[xs]), end)
@@ -116,7 +117,7 @@ class Dual(Typeset):
     history: list[float]
     _lagrangian: _Lagrangian = field(compare=False)
 
-    def surrogate(self, keep: Any = None) -> Polynomial:
+    def surrogate(self, keep: Variables | None = None) -> Polynomial:
         """The cut (10.4): an affine function of `keep` that bounds the objective at each feasible point.
 
         By default the discrete variables are kept. The rows in these alone are left out of the cut.
@@ -136,6 +137,7 @@ class Dual(Typeset):
         return repr(self.bound)
 
     def latex(self) -> str:
+        """What a notebook shows, in math mode."""
         return self.bound.latex()
 
 
@@ -157,5 +159,5 @@ def dual(relaxation: Relaxation, method: DualMethod, steps: int) -> Dual:
         raise InputError(f"{relaxation.name} is {solution.status}, so it has no optimal multipliers")
     multipliers = {i: y * space.scale(goal) for i, y in solution.multipliers.items()}
     value = sign * Fraction(lagrangian.remainder(multipliers).constant)
-    guarantee = "safe" if products_of(relaxation).rounded else "exact"
+    guarantee: Assurance = "safe" if products_of(relaxation).rounded else "exact"
     return Dual(Bound("optimal", value, guarantee, sense, relaxation.name), multipliers, [], lagrangian)

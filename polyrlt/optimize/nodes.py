@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from polyrlt.algebra.polynomial import Polynomial
 from polyrlt.base.errors import InputError, LimitError, excerpt
 from polyrlt.engines.lp import LinearProgram
 from polyrlt.engines.solution import Solution
 from polyrlt.engines.sparse import System
+from polyrlt.engines.tree import Value
 from polyrlt.models.domain import Domain
 from polyrlt.models.formulation import Formulation, Row, bound_rows
 from polyrlt.models.fractional_powers import approximated
@@ -102,7 +103,7 @@ class NodeRelaxations:
                 continue
         return None
 
-    def solve(self, box: Box, slabs: Box, cuts: tuple[triangles.Triangle, ...], cutoff: Any) -> Relaxed:
+    def solve(self, box: Box, slabs: Box, cuts: tuple[triangles.Triangle, ...], cutoff: Value) -> Relaxed:
         if self.is_fixed:
             self._boxed.move_to({**box, **slabs})
             return Relaxed(

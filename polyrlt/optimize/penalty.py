@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import product
 from math import prod
-from typing import Any, Literal, get_args
+from typing import Literal, get_args
 
 from polyrlt.algebra.notation import Typeset, counted, latex_words, shortened
 from polyrlt.algebra.numbers import Rational, coprime
-from polyrlt.algebra.point import Point, coordinates
+from polyrlt.algebra.point import Coordinates, Point, coordinates
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.base.errors import InputError, LimitError, excerpt, unknown, whole_number
 from polyrlt.base.pace import timed
@@ -21,7 +21,7 @@ from polyrlt.models.covers import MOST_TABULATED, Conjunction, as_knapsack, cove
 from polyrlt.models.domain import BINARY
 from polyrlt.models.formulation import Formulation
 from polyrlt.models.model import Model, formulation_of
-from polyrlt.optimize.descent import METHODS, Landscape
+from polyrlt.optimize.descent import METHODS, DescentMethod, Landscape
 from polyrlt.rlt.identities import Identities, Packing
 
 PenaltyKind = Literal["cover", "idempotent", "vertex"]
@@ -84,6 +84,7 @@ class Descent(Typeset):
         return f"no feasible point found {after}, which proves nothing; the least penalty was {self.value}"
 
     def latex(self) -> str:
+        """What a notebook shows, in math mode."""
         return rf"\text{{{latex_words(repr(self))}}}"
 
 
@@ -91,7 +92,7 @@ class Descent(Typeset):
 class Penalty(Typeset):
     """What `Model.penalty` returns. `kept` lists the equations that stay as side constraints."""
 
-    def __init__(self, model: Model, kind: str, equations: str) -> None:
+    def __init__(self, model: Model, kind: PenaltyKind, equations: EquationUse) -> None:
         for what, choice, choices in (("kind of penalty", kind, KINDS), ("use of equations", equations, EQUATIONS)):
             if choice not in choices:
                 raise unknown(what, choice, choices)
@@ -131,7 +132,7 @@ class Penalty(Typeset):
                 raise InputError(f"only equations that choose one of disjoint groups can be kept, unlike {row}")
         return groups
 
-    def _terms(self, kind: str, square: bool, kept: Mapping[Constraint, Any]) -> list[list[Term]]:
+    def _terms(self, kind: PenaltyKind, square: bool, kept: Container[Constraint]) -> list[list[Term]]:
         """Grouped into parts that are never negative."""
         rows = [row.constraint for row in self._formulation.rows if row.constraint not in kept]
         parts: list[list[Term]] = []
@@ -151,9 +152,10 @@ class Penalty(Typeset):
 
     @cached_property
     def polynomial(self) -> Polynomial:
+        """The penalty, multiplied out."""
         return Polynomial.sum(c * indicator(conjunction) for c, conjunction in self.terms)
 
-    def _values(self, point: Any) -> list[Rational]:
+    def _values(self, point: Coordinates) -> list[Rational]:
         values = coordinates(point, self.variables)
         at = dict(zip(self.variables, values))
         if not all(0 <= value <= 1 for value in values) or not all(row.holds_at(at) for row in self.kept):
@@ -162,15 +164,16 @@ class Penalty(Typeset):
             )
         return values
 
-    def at(self, point: Any) -> Fraction:
+    def at(self, point: Coordinates) -> Fraction:
+        """The exact value at a point of the unit cube that satisfies the kept equations."""
         at = dict(zip(self.variables, self._values(point)))
         return Fraction(sum(c * prod(at[n] if v else 1 - at[n] for n, v in term) for c, term in self.terms))
 
-    def rounded(self, point: Any) -> Point:
+    def rounded(self, point: Coordinates) -> Point:
         """A binary point that is no worse (Theorems 2 and 4): group by group, then in order, with ties to 0."""
         return Point(self._landscape.rounded(self._values(point)), self.variables)
 
-    def descend(self, method: str = "gradient", *, steps: int = 2000, seed: int = 0) -> Descent:
+    def descend(self, method: DescentMethod = "gradient", *, steps: int = 2000, seed: int = 0) -> Descent:
         """Search for a feasible point by "gradient" descent or by "potential" reduction (section 3.2).
 
         Floats steer, and the violated terms gain weight at each local minimum. The value reported is exact.
@@ -197,4 +200,5 @@ class Penalty(Typeset):
         return self._written(False)
 
     def latex(self) -> str:
+        """What a notebook shows, in math mode."""
         return self._written(True)

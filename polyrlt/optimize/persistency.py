@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
 
 from polyrlt.algebra.notation import Typeset, latex_lines, latex_words
 from polyrlt.algebra.point import Coordinates, Point, coordinates
@@ -53,6 +52,7 @@ class Persistency(Typeset):
         return "\n".join(self._lines())
 
     def latex(self) -> str:
+        """What a notebook shows, in math mode."""
         return latex_lines(rf"\text{{{latex_words(line)}}}" for line in self._lines())
 
 
@@ -65,13 +65,14 @@ class _Study:
 
     def __init__(self, relaxation: Relaxation, found: Bound) -> None:
         self.relaxation, self.formulation, self.found = relaxation, products_of(relaxation).formulation, found
+        assert found.value is not None
         self.names = self.formulation.space.variables
         self.gap = self.formulation.sign * products_of(relaxation).identities.reduce(
             self.formulation.objective - found.value
         )
         self.face = relaxation.lifted & (relaxation.linearize(self.gap) == 0)
 
-    def optimum(self, values: Any) -> Point:
+    def optimum(self, values: Coordinates) -> Point:
         at = Point(coordinates(values, self.names), self.names)
         if (self.face & [Variable(name) == value for name, value in at.items()]).is_empty:
             raise InputError(f"{at} is not part of an optimum of {self.relaxation.name}")

@@ -8,12 +8,12 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
 from polyrlt.algebra.numbers import Rational, absolute, coprime
-from polyrlt.algebra.polynomial import Polynomial
+from polyrlt.algebra.polynomial import Polynomial, Sense
 from polyrlt.base.errors import InputError, LimitError, PolyrltError
 from polyrlt.base.processes import run_apart
 from polyrlt.base.progress import Task
@@ -21,7 +21,7 @@ from polyrlt.models.domain import value_range
 from polyrlt.models.formulation import Formulation
 from polyrlt.models.model import model_of
 from polyrlt.optimize import heuristics
-from polyrlt.optimize.answers import Bound, about, fits_float
+from polyrlt.optimize.answers import Bound, BoundStatus, about, fits_float
 from polyrlt.optimize.feasibility import Values, violation
 from polyrlt.optimize.scaling import Scaling
 from polyrlt.rlt.relaxation import Relaxation
@@ -37,7 +37,7 @@ SHORT = 10**4  # with longer coefficients, a solver may mistake a far or thin se
 FAR = 10**6  # for a scaled variable
 ZOOMS = 2  # times that a problem is solved again, on a finer scale around its optimum
 NODES = 20  # of the search for a point or a ray that settles a doubtful claim
-STATUSES = {
+STATUSES: dict[str, BoundStatus] = {
     "optimal": "optimal",
     "optimal_inaccurate": "inaccurate",
     "user_limit": "inaccurate",
@@ -46,6 +46,7 @@ STATUSES = {
     "infeasible_inaccurate": "probably infeasible",
     "unbounded_inaccurate": "probably unbounded",
 }
+_Outcome = BoundStatus | Literal["failed"]
 
 
 class Scaled(NamedTuple):
@@ -64,7 +65,7 @@ class Scaled(NamedTuple):
         return rows, sum(variable.size for variable in self.problem.variables())
 
 
-def numeric(status: str, value: Fraction | None, sense: str, name: str, scaled: Scaled) -> Bound:
+def numeric(status: BoundStatus, value: Fraction | None, sense: Sense, name: str, scaled: Scaled) -> Bound:
     if value is not None and not fits_float(value):
         raise InputError(f"the bound, about {about(value, 7)}, is beyond floating point; scale the objective")
     return Bound(status, None if value is None else float(value), "numeric", sense, name, size=scaled.size)
@@ -73,14 +74,14 @@ def numeric(status: str, value: Fraction | None, sense: str, name: str, scaled: 
 class _Claim(NamedTuple):
     """A solver's answer for the objective to be minimised, with an estimate of its `error`."""
 
-    status: str
+    status: _Outcome
     value: Fraction | None = None
     error: Fraction = Fraction(0)
     point: Values | None = None
     is_final: bool = False
 
 
-def _run(problem: cvxpy.Problem, vector: cvxpy.Variable, size: int) -> tuple[str, str, list[float]]:
+def _run(problem: cvxpy.Problem, vector: cvxpy.Variable, size: int) -> tuple[str, _Outcome, list[float]]:
     """The first solver that does not fail, its status, and the value followed by the vector."""
     import cvxpy
 
@@ -150,7 +151,7 @@ class Referee:
             return found.status if self.valid else ""
         return ""
 
-    def _empty_or_unbounded(self, status: str) -> str | None:
+    def _empty_or_unbounded(self, status: BoundStatus) -> BoundStatus | None:
         """The status as far as it can be believed; None if it is false."""
         model, kind = self.formulation, status.removeprefix("probably ")
         if kind == "unbounded":
@@ -161,13 +162,13 @@ class Referee:
             return None
         polynomials = [self.goal - self.goal.constant, *model.polynomials[1:], *(row.slack for row in model.bounds())]
         is_short = all(abs(c) <= SHORT for p in polynomials for c in coprime(p.terms.values()))
-        return status if is_short else f"probably {kind}"
+        return status if is_short else "probably unbounded" if kind == "unbounded" else "probably infeasible"
 
     def _judged(self, claim: _Claim) -> _Claim | None:
         """The claim, corrected by the exact bounds on both sides; None if it is false or says nothing."""
         if claim.value is None or claim.point is None:
-            status = None if claim.status == "failed" else self._empty_or_unbounded(claim.status)
-            return None if status is None else _Claim(status, is_final=not status.startswith("probably"))
+            end = None if claim.status == "failed" else self._empty_or_unbounded(claim.status)
+            return None if end is None else _Claim(end, is_final=not end.startswith("probably"))
         floor, ceiling = self.floor, self._ceiling(claim.point)
         if floor is not None and floor == ceiling:
             return _Claim(claim.status, floor, is_final=True)
@@ -227,6 +228,7 @@ class Referee:
             else:
                 best = self._best(map(_claim, [scaled := problem], [self.formulation.domains]))
         value = None if best.value is None else self.formulation.sign * best.value
+        assert best.status != "failed"
         return numeric(best.status, value, self.formulation.sense, name, scaled)
 
     @cached_property

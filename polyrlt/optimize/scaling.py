@@ -60,10 +60,14 @@ class Scaling:
     def around(self, point: Mapping[str, Rational]) -> Scaling:
         """A scale that is a thousand times finer, with its origin near the point."""
         finer = copy(self)
-        finer.units = {name: Fraction(self.units.get(name, 1), 1024) for name in point}
-        finer.origins = {name: round(Fraction(point[name], unit)) * unit for name, unit in finer.units.items()}
-        finer._images = {}
+        finer.zoom(point)
         return finer
+
+    def zoom(self, point: Mapping[str, Rational]) -> None:
+        """`around`, in place."""
+        self.units = {name: Fraction(self.units.get(name, 1), 1024) for name in point}
+        self.origins = {name: round(Fraction(point[name], unit)) * unit for name, unit in self.units.items()}
+        self._images = {}
 
     @property
     def is_identity(self) -> bool:

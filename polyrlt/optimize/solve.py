@@ -6,11 +6,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from math import inf
+from typing import Literal, TypedDict
 
 from polyrlt.algebra.notation import Typeset, counted, latex_lines, latex_words
 from polyrlt.algebra.numbers import Number, rational
 from polyrlt.algebra.point import Point
-from polyrlt.algebra.polynomial import Polynomial
+from polyrlt.algebra.polynomial import Polynomial, Sense
 from polyrlt.algebra.roots import root_of
 from polyrlt.base.errors import Incomplete, InputError, unknown, whole_number
 from polyrlt.base.options import overridden, settings
@@ -29,12 +30,29 @@ from polyrlt.polyhedra.drawable import Drawable
 from polyrlt.rlt.relaxation import Relaxation
 
 WIDE = 100  # an integer variable with more values than this may call for a search on the lattice
+SearchStatus = Literal[
+    "optimal", "infeasible", "unbounded", "node limit", "time limit", "memory limit", "precision limit"
+]
+
+
+class SolveOptions(TypedDict, total=False):
+    """The arguments of `Model.solve`."""
+
+    level: int | None
+    relaxation: Callable[[Model], Relaxation] | None
+    rule: Rule
+    reduce: bool
+    gap: Number | None
+    tolerance: Number
+    node_limit: int | None
+    time_limit: float | None
 
 
 @dataclass(frozen=True, repr=False)
 class Result(Typeset, Drawable):
-    """`status` is "optimal" (within the gap), "infeasible", "unbounded", or the limit that ended the search.
+    """What `Model.solve` found.
 
+    `status` is "optimal" (within the gap), "infeasible", "unbounded", or the limit that ended the search.
     That is "node limit", "time limit", "memory limit", or "precision limit": the gap is below the rounding of roots,
     or it stays open whether a point within the tolerance stands for a true solution.
 
@@ -42,13 +60,13 @@ class Result(Typeset, Drawable):
     the objective `value`; that is rounded to the worse side if there are fractional powers.
     """
 
-    status: str
+    status: SearchStatus
     value: Fraction | None
     bound: Fraction | None
     solution: Point | None
     nodes: int
     violation: Fraction = Fraction(0)
-    sense: str = "minimize"
+    sense: Sense = "minimize"
     tree: Sequence[Node] = field(default=(), compare=False)
 
     def __repr__(self) -> str:
@@ -69,6 +87,7 @@ class Result(Typeset, Drawable):
         return "\n  ".join(lines)
 
     def latex(self) -> str:
+        """What a notebook shows, in math mode."""
         return latex_lines(rf"\text{{{latex_words(line.strip())}}}" for line in repr(self).splitlines())
 
 
@@ -153,7 +172,7 @@ def _solved(model: Model, choice: Choice, terms: Terms, most: float) -> Result:
         if any(domain.is_empty for domain in formulation.domains.values()):
             return Result("infeasible", None, None, None, 0, sense=formulation.sense)
         (effort := _Effort(model_like(model, formulation), choice, terms, most)).run()
-        stopped = "node limit" if effort.nodes + 2 > most else "precision limit"
+        stopped: SearchStatus = "node limit" if effort.nodes + 2 > most else "precision limit"
     except Incomplete as stop:
         stopped = "time limit" if "time limit" in str(stop) else "memory limit"
     if effort is None:
@@ -161,7 +180,7 @@ def _solved(model: Model, choice: Choice, terms: Terms, most: float) -> Result:
     if effort.plain.is_unbounded:  # the products are bounded, so the ray is feasible from any true solution
         aimless = model_of(replace(formulation, objective=Polynomial()))
         found = _solved(aimless, None, terms._replace(insists=True), most)
-        status = "unbounded" if found.status == "optimal" else found.status
+        status: SearchStatus = "unbounded" if found.status == "optimal" else found.status
         return replace(found, status=status, value=None, bound=None, sense=formulation.sense)
 
     def signed(value: Value) -> Fraction | None:

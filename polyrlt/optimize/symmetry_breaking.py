@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal, get_args
 
 from polyrlt.algebra.listing import Items
 from polyrlt.algebra.notation import Typeset, counted, latex_lines
@@ -19,7 +20,8 @@ from polyrlt.symmetry.discovery import Automorphisms
 from polyrlt.symmetry.permutations import components
 from polyrlt.symmetry.systems import Coloured, variable_automorphisms
 
-KINDS = ("weak", "strong")
+NarrowingKind = Literal["weak", "strong"]
+KINDS = get_args(NarrowingKind)
 
 
 @dataclass(frozen=True, repr=False)
@@ -43,6 +45,7 @@ class Narrowing(Typeset):
         return "\n  ".join([self._headline(), *self.rows.lines()])
 
     def latex(self) -> str:
+        """What a notebook shows, in math mode."""
         return latex_lines([rf"\text{{{self._headline()}}}", rf"\quad {self.rows.latex()}"])
 
 
@@ -81,10 +84,12 @@ class FormulationSymmetry(Typeset):
 
     @property
     def order(self) -> int:
+        """The number of permutations in the group."""
         return self._group.order
 
     @property
     def generators(self) -> Items[Substitution]:
+        """Permutations that generate the group, as substitutions."""
         names, images = self._names, (enumerate(g.tolist()) for g in self._group.generators)
         return Items([Substitution({names[j]: Variable(names[k]) for j, k in g if j != k}) for g in images])
 
@@ -93,10 +98,11 @@ class FormulationSymmetry(Typeset):
         """The sets of two or more variables that can take each other's place."""
         return [tuple(self._names[j] for j in orbit) for orbit in self._orbits(self._group)]
 
-    def narrowing(self, kind: str = "strong") -> Narrowing:
-        """ "weak": the first variable of the largest orbit is its least (3.31).
+    def narrowing(self, kind: NarrowingKind = "strong") -> Narrowing:
+        """Rows that break the symmetry.
 
-        "strong": the same again under each stabiliser in turn, which sorts where the group allows it (3.32).
+        kind: "weak" makes the first variable of the largest orbit its least (3.31). "strong" does the same again
+            under each stabiliser in turn, which sorts where the group allows it (3.32).
         """
         if kind not in KINDS:
             raise unknown("kind of narrowing", kind, KINDS)
@@ -118,4 +124,5 @@ class FormulationSymmetry(Typeset):
         return "\n  ".join([self._headline(), *self.generators.lines() * (self.order > 1)])
 
     def latex(self) -> str:
+        """What a notebook shows, in math mode."""
         return latex_lines([rf"\text{{{self._headline()}}}", *([self.generators.latex()] if self.order > 1 else [])])
