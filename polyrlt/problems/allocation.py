@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from fractions import Fraction
 from itertools import combinations_with_replacement, product
-from typing import Any
 
+from polyrlt.algebra.numbers import Number
 from polyrlt.algebra.point import Point
-from polyrlt.algebra.polynomial import Polynomial
+from polyrlt.algebra.polynomial import Assignment, Polynomial
 from polyrlt.base.errors import InputError
 from polyrlt.models.formulation import bound_rows
 from polyrlt.models.model import Model
 from polyrlt.problems.arrays import numbers, table
+from polyrlt.rlt.choices.partial import Multiplied
 from polyrlt.rlt.relaxation import Relaxation
 
 
@@ -25,7 +27,9 @@ class LocationAllocation(Model):
     84/5 76/5
     """
 
-    def __init__(self, customers: Any, demands: Any, supplies: Any) -> None:
+    def __init__(
+        self, customers: Iterable[Iterable[Number]], demands: Iterable[Number], supplies: Iterable[Number]
+    ) -> None:
         super().__init__("location-allocation")
         self.customers = table(customers, "the customers", None, 2)
         self.demands, self.supplies = (
@@ -49,13 +53,13 @@ class LocationAllocation(Model):
             for own, s in zip(self._shipments, self.supplies)
         ]
 
-    def locations(self, solution: Any) -> list[Point]:
+    def locations(self, solution: Assignment) -> list[Point]:
         """(11.2): where the sources stand."""
         return [Point((c.at(solution) for c in xy), ("x", "y")) for xy in self._centroids()]
 
     def relaxation(self, *, upper_pairs: bool = True) -> Relaxation:
         """(11.6): products within each source. Without `upper_pairs` it is LP_e, which lacks (11.6e)."""
-        products: list[Any] = []
+        products: list[Multiplied] = []
         for own, row in zip(self._shipments, self.constraints):
             bounds = [side.constraint for w in own for side in bound_rows(w.name, self._domains[w.name])]
             pairs = combinations_with_replacement(range(len(bounds)), 2)
@@ -67,5 +71,9 @@ class LocationAllocation(Model):
         """The weaker lower bound of (11.9), which needs no products."""
         flows, above = self.hull(), Polynomial()
         for own, (x, y) in zip(self._shipments, self._centroids()):
-            above += Polynomial.sum(flows.maximize(a * x + b * y).value * w for w, (a, b) in zip(own, self.customers))
+            for w, (a, b) in zip(own, self.customers):
+                most = flows.maximize(a * x + b * y).value
+                if most is None:
+                    raise InputError("the model's rows leave no feasible shipments")
+                above += most * w
         return flows.minimize(self.K - above).value or Fraction(0)

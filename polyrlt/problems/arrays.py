@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
 
-from polyrlt.algebra.numbers import Rational, rational
+from polyrlt.algebra.numbers import Number, Rational, rational
 from polyrlt.base.errors import InputError, excerpt
 
 
-def numbers(values: Any, what: str, count: int | None = None) -> list[Rational]:
+def numbers(values: Iterable[Number], what: str, count: int | None = None) -> list[Rational]:
     if isinstance(values, str) or not isinstance(values, Iterable):
         raise InputError(f"{what} must be a list of numbers, not {excerpt(values)}")
     if len(found := list(map(rational, values))) != count and count is not None:
@@ -17,7 +16,7 @@ def numbers(values: Any, what: str, count: int | None = None) -> list[Rational]:
     return found
 
 
-def table(rows: Any, what: str, height: int | None, width: int) -> list[list[Rational]]:
+def table(rows: Iterable[Iterable[Number]], what: str, height: int | None, width: int) -> list[list[Rational]]:
     if isinstance(rows, str) or not isinstance(rows, Iterable):
         raise InputError(f"{what} must be a list of rows, not {excerpt(rows)}")
     found = [

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from itertools import product
-from typing import Any
 
-from polyrlt.algebra.numbers import rational
+from polyrlt.algebra.numbers import Number, rational
 from polyrlt.algebra.polynomial import Polynomial, collect
 from polyrlt.base.errors import InputError, LimitError
 from polyrlt.models.model import Model
@@ -21,7 +20,7 @@ class QuadraticAssignment(Model):
     Fraction(12, 1)
     """
 
-    def __init__(self, flows: Iterable[Iterable[Any]], distances: Iterable[Iterable[Any]]) -> None:
+    def __init__(self, flows: Iterable[Iterable[Number]], distances: Iterable[Iterable[Number]]) -> None:
         super().__init__("quadratic assignment")
         F, D = ([list(map(rational, row)) for row in table] for table in (flows, distances))
         self.n = n = len(F)

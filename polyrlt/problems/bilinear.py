@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from itertools import combinations_with_replacement
-from typing import Any
 
+from polyrlt.algebra.numbers import Number
 from polyrlt.algebra.polynomial import Polynomial, Variable
 from polyrlt.base.errors import InputError
 from polyrlt.models.model import Model, formulation_of
 from polyrlt.problems.arrays import numbers, table
+from polyrlt.rlt.choices.partial import Multiplied
 from polyrlt.rlt.factors import Listed
 from polyrlt.rlt.products import Block
 from polyrlt.rlt.relaxation import Relaxation, extended
@@ -23,7 +25,7 @@ class BilinearProgram(Model):
     -1 (1, 0, 1)
     """
 
-    def __init__(self, c: Any, d: Any, C: Any) -> None:
+    def __init__(self, c: Iterable[Number], d: Iterable[Number], C: Iterable[Iterable[Number]]) -> None:
         super().__init__("bilinear program")
         c, d = numbers(c, "c"), numbers(d, "d")
         self.x, self.y = self.continuous("x", len(c), lower=0), self.binary("y", len(d))
@@ -34,14 +36,15 @@ class BilinearProgram(Model):
         """(10.3): the rows in x times y, and the rows in y times x and times max x - x."""
         xs = [x.name for x in self.x]
         domains = formulation_of(self).tightened(xs).domains
-        for name in (name for name in xs if domains[name].upper is None):
+        most = {name: upper for name in xs if (upper := domains[name].upper) is not None}
+        for name in (name for name in xs if name not in most):
             raise InputError(f"the rows must bound {name}: (10.3) is not exact otherwise")
-        products: list[Any] = [(x, side) for x in self.x for y in self.y for side in (y, 1 - y)]
+        products: list[Multiplied] = [(x, side) for x in self.x for y in self.y for side in (y, 1 - y)]
         for row in self.constraints:
             if set(row.variables) <= set(xs):
                 products += [(side, row) for y in self.y for side in (y, 1 - y)[: 2 - row.is_equation]]
             elif set(row.variables).isdisjoint(xs):
-                factors = [(Variable(name), domains[name].upper - Variable(name)) for name in xs]
+                factors = [(Variable(name), most[name] - Variable(name)) for name in xs]
                 products += [(side, row) for pair in factors for side in pair[: 2 - row.is_equation]]
         return self.partial_rlt(products, name="bilinear RLT")
 
@@ -54,7 +57,7 @@ class BinaryQuadratic(Model):
     Fraction(-1, 1)
     """
 
-    def __init__(self, c: Any, D: Any) -> None:
+    def __init__(self, c: Iterable[Number], D: Iterable[Iterable[Number]]) -> None:
         super().__init__("0-1 quadratic program")
         self.x = self.binary("x", len(c := numbers(c, "c")))
         rows = table(D, "D", len(c), len(c))

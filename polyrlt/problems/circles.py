@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from fractions import Fraction
 from itertools import combinations, combinations_with_replacement, pairwise
-from typing import Any
+from typing import Literal, get_args
 
 from polyrlt.algebra.listing import Items
 from polyrlt.base.errors import unknown, whole_number
 from polyrlt.models.model import Model, formulation_of
 from polyrlt.optimize.symmetry_breaking import Narrowing
+from polyrlt.rlt.choices.partial import Multiplied
 from polyrlt.rlt.relaxation import Relaxation
 
-KINDS = ("weak", "strong", "mixed", "half")
+CircleNarrowing = Literal["weak", "strong", "mixed", "half"]
+KINDS = get_args(CircleNarrowing)
 
 
 class CirclePacking(Model):
@@ -39,10 +41,11 @@ class CirclePacking(Model):
         self.add((x[i] - x[j]) ** 2 + (y[i] - y[j]) ** 2 >= least for i, j in combinations(x.indices, 2))
         self.maximize(size)
 
-    def narrowing(self, kind: str = "strong", *, block: int = 2) -> Narrowing:
-        """Costa's: "weak" (3.31), "strong" (3.32), "mixed" in blocks (section 3.3.3), or "half" (section 3.5.1).
+    def narrowing(self, kind: CircleNarrowing = "strong", *, block: int = 2) -> Narrowing:
+        """Costa's rows that break the symmetry. Use one kind only: together they may cut off every optimum.
 
-        Use one of them only: together they may cut off every optimum.
+        kind: "weak" (3.31), "strong" (3.32), "mixed" (section 3.3.3), or "half" (section 3.5.1).
+        block: the number of points in each block of "mixed".
         """
         if kind not in KINDS:
             raise unknown("kind of narrowing", kind, KINDS)
@@ -61,7 +64,7 @@ class CirclePacking(Model):
         """The products of two linear rows or bounds within each axis."""
         formulation = formulation_of(self)
         linear = [row.constraint for row in (*formulation.rows, *formulation.bounds()) if row.slack.degree == 1]
-        products: list[Any] = []
+        products: list[Multiplied] = []
         for other in (self.y, self.x):
             apart = {*(v.name for v in other), "alpha"}
             products += combinations_with_replacement([row for row in linear if apart.isdisjoint(row.variables)], 2)

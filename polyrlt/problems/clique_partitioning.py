@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from polyrlt.algebra.polynomial import Constraint
 from polyrlt.base.errors import whole_number
 from polyrlt.conjectures.families import family, subsets
-from polyrlt.problems.graphs import GraphModel
+from polyrlt.problems.graphs import GraphModel, Nodes
 from polyrlt.problems.matching import nonnegativity
 
 
 @family(S=lambda m: subsets(m.nodes, 1), T=lambda m, S: subsets(m.complement(S), len(S) + 1))
-def two_partition(m: CliquePartitioning, S: Any, T: Any) -> Constraint:
+def two_partition(m: CliquePartitioning, S: Nodes, T: Nodes) -> Constraint:
     """Groetschel and Wakabayashi."""
     return m.between(S, T) - m.within(S) - m.within(T) <= len(S)
 

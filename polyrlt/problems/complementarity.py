@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Iterable
+from typing import Unpack
 
+from polyrlt.algebra.numbers import Number
 from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Polynomial
 from polyrlt.base.errors import Incomplete
 from polyrlt.models.model import Model
+from polyrlt.optimize.solve import SolveOptions
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.problems.arrays import numbers, table
 from polyrlt.rlt.relaxation import Relaxation
@@ -23,7 +26,7 @@ class LinearComplementarity(Model):
     (4/3, 7/3)
     """
 
-    def __init__(self, M: Any, q: Any, *, limit: Any = None) -> None:
+    def __init__(self, M: Iterable[Iterable[Number]], q: Iterable[Number], *, limit: Number | None = None) -> None:
         super().__init__("linear complementarity")
         q = numbers(q, "q")
         x, y = self.x, self.y = self.continuous("x", len(q), lower=0), self.binary("y", len(q))
@@ -46,7 +49,7 @@ class LinearComplementarity(Model):
         in_y = [*(row for row in linear if xs.isdisjoint(row.variables)), *self.y, *(1 - y for y in self.y)]
         return self.partial_rlt([(a, b) for a in in_y for b in in_x], name="complementarity RLT")
 
-    def solution(self, **options: Any) -> Point | None:
+    def solution(self, **options: Unpack[SolveOptions]) -> Point | None:
         """An exact solution x, or None if there is none. The options are those of `solve`."""
         found = self.solve(**options)
         if found.solution is not None and found.value == 0:

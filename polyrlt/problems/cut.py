@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from polyrlt.algebra.polynomial import Constraint, Polynomial
 from polyrlt.conjectures.families import family, subsets
-from polyrlt.problems.graphs import GraphModel
+from polyrlt.problems.graphs import Edge, Graph, GraphModel, Nodes
 
 
 @family(e=lambda m: m.edges)
-def bound(m: Cut, e: Any) -> list[Constraint]:
+def bound(m: Cut, e: Edge) -> list[Constraint]:
+    """0 <= x[e] <= 1."""
     return [m.x[e] >= 0, m.x[e] <= 1]
 
 
 @family(C=lambda m: m.holes())
-def cycle(m: Cut, C: Any) -> list[Constraint]:
+def cycle(m: Cut, C: Nodes) -> list[Constraint]:
     """Barahona and Mahjoub: a cut meets a cycle evenly. On a complete graph these are the triangles."""
     edges = [m.x[C[k - 1], C[k]] for k in range(len(C))]
     odd = (F for F in subsets(range(len(C))) if len(F) % 2)
@@ -23,7 +22,8 @@ def cycle(m: Cut, C: Any) -> list[Constraint]:
 
 
 @family(S=lambda m: [S for S in m.cliques(5) if len(S) % 2])
-def odd_clique(m: Cut, S: Any) -> Constraint:
+def odd_clique(m: Cut, S: Nodes) -> Constraint:
+    """A cut takes at most |S|^2 / 4 edges of a clique S, rounded down; for odd |S| >= 5."""
     return m.within(S) <= len(S) ** 2 // 4
 
 
@@ -36,7 +36,7 @@ class Cut(GraphModel):
 
     families = (bound, cycle, odd_clique)
 
-    def __init__(self, graph: Any) -> None:
+    def __init__(self, graph: Graph) -> None:
         super().__init__(graph, "cut")
         self.x = self._on_edges(self.binary("x", self.edges))
         self.add(cycle.inequalities(self))

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from itertools import accumulate, product
-from typing import Any
+from typing import TYPE_CHECKING, Literal
 
 from polyrlt.algebra.listing import Items
-from polyrlt.algebra.numbers import Rational, rational
+from polyrlt.algebra.numbers import Number, Rational, rational
+from polyrlt.algebra.point import Coordinates
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.base.errors import InputError, excerpt, unknown
 from polyrlt.base.progress import Task
@@ -18,19 +19,25 @@ from polyrlt.models.covers import minimal_covers
 from polyrlt.models.model import Model, formulation_of
 from polyrlt.polyhedra.polyhedron import Polyhedron
 
+if TYPE_CHECKING:
+    from polyrlt.problems.set_partitioning import SetPartitioning
+
 
 @family(j=lambda m: m.x.indices)
-def nonnegativity(m: Any, j: int) -> Constraint:
+def nonnegativity(m: GubKnapsack | SetPartitioning, j: int) -> Constraint:
+    """x[j] >= 0."""
     return m.x[j] >= 0
 
 
 @family("GUB row", group=lambda m: m.groups)
-def gub_row(m: GubKnapsack, group: Any) -> Constraint:
+def gub_row(m: GubKnapsack, group: Iterable[int]) -> Constraint:
+    """At most one item of a group."""
     return Polynomial.sum(m.x[j] for j in group) <= 1
 
 
 @family("lifted GUB cover")
-def lifted_cover(m: GubKnapsack) -> Any:
+def lifted_cover(m: GubKnapsack) -> Items[Constraint]:
+    """The facets that lift a minimal GUB cover (Proposition 5.9)."""
     return m.lifted_facets()
 
 
@@ -48,7 +55,11 @@ class GubKnapsack(Model):
     families = (nonnegativity, gub_row, lifted_cover)
 
     def __init__(
-        self, weights: Iterable[Any], side: Any, groups: Iterable[Iterable[int]] = (), sense: str = ">="
+        self,
+        weights: Iterable[Number],
+        side: Number,
+        groups: Iterable[Iterable[int]] = (),
+        sense: Literal[">=", "<="] = ">=",
     ) -> None:
         super().__init__("GUB knapsack")
         if sense not in (">=", "<="):
@@ -92,7 +103,7 @@ class GubKnapsack(Model):
     def dimension(self) -> int:
         """By Proposition 5.6, after dropping the items that are in no solution, against (5.22)."""
         m = self.standard_form()[0]
-        keys = {group: m.weights[m._key(group)] for group in m.groups}
+        keys = {group: max(m.weights[j] for j in group) for group in m.groups}
         spare = sum(keys.values()) - m.side
         usable = sum(keys[group] - m.weights[j] <= spare for group in m.groups for j in group)
         return -1 if spare < 0 else usable - sum(key > spare for key in keys.values())
@@ -143,7 +154,7 @@ class GubKnapsack(Model):
         covers = m.covers() if cover is None else [tuple(cover)]
         return Items(list(dict.fromkeys(self._back(f, swaps) for K in covers for f in m.lifting_cone(K).facets())))
 
-    def separate_cover(self, point: Any) -> Constraint | None:
+    def separate_cover(self, point: Coordinates) -> Constraint | None:
         """The lifted cover facet that a point of the LP relaxation violates most, or None.
 
         Each liftable cover costs one linear program over (5.32).
@@ -151,12 +162,17 @@ class GubKnapsack(Model):
         m, swaps = self.standard_form()
         space = formulation_of(self).space
         given = space.point(space.homogeneous(point))
-        values = [1, *(swaps[name].at(given) if name in swaps else value for name, value in given.items())]
+        values: list[Rational] = [
+            1,
+            *(swaps[name].at(given) if name in swaps else value for name, value in given.items()),
+        ]
         found = []
         for cone in map(m.lifting_cone, filter(m.is_liftable, m.covers())):
             slack = Polynomial.sum(c * value for c, value in zip(cone.coefficients, values))
             best = cone.polyhedron.minimize(slack)
-            vertex = best.point if best.status == "optimal" else min(cone.vertices, key=slack.at)
+            vertex = (
+                best.point if best.status == "optimal" and best.point is not None else min(cone.vertices, key=slack.at)
+            )
             if slack.at(vertex) < 0:
                 found.append((slack.at(vertex), cone.inequality(vertex)))
         return self._back(min(found, key=lambda pair: pair[0])[1], swaps) if found else None

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Collection, Iterable
 
-from polyrlt.algebra.numbers import rational
+from polyrlt.algebra.numbers import Number, rational
 from polyrlt.algebra.polynomial import Constraint, Polynomial
 from polyrlt.base.errors import InputError
 from polyrlt.conjectures.families import family
@@ -14,19 +13,22 @@ from polyrlt.models.model import Model
 
 
 @family(j=lambda m: m.x.indices)
-def bound(m: Any, j: int) -> list[Constraint]:
+def bound(m: Knapsack, j: int) -> list[Constraint]:
+    """0 <= x[j] <= 1."""
     return [m.x[j] >= 0, m.x[j] <= 1]
 
 
 @family(C=lambda m: m.covers())
-def cover(m: Knapsack, C: Any) -> Constraint:
+def cover(m: Knapsack, C: Collection[int]) -> Constraint:
+    """Not all items of a minimal cover fit."""
     return Polynomial.sum(m.x[j] for j in C) <= len(C) - 1
 
 
 @family(C=lambda m: m.covers())
-def extended_cover(m: Knapsack, C: Any) -> Constraint:
+def extended_cover(m: Knapsack, C: Collection[int]) -> Constraint:
+    """A cover inequality, with every item that is as heavy as the cover's heaviest."""
     heaviest = max(m.weights[j] for j in C)
-    return Polynomial.sum(x for j, x in m.x.items() if j in C or m.weights[j] >= heaviest) <= len(C) - 1
+    return Polynomial.sum(m.x[j] for j, weight in m.weights.items() if j in C or weight >= heaviest) <= len(C) - 1
 
 
 class Knapsack(Model):
@@ -38,7 +40,7 @@ class Knapsack(Model):
 
     families = (bound, cover, extended_cover)
 
-    def __init__(self, weights: Iterable[Any], capacity: Any, profits: Iterable[Any] | None = None) -> None:
+    def __init__(self, weights: Iterable[Number], capacity: Number, profits: Iterable[Number] | None = None) -> None:
         super().__init__("knapsack")
         self.weights, self.capacity = dict(enumerate(map(rational, weights), 1)), rational(capacity)
         if min([self.capacity, *self.weights.values()]) < 0:

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Collection, Mapping
 
+from polyrlt.algebra.numbers import Number, rational
 from polyrlt.algebra.polynomial import Constraint, Polynomial
 from polyrlt.conjectures.families import family
 from polyrlt.models.model import Model
 
 
 @family(arc=lambda m: m.x.indices)
-def disaggregated(m: FixedChargeLocation, arc: Any) -> Constraint:
+def disaggregated(m: FixedChargeLocation, arc: tuple[int, int]) -> Constraint:
     """(1.2)."""
     i, j = arc
-    return m.x[i, j] <= min(m.supplies[i - 1], m.demands[j - 1]) * m.y[i]
+    return m.x[i, j] <= min(rational(m.supplies[i - 1]), rational(m.demands[j - 1])) * m.y[i]
 
 
 class FixedChargeLocation(Model):
@@ -28,16 +28,16 @@ class FixedChargeLocation(Model):
 
     def __init__(
         self,
-        supplies: Sequence[Any],
-        demands: Sequence[Any],
-        charges: Sequence[Any],
-        costs: Mapping[tuple[int, int], Any],
+        supplies: Collection[Number],
+        demands: Collection[Number],
+        charges: Collection[Number],
+        costs: Mapping[tuple[int, int], Number],
     ) -> None:
         super().__init__("fixed-charge location")
         self.supplies, self.demands = list(supplies), list(demands)
         self.y, self.x = self.binary("y", len(supplies)), self.continuous("x", list(costs), lower=0)
         for i, supply in enumerate(supplies, 1):
-            self.add(Polynomial.sum(x for arc, x in self.x.items() if arc[0] == i) <= supply * self.y[i])
+            self.add(Polynomial.sum(self.x[arc] for arc in costs if arc[0] == i) <= supply * self.y[i])
         for j, demand in enumerate(demands, 1):
-            self.add(Polynomial.sum(x for arc, x in self.x.items() if arc[1] == j) == demand)
+            self.add(Polynomial.sum(self.x[arc] for arc in costs if arc[1] == j) == demand)
         self.minimize(self.y @ charges + self.x @ list(costs.values()))

@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import permutations
-from typing import Any
+from itertools import combinations, permutations
 
 from polyrlt.algebra.listing import Items
 from polyrlt.algebra.numbers import coprime
@@ -18,7 +17,7 @@ from polyrlt.rlt.identities import Identities
 
 
 @family("lifted MTZ", arc=lambda m: permutations(m.nodes[1:], 2))
-def lifted_order(m: MillerTuckerZemlin, arc: Any) -> Constraint:
+def lifted_order(m: MillerTuckerZemlin, arc: tuple[int, int]) -> Constraint:
     """(3.39), of Desrochers and Laporte."""
     (i, j), n = arc, m.n
     return m.u[j] >= m.u[i] + 1 - (n - 1) * (1 - m.x[i, j]) + (n - 3) * m.x[j, i]
@@ -50,9 +49,10 @@ class MillerTuckerZemlin(Model):
             others = [j for j in self.nodes if j != i]
             self.add(sum(x[i, j] for j in others) == 1, sum(x[j, i] for j in others) == 1)
         self.add(self.order_row(i, j) for i, j in permutations(self.nodes[1:], 2))
-        self.add(x[i, j] + x[j, i] <= 1 for i, j in x.indices if i < j)
+        self.add(x[i, j] + x[j, i] <= 1 for i, j in combinations(self.nodes, 2))
 
     def order_row(self, i: int, j: int) -> Constraint:
+        """The row of (3.34) that ranks j after i if the tour takes that arc."""
         return self.u[j] >= self.u[i] + 1 - (self.n - 1) * (1 - self.x[i, j])
 
     def _eliminated(self, product: Polynomial, zeros: Sequence[Polynomial]) -> Constraint:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from itertools import permutations
-from typing import Any
 
 from polyrlt.algebra.polynomial import Constraint, Polynomial
 from polyrlt.base.errors import whole_number
@@ -12,17 +12,19 @@ from polyrlt.models.model import Model
 
 
 @family(pair=lambda m: permutations(m.nodes, 2))
-def trivial(m: LinearOrdering, pair: Any) -> Constraint:
+def trivial(m: LinearOrdering, pair: tuple[int, int]) -> Constraint:
+    """The bounds of the variables."""
     return m.before(*pair) >= 0
 
 
 @family(T=lambda m: subsets(m.nodes, 3, 3))
-def three_cycle(m: LinearOrdering, T: Any) -> list[Constraint]:
+def three_cycle(m: LinearOrdering, T: Sequence[int]) -> list[Constraint]:
+    """No three items precede each other in a circle."""
     return [m.before(i, j) + m.before(j, k) + m.before(k, i) <= 2 for i, j, k in (T, T[::-1])]
 
 
 @family(U=lambda m: subsets(m.nodes, 3, m.n // 2), W=lambda m, U: permutations(set(m.nodes) - set(U), len(U)))
-def fence(m: LinearOrdering, U: Any, W: Any) -> Constraint:
+def fence(m: LinearOrdering, U: Sequence[int], W: Sequence[int]) -> Constraint:
     """Groetschel, Juenger and Reinelt: pales from U[k] to W[k], and pickets back between all other pairs."""
     arcs = [m.before(u, w) if i == j else m.before(w, u) for i, u in enumerate(U) for j, w in enumerate(W)]
     return Polynomial.sum(arcs) <= len(U) ** 2 - len(U) + 1
@@ -45,4 +47,5 @@ class LinearOrdering(Model):
         self.add(three_cycle.inequalities(self))
 
     def before(self, i: int, j: int) -> Polynomial:
+        """The expression that is 1 if i comes before j, and 0 if not."""
         return self.x[i, j] if i < j else 1 - self.x[j, i]

@@ -2,13 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Mapping
 
+from polyrlt.algebra.numbers import Number
+from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Polynomial
 from polyrlt.base.errors import InputError, excerpt, whole_number
 from polyrlt.models.model import Model
-from polyrlt.problems.graphs import GraphModel
+from polyrlt.problems.graphs import Graph, GraphModel, Node
+
+
+def _clause(given: Iterable[int]) -> tuple[int, ...]:
+    clause = tuple(dict.fromkeys(given)) if isinstance(given, Iterable) else None
+    if clause is None or not all(hasattr(k, "__index__") and k for k in clause):
+        raise InputError(f"a clause is a list of nonzero whole numbers, unlike {excerpt(clause or given)}")
+    return clause
 
 
 class Satisfiability(Model):
@@ -20,11 +28,9 @@ class Satisfiability(Model):
 
     def __init__(self, clauses: Iterable[Iterable[int]], n: int | None = None) -> None:
         super().__init__("satisfiability")
-        self.clauses = [tuple(dict.fromkeys(c)) if isinstance(c, Iterable) else (None,) for c in clauses]
-        for clause in (c for c in self.clauses if not all(hasattr(k, "__index__") and k for k in c)):
-            raise InputError(f"a clause is a list of nonzero whole numbers, unlike {excerpt(clause)}")
-        x = self.x = self.binary("x", max((abs(k) for c in self.clauses for k in c), default=0) if n is None else n)  # type: ignore[arg-type]
-        self.add(Polynomial.sum(x[k] if k > 0 else 1 - x[-k] for k in clause) >= 1 for clause in self.clauses)  # type: ignore[operator]
+        self.clauses = list(map(_clause, clauses))
+        x = self.x = self.binary("x", max((abs(k) for c in self.clauses for k in c), default=0) if n is None else n)
+        self.add(Polynomial.sum(x[k] if k > 0 else 1 - x[-k] for k in clause) >= 1 for clause in self.clauses)
 
 
 class Colouring(GraphModel):
@@ -35,7 +41,7 @@ class Colouring(GraphModel):
     [1, 2, 3]
     """
 
-    def __init__(self, graph: Any, colours: int | None = None) -> None:
+    def __init__(self, graph: Graph, colours: int | None = None) -> None:
         super().__init__(graph, "colouring")
         enough = 1 + max(map(len, self.neighbours.values()), default=0)
         self.colours = enough if colours is None else whole_number(colours, "the number of colours", least=1)
@@ -45,6 +51,6 @@ class Colouring(GraphModel):
         self.add(Polynomial.sum(own) == 1 for own in self._own.values())
         self.add(self._own[i][c - 1] + self._own[j][c - 1] <= 1 for i, j in self.edges for c in palette)
 
-    def colours_of(self, point: Any) -> dict[Any, int]:
+    def colours_of(self, point: Point | Mapping[str, Number]) -> dict[Node, int]:
         """Each node's colour at a binary point."""
         return {i: c for i, own in self._own.items() for c, x in enumerate(own, 1) if point[x.name] == 1}

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable
 from random import Random
-from typing import Any
 
+from polyrlt.algebra.numbers import Number
 from polyrlt.algebra.polynomial import Polynomial
 from polyrlt.models.model import Model
 
@@ -17,7 +17,7 @@ class SetPacking(Model):
     10
     """
 
-    def __init__(self, rows: Iterable[Iterable[int]], profits: Sequence[Any]) -> None:
+    def __init__(self, rows: Iterable[Iterable[int]], profits: Collection[Number]) -> None:
         super().__init__("set packing")
         self.x = self.binary("x", len(profits))
         self.add(Polynomial.sum(self.x[j] for j in sorted(row)) <= 1 for row in rows)

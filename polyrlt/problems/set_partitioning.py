@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any, Literal, get_args
 
 from polyrlt.algebra.listing import Items
+from polyrlt.algebra.numbers import Number
+from polyrlt.algebra.point import Coordinates
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.base.errors import InputError, excerpt, unknown
 from polyrlt.base.pace import paced
@@ -13,20 +15,25 @@ from polyrlt.conjectures.families import family
 from polyrlt.models.model import Model, formulation_of
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.problems.gub_knapsack import nonnegativity
-from polyrlt.rlt.choices.partial import partial_rlt
+from polyrlt.rlt.choices.partial import Multiplied, partial_rlt
 from polyrlt.rlt.identities import Identities, Packing
 from polyrlt.rlt.relaxation import Relaxation
 
-RULES = ("none", "first", "second", "zero test")
+Strengthening = Literal["none", "first", "second", "zero test"]
+RULES = get_args(Strengthening)
+Label = Hashable  # of a row or a column; those of one kind must be comparable
+Sets = Iterable[Iterable[Label]] | Mapping[Any, Iterable[Label]]  # a Mapping is invariant in its keys
 
 
 @family(k=lambda m: m.x.indices)
-def elementary(m: SetPartitioning, k: Any) -> Any:
+def elementary(m: SetPartitioning, k: Label) -> Items[Constraint]:
+    """Balas's inequalities (5.48)."""
     return m.elementary(k)
 
 
 @family(k=lambda m: m.x.indices)
-def strengthened_elementary(m: SetPartitioning, k: Any) -> Any:
+def strengthened_elementary(m: SetPartitioning, k: Label) -> Items[Constraint]:
+    """The elementary inequalities, less the columns that the zero test (5.49) rules out."""
     return m.elementary(k, "zero test")
 
 
@@ -44,7 +51,9 @@ class SetPartitioning(Model):
 
     families = (nonnegativity, elementary, strengthened_elementary)
 
-    def __init__(self, matrix: Any = None, *, rows: Any = None, columns: Any = None) -> None:
+    def __init__(
+        self, matrix: Iterable[Iterable[Number]] | None = None, *, rows: Sets | None = None, columns: Sets | None = None
+    ) -> None:
         super().__init__("set partitioning")
         if sum(given is not None for given in (matrix, rows, columns)) != 1:
             raise InputError("give exactly one of matrix, rows and columns")
@@ -54,15 +63,16 @@ class SetPartitioning(Model):
                 raise InputError(f"expected a matrix of zeros and ones, not {excerpt(table)}; for sets, use rows=")
             columns = [{i for i, entry in enumerate(column, 1) if entry} for column in paced(zip(*table), len(table))]
             rows = [{j for j, entry in enumerate(row, 1) if entry} for row in paced(table, len(columns))]
-        self.rows = _sets(rows) if rows is not None else _transposed(_sets(columns))
-        self.columns = dict(sorted(_sets(columns).items())) if columns is not None else _transposed(self.rows)
+        by_column = {} if columns is None else _sets(columns)
+        self.rows = _sets(rows) if rows is not None else _transposed(by_column)
+        self.columns = dict(sorted(by_column.items())) if columns is not None else _transposed(self.rows)
         self.x = self.binary("x", list(self.columns))
         self.add(self._sum(members) == 1 for members in self.rows.values())
 
-    def _sum(self, columns: Iterable[Any]) -> Polynomial:
-        return Polynomial.sum(self.x[j] for j in sorted(columns))
+    def _sum(self, columns: Iterable[Label]) -> Polynomial:
+        return Polynomial.sum(self.x[j] for j in _ordered(columns))
 
-    def compatible(self, *chosen: Any) -> dict[Any, set[Any]]:
+    def compatible(self, *chosen: Label) -> dict[Label, set[Label]]:
         """N_(i,J): for each row that the chosen columns leave uncovered, its columns that conflict with none."""
         for j in (j for j in chosen if j not in self.columns):
             raise unknown("column", j, map(str, self.columns))
@@ -73,7 +83,7 @@ class SetPartitioning(Model):
             if i not in covered
         }
 
-    def never_together(self, k: Any, l: Any) -> bool:
+    def never_together(self, k: Label, l: Label) -> bool:
         """The zero test (5.49): whether the level 2 equations of the pair force w_kl = 0."""
         if not self.columns[k].isdisjoint(self.columns[l]):
             return True
@@ -81,16 +91,16 @@ class SetPartitioning(Model):
         signs = [Variable(self.x[j].name) >= 0 for j in set().union(*remaining)]
         return Polyhedron([*(self._sum(row) == 1 for row in remaining), *signs]).is_empty
 
-    def elementary(self, k: Any, rule: str = "none") -> Items[Constraint]:
+    def elementary(self, k: Label, rule: Strengthening = "none") -> Items[Constraint]:
         """Balas's inequalities x_k <= x(N_(i,k)) of (5.48), strengthened by a rule.
 
-        "first" is Proposition 5.13, "second" is Proposition 5.15 and "zero test" is (5.49).
+        rule: "first" is Proposition 5.13, "second" is Proposition 5.15 and "zero test" is (5.49).
         """
         if rule not in RULES:
             raise unknown("rule", rule, RULES)
         sets = self.compatible(k)
 
-        def drops(j: Any) -> bool:
+        def drops(j: Label) -> bool:
             if rule == "first":
                 rivals = set().union(*(N for N in sets.values() if j in N)) - {j}
                 return any(N <= rivals for N in sets.values())
@@ -101,7 +111,9 @@ class SetPartitioning(Model):
         dropped = set(filter(drops, set().union(*sets.values())))
         return Items(list(dict.fromkeys(self.x[k] <= self._sum(N - dropped) for N in sets.values())))
 
-    def cutting_relaxation(self, vertex: Any, *, blocks: bool = False, column: Any = None) -> Relaxation:
+    def cutting_relaxation(
+        self, vertex: Coordinates, *, blocks: bool = False, column: Label | None = None
+    ) -> Relaxation:
         """A part of level 1 that cuts off a fractional vertex of the LP relaxation (section 5.3.3).
 
         By default SPP_1(F): all rows times the fractional variables. With `blocks`, SPP'_1(F): each only
@@ -114,17 +126,17 @@ class SetPartitioning(Model):
             raise InputError(f"{point} is not a fractional point of the LP relaxation")
         if column is not None and column not in fractional:
             raise InputError(f"column {column} is not fractional at this point")
-        products: list[tuple[Any, ...]] = []
+        products: list[Multiplied] = []
         for k in fractional if column is None else [column]:
             rows = self._block(k, fractional) if blocks or column is not None else set(self.rows)
-            products += [(self.x[k], self._sum(self.rows[i]) == 1) for i in sorted(rows)]
-            partners = sorted(set().union(*(N for i, N in self.compatible(k).items() if i in rows)))
+            products += [(self.x[k], self._sum(self.rows[i]) == 1) for i in _ordered(rows)]
+            partners = _ordered(set().union(*(N for i, N in self.compatible(k).items() if i in rows)))
             products += [(self.x[j], factor) for j in partners for factor in (self.x[k], 1 - self.x[k])]
         packings = filter(None, (Packing.of(row, formulation.domains) for row in formulation.rows))
         name = f"SPP'_1({self.x[column]})" if column is not None else "SPP'_1(F)" if blocks else "SPP_1(F)"
         return partial_rlt(formulation, products, True, name, Identities(formulation.domains, packings, 1))
 
-    def _block(self, k: Any, fractional: list[Any]) -> set[Any]:
+    def _block(self, k: Label, fractional: list[Label]) -> set[Label]:
         """The rows that fractional columns connect with column k."""
         rows, before = set(self.columns[k]), 0
         while before < len(rows):
@@ -133,12 +145,16 @@ class SetPartitioning(Model):
         return rows
 
 
-def _sets(given: Any) -> dict[Any, set[Any]]:
+def _ordered(labels: Iterable[Any]) -> list[Label]:
+    return sorted(labels)
+
+
+def _sets(given: Sets) -> dict[Label, set[Label]]:
     return {key: set(value) for key, value in (given.items() if isinstance(given, Mapping) else enumerate(given, 1))}
 
 
-def _transposed(sets: dict[Any, set[Any]]) -> dict[Any, set[Any]]:
-    result: dict[Any, set[Any]] = {member: set() for member in sorted(set().union(*sets.values()))}
+def _transposed(sets: dict[Label, set[Label]]) -> dict[Label, set[Label]]:
+    result: dict[Label, set[Label]] = {member: set() for member in _ordered(set().union(*sets.values()))}
     for key, members in sets.items():
         for member in members:
             result[member].add(key)

@@ -2,26 +2,26 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from polyrlt.algebra.polynomial import Constraint, Polynomial
 from polyrlt.conjectures.families import family
-from polyrlt.problems.graphs import GraphModel
+from polyrlt.problems.graphs import Graph, GraphModel, Node, Nodes
 
 
 @family(i=lambda m: m.nodes)
-def nonnegativity(m: StableSet, i: Any) -> Constraint:
+def nonnegativity(m: StableSet, i: Node) -> Constraint:
+    """x[i] >= 0."""
     return m.x[i] >= 0
 
 
 @family(Q=lambda m: [Q for Q in m.cliques() if not set.intersection(*(m.neighbours[i] for i in Q))])
-def clique(m: StableSet, Q: Any) -> Constraint:
+def clique(m: StableSet, Q: Nodes) -> Constraint:
     """One for each maximal clique."""
     return Polynomial.sum(m.x[i] for i in Q) <= 1
 
 
 @family(C=lambda m: [C for C in m.holes() if len(C) % 2 and len(C) > 3])
-def odd_hole(m: StableSet, C: Any) -> Constraint:
+def odd_hole(m: StableSet, C: Nodes) -> Constraint:
+    """Fewer than half the nodes of a chordless odd cycle of length 5 or more."""
     return Polynomial.sum(m.x[i] for i in C) <= len(C) // 2
 
 
@@ -34,7 +34,7 @@ class StableSet(GraphModel):
 
     families = (nonnegativity, clique, odd_hole)
 
-    def __init__(self, graph: Any) -> None:
+    def __init__(self, graph: Graph) -> None:
         super().__init__(graph, "stable set")
         self.x = self.binary("x", self.nodes)
         self.add(self.x[i] + self.x[j] <= 1 for i, j in self.edges)

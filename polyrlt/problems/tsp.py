@@ -2,31 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations
-from typing import Any
+from typing import TypeVar, cast
 
+from polyrlt.algebra.numbers import Number
 from polyrlt.algebra.polynomial import Constraint, Polynomial
 from polyrlt.base.errors import InputError, LimitError, excerpt
 from polyrlt.conjectures.families import family, subsets
-from polyrlt.problems.graphs import GraphModel
+from polyrlt.problems.graphs import Graph, GraphModel, Node, Nodes
 from polyrlt.problems.matching import nonnegativity
 
 MOST_CITIES = 16  # the model lists all subtour rows
+City = TypeVar("City", bound=Node)
 
 
-def _shores(m: TravellingSalesman, least: int) -> list[tuple[Any, ...]]:
+def _shores(m: TravellingSalesman, least: int) -> list[tuple[Node, ...]]:
     """One side of each cut; with the degree equations, the other side says the same."""
     return [S for S in subsets(m.nodes, least, m.n // 2) if 2 * len(S) < m.n or m.nodes[0] in S]
 
 
 @family(S=lambda m: _shores(m, 2))
-def subtour(m: TravellingSalesman, S: Any) -> Constraint:
+def subtour(m: TravellingSalesman, S: Nodes) -> Constraint:
+    """Dantzig, Fulkerson and Johnson: the edges within a proper subset hold no cycle."""
     return m.within(S) <= len(S) - 1
 
 
-def _teeth(m: TravellingSalesman, H: Any) -> Iterator[tuple[Any, ...]]:
-    def grow(teeth: tuple[Any, ...], inside: list[Any], outside: list[Any]) -> Iterator[tuple[Any, ...]]:
+def _teeth(m: TravellingSalesman, H: Nodes) -> Iterator[tuple[Nodes, ...]]:
+    def grow(teeth: tuple[Nodes, ...], inside: list[Node], outside: list[Node]) -> Iterator[tuple[Nodes, ...]]:
         if len(teeth) >= 3 and len(teeth) % 2:
             yield teeth
         for A in subsets(inside, 1):
@@ -38,7 +41,7 @@ def _teeth(m: TravellingSalesman, H: Any) -> Iterator[tuple[Any, ...]]:
 
 
 @family(H=lambda m: _shores(m, 3), teeth=_teeth)
-def comb(m: TravellingSalesman, H: Any, teeth: Any) -> Constraint:
+def comb(m: TravellingSalesman, H: Nodes, teeth: Sequence[Nodes]) -> Constraint:
     """Groetschel and Padberg: a handle H and an odd number of disjoint teeth that cross it."""
     limit = len(H) + sum(len(T) - 1 for T in teeth) - (len(teeth) + 1) // 2
     return Polynomial.sum(map(m.within, (H, *teeth))) <= limit
@@ -53,7 +56,7 @@ class TravellingSalesman(GraphModel):
 
     families = (nonnegativity, subtour, comb)
 
-    def __init__(self, graph: Any) -> None:
+    def __init__(self, graph: Graph) -> None:
         super().__init__(graph, "travelling salesman")
         if self.n < 3:
             raise InputError("a tour needs at least 3 cities")
@@ -72,10 +75,11 @@ class QuadraticTravellingSalesman(TravellingSalesman):
     Fraction(7, 1)
     """
 
-    def __init__(self, graph: Any, cost: Callable[[Any, Any, Any], Any]) -> None:
+    def __init__(self, graph: Graph, cost: Callable[[City, City, City], Number]) -> None:
         super().__init__(graph)
         if not callable(cost):
             raise InputError(f"the cost must be a function of three cities, not {excerpt(cost)}")
         self.name = "quadratic travelling salesman"
         turns = ((i, j, k) for j in self.nodes for i, k in combinations(self.nodes, 2) if self.neighbours[j] >= {i, k})
-        self.minimize(Polynomial.sum(cost(i, j, k) * self.x[i, j] * self.x[j, k] for i, j, k in turns))
+        cities = cast("Iterator[tuple[City, City, City]]", turns)  # the caller knows what the nodes are
+        self.minimize(Polynomial.sum(cost(i, j, k) * self.x[i, j] * self.x[j, k] for i, j, k in cities))
