@@ -64,8 +64,11 @@ def bound(relaxation: Relaxation, guarantee: Guarantee, sdp: bool) -> Bound:
     if isinstance(found, Fraction):
         short = Fraction(floor(found * scale * 10**9), 10**9)  # rounded outward, so that it stays a bound
         return Bound("optimal", formulation.sign * short, "safe", formulation.sense, relaxation.name)
-    if found.status != "optimal" or found.point is None:
-        return Bound(found.status, None, "exact", formulation.sense, relaxation.name)
+    if found.status == "unbounded":
+        return Bound("unbounded", None, "exact", formulation.sense, relaxation.name)
+    if found.status == "infeasible":
+        return Bound("infeasible", None, "exact", formulation.sense, relaxation.name)
+    assert found.status == "optimal" and found.point is not None
     point = (
         space.point(found.point)
         if formulation.space.variables == names
