@@ -54,7 +54,7 @@ if TYPE_CHECKING:
 
 
 @timed
-class Model(Typeset, Drawable):
+class Model(Drawable, Typeset):
     """Variables, polynomial constraints and an objective.
 
     >>> m = Model()

@@ -2,50 +2,77 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, TypedDict, Unpack
 
-from polyrlt.base.errors import unknown
+from polyrlt.algebra.numbers import Number
+from polyrlt.algebra.parse import Inequalities, Variables
+from polyrlt.algebra.polynomial import Values
+from polyrlt.base.errors import InputError, unknown
 from polyrlt.base.files import FilePath, in_file, write_text
 from polyrlt.facets.envelope import Envelope
 from polyrlt.optimize.solve import Result
 from polyrlt.plot import interactive
-from polyrlt.plot.scene import scene_of
+from polyrlt.plot.scene import Pictured, scene_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from plotly.graph_objects import Figure
 
 KINDS = ("png", "svg", "pdf", "tex", "html")
 
 
+class PictureOptions(TypedDict, total=False):
+    """The keywords of `draw`."""
+
+    keep: Variables | None
+    at: Values | None
+    labels: bool | None
+    lines: Inequalities
+    points: bool
+    shadow: bool | None
+    window: Iterable[Iterable[Number]] | None
+    view: tuple[float, float] | None
+    title: str
+
+
 def draw(
-    subject: Any,
-    ax: Any = None,
+    subject: Pictured,
+    ax: Axes | None = None,
     *,
-    keep: Any = None,
-    at: Mapping[Any, Any] | None = None,
+    keep: Variables | None = None,
+    at: Values | None = None,
     labels: bool | None = None,
-    lines: Any = (),
+    lines: Inequalities = (),
     points: bool = True,
     shadow: bool | None = None,
-    window: Any = None,
+    window: Iterable[Iterable[Number]] | None = None,
     view: tuple[float, float] | None = None,
     title: str = "",
-) -> Any:
+) -> Axes:
     """Draw a polyhedron, relaxation, hierarchy or model, or a list or dict of them, outermost first.
 
     The result of `solve` is drawn as its tree, and envelopes with their function. Returns the matplotlib axes.
 
-    keep: project on these variables. at: first fix variables, as in {"x4": 0}.
+    ax: the axes to draw on; by default those of a new figure.
+    keep: project on these variables.
+    at: first fix variables, as in {"x4": 0}.
     labels: write the vertices' coordinates; by default, when they are few.
     lines: constraints to draw and label in 2D; True takes the facets of the outermost set.
-    points: mark the model's feasible points. shadow: draw a 3D set above its projection.
-    window: a (low, high) for each variable. view: elevation and azimuth in degrees.
+    points: mark the model's feasible points.
+    shadow: draw a 3D set above its projection.
+    window: a (low, high) for each variable.
+    view: elevation and azimuth in degrees, in 3D.
+    title: a line above the picture.
     """
     if isinstance(subject, Result):
         from polyrlt.plot.search_tree import draw_tree
 
         return draw_tree(subject, ax)
-    envelopes = subject if isinstance(subject, list | tuple) else [subject]
-    if envelopes and all(isinstance(item, Envelope) for item in envelopes):
+    items = subject if isinstance(subject, list | tuple) else [subject]
+    envelopes = [item for item in items if isinstance(item, Envelope)]
+    if envelopes and len(envelopes) == len(items):
         from polyrlt.plot.surface import draw_envelopes
 
         return draw_envelopes(envelopes, ax, view)
@@ -58,18 +85,23 @@ def draw(
         points=points,
         shadow=shadow,
         window=window,
+        view=view,
         title=title,
     )
     from polyrlt.plot import canvas
 
-    return canvas.draw(scene, ax, view)
+    return canvas.draw(scene, ax)
 
 
-def save_picture(subject: Any, path: FilePath, **options: Any) -> None:
+def save_picture(
+    subject: Pictured, path: FilePath, *, ax: Axes | None = None, **options: Unpack[PictureOptions]
+) -> None:
     """Draw as `draw` does, into a file: .png, .svg, .pdf, .tex (TikZ, 2D) or .html (3D, needs no network)."""
     with in_file(path):
         if (kind := Path(path).suffix.lower().lstrip(".")) not in KINDS:
             raise unknown("kind of picture", kind, KINDS)
+    if ax is not None and kind in ("html", "tex"):
+        raise InputError(f"a .{kind} picture is not drawn on matplotlib axes: leave out ax")
     if kind == "html":
         write_text(
             path,
@@ -81,13 +113,14 @@ def save_picture(subject: Any, path: FilePath, **options: Any) -> None:
         write_text(path, tikz(scene_of(subject, **options)))
     else:
         from polyrlt.plot import canvas
+        from polyrlt.plot.frame import figure_of
 
-        canvas.save_figure(draw(subject, **options).figure, path)
+        canvas.save_figure(figure_of(draw(subject, ax, **options)), path)
 
 
-def explore(subject: Any, **options: Any) -> Any:
+def explore(subject: Pictured, **options: Unpack[PictureOptions]) -> Figure:
     """A plotly figure in 3D that turns. The legend switches sets on and off, and a facet shows its inequality.
 
-    It takes the arguments of `draw`, and needs the extra `explore`.
+    It takes the keywords of `draw`, and needs the extra `explore`.
     """
     return interactive.figure(scene_of(subject, **options))

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
 
 import matplotlib.pyplot as plt
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from polyrlt.base.files import FilePath, in_file, replacing
 from polyrlt.plot import planar, spatial
@@ -20,10 +21,10 @@ METADATA: dict[str, dict[str, None]] = {
 }
 
 
-def draw(scene: Scene, ax: Any = None, view: tuple[float, float] | None = None) -> Any:
+def draw(scene: Scene, ax: Axes | None = None) -> Axes:
     ax = axes_for(scene, ax)
     if len(scene.variables) == 3:
-        spatial.draw(scene, ax, view)
+        spatial.draw(scene, ax)
         spatial.label(scene, ax)
     else:
         planar.draw(scene, ax)
@@ -31,7 +32,7 @@ def draw(scene: Scene, ax: Any = None, view: tuple[float, float] | None = None) 
     return ax
 
 
-def save_figure(figure: Any, *paths: FilePath) -> None:
+def save_figure(figure: Figure, *paths: FilePath) -> None:
     """Write the figure to each path, and close it."""
     try:
         for path in paths:

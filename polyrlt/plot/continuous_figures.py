@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from polyrlt.algebra.polynomial import Polynomial, Variable
 from polyrlt.facets.envelope import Envelope
@@ -19,7 +20,7 @@ from polyrlt.plot.surface import outline
 from polyrlt.polyhedra.polyhedron import Polyhedron
 
 
-def figure_7_1(figure: Any) -> None:
+def figure_7_1(figure: Figure) -> None:
     """The curve x^f between its chord (7.24) and the parallel tangent (7.25). The book's numbers are lost; f = 1/2
     on [0, 3/2] is a stand-in."""
     figure.set_size_inches(6.2, 4.8)
@@ -37,7 +38,7 @@ def figure_7_1(figure: Any) -> None:
     ax.legend(frameon=False, loc="lower right", fontsize=11)
 
 
-def figure_7_2(figure: Any) -> None:
+def figure_7_2(figure: Figure) -> None:
     """The tree of Rule C on the example of section 7.2.2, with each node's lower bound. The book's labels are
     lost; ties go to x2."""
     model = Model()
@@ -55,29 +56,37 @@ def _formula(piece: Polynomial) -> str:
     return "$" + piece.latex() + "$"
 
 
-def _regions(ax: Any, found: Envelope, title: str = "") -> None:
+def _regions(ax: Axes, found: Envelope, title: str = "") -> None:
     """The polygon, split into the regions on which one piece is the envelope."""
     draw(found.domain, ax, labels=True, title=title)
     handles = []
     for piece, style, hatch in zip(found.pieces, STYLES[1:], ("///", r"\\\ ", "...")):
-        corners, look = floats(outline(found.region(piece))), {"facecolor": style.fill, "edgecolor": style.line}
-        handles += ax.fill(*corners.T, hatch=hatch.strip(), zorder=2, gid="piece", label=_formula(piece), **look)
+        corners = floats(outline(found.region(piece)))
+        handles += ax.fill(
+            *corners.T,
+            hatch=hatch.strip(),
+            zorder=2,
+            gid="piece",
+            label=_formula(piece),
+            facecolor=style.fill,
+            edgecolor=style.line,
+        )
     words = {"title": "the convex envelope of $xy$", "prop": {"size": 12, "math_fontfamily": "cm"}}
     ax.legend(handles=handles, loc="upper center", bbox_to_anchor=(0.5, -0.13), frameon=False, **words)
 
 
-def figure_8_1(figure: Any) -> None:
+def figure_8_1(figure: Figure) -> None:
     """A triangular D-polytope, on which the convex envelope of xy is one plane (8.24). The book gives no numbers;
     ours are a stand-in."""
     _regions(figure.add_subplot(), _of_xy((0, 4), (1, 1), (5, 0)))
 
 
-def figure_8_2(figure: Any) -> None:
+def figure_8_2(figure: Figure) -> None:
     """A quadrilateral D-polytope (8.33), with its four sides. The book gives no numbers; ours are a stand-in."""
     draw(_of_xy((0, 6), (1, 3), (4, 1), (8, 0)).domain, figure.add_subplot(), labels=True, lines=True)
 
 
-def figure_8_3(figure: Any) -> None:
+def figure_8_3(figure: Figure) -> None:
     """The envelope folds along one diagonal or the other, as rho of (8.34) is (a) above or (b) below 1. The
     vertices are stand-ins."""
     figure.set_size_inches(11, 6)
@@ -85,14 +94,14 @@ def figure_8_3(figure: Any) -> None:
         _regions(figure.add_subplot(1, 2, k + 1), _of_xy((0, 6), (1, 3), third, (8, 0)), f"({'ab'[k]})")
 
 
-def figure_8_4(figure: Any) -> None:
+def figure_8_4(figure: Figure) -> None:
     """A pentagonal D-polytope on which products of two sides miss the envelope and products of three reach it.
     The book's vertices are lost; ours are a stand-in."""
     figure.set_size_inches(6.2, 7.4)
     _regions(figure.add_subplot(), _of_xy((0, 7), (1, 4), (2, 2), (4, 1), (7, 0)))
 
 
-def envelopes(figure: Any) -> None:
+def envelopes(figure: Figure) -> None:
     """Not in the book: the surface xy over a box, between its convex and its concave envelope (Corollary 8.1)."""
     box = Polyhedron(["-1 <= x <= 1", "-1 <= y <= 1"])
     draw([box.envelope("x y"), box.envelope("x y", concave=True)], figure.add_subplot(projection="3d"))

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from itertools import combinations
-from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from polyrlt.models.model import Model, formulation_of
 from polyrlt.plot import draw
@@ -13,6 +14,7 @@ from polyrlt.plot.labels import constraint_label, name_label
 from polyrlt.plot.scene import STYLES
 from polyrlt.problems import SetPacking
 from polyrlt.rlt.identities import Packing
+from polyrlt.rlt.relaxation import Relaxation
 
 
 def _binary(stem: str, count: int, *rows: str) -> Model:
@@ -29,7 +31,7 @@ def _example_2_1() -> Model:
     return model
 
 
-def _nested(ax: Any, model: Model, sets: dict[str, Any], **options: Any) -> None:
+def _nested(ax: Axes, model: Model, sets: dict[str, Relaxation], title: str = "") -> None:
     """The LP relaxation and these sets, with the model's rows and the sets' facets as lines."""
     lines = list(model.constraints)
     for relaxation in sets.values():
@@ -40,23 +42,23 @@ def _nested(ax: Any, model: Model, sets: dict[str, Any], **options: Any) -> None
         for c in zip(*model.rlt(0).project().vertices)
         for low, high in [(float(min(c)), float(max(c)))]
     ]
-    draw({"LP": model.rlt(0)} | sets, ax, lines=list(dict.fromkeys(lines)), labels=True, window=window, **options)
+    draw({"LP": model.rlt(0)} | sets, ax, lines=list(dict.fromkeys(lines)), labels=True, window=window, title=title)
 
 
-def figure_2_1(figure: Any) -> None:
+def figure_2_1(figure: Figure) -> None:
     """Example 2.1: the LP relaxation, and level 1, which is the hull of the two feasible segments."""
     model = _example_2_1()
     _nested(figure.add_subplot(), model, {"RLT level 1 = hull": model.rlt(1)})
 
 
-def figure_3_1(figure: Any) -> None:
+def figure_3_1(figure: Figure) -> None:
     """With a GUB row, plain RLT leaves a fractional vertex at level 1; special-structure RLT gives the hull."""
     model = _binary("x", 2, "6 x1 + 3 x2 >= 2", "x1 + x2 <= 1")
     special = model.rlt(1, factors=["x1 + x2 <= 1", "x1 >= 0", "x2 >= 0"])
     _nested(figure.add_subplot(), model, {"RLT level 1": model.rlt(1), "SSRLT level 1 = hull": special})
 
 
-def figure_3_2(figure: Any) -> None:
+def figure_3_2(figure: Figure) -> None:
     """The vertex packing graph of (3.21): an edge joins two variables that share a row. The layout is ours."""
     model, ax = SetPacking([{1, 2, 3}, {3, 4, 5}], [1] * 5), figure.add_subplot()
     packings = [p for row in formulation_of(model).rows if (p := Packing.of(row, model.domains))]
@@ -81,13 +83,14 @@ def figure_3_2(figure: Any) -> None:
         for a, b in combinations(packing.weights, 2):
             ax.plot(*np.array([places[a], places[b]]).T, color="black", linewidth=1.5, gid=f"edge {a} {b}")
     for name in model.variables:
-        ax.plot(*places[name], "o", markersize=28, color="white", markeredgecolor="black", markeredgewidth=1.5)
-        ax.text(*places[name], name_label(name), ha="center", va="center", fontsize=13, math_fontfamily="cm")
+        x, y = places[name]
+        ax.plot(x, y, "o", markersize=28, color="white", markeredgecolor="black", markeredgewidth=1.5)
+        ax.text(x, y, name_label(name), ha="center", va="center", fontsize=13, math_fontfamily="cm")
     ax.set(aspect="equal", xlim=(-1.3, 1.3), ylim=(-1, 0.8))
     ax.set_axis_off()
 
 
-def figure_3_3(figure: Any) -> None:
+def figure_3_3(figure: Figure) -> None:
     """Variable upper bounds: (a) in x, level 1 falls short; (b) after z1 = x1, z2 = x2 - x1, it is the hull."""
     figure.set_size_inches(11, 6)
     in_x = _binary("x", 2, "-6 x1 + 3 x2 <= 1", "x1 <= x2")
@@ -99,7 +102,7 @@ def figure_3_3(figure: Any) -> None:
     _nested(figure.add_subplot(1, 2, 2), in_z, {"RLT level 1 = hull": in_z.rlt(1)}, title="(b)")
 
 
-def figure_3_4(figure: Any) -> None:
+def figure_3_4(figure: Figure) -> None:
     """Example (3.33): the minimum of x1 + x2 climbs through 1/3, 5/7 and 5/6 to the optimum 1."""
     figure.set_size_inches(7.5, 7.5)
     S = ["2 x1 + x2 <= 2", "x1 + 2 x2 <= 2", "x1 >= 0", "x2 >= 0"]
@@ -108,7 +111,7 @@ def figure_3_4(figure: Any) -> None:
     _nested(figure.add_subplot(), model, sets | {"with conditional logic = hull": model.rlt(1, factors=S, logic=True)})
 
 
-def figure_4_1(figure: Any) -> None:
+def figure_4_1(figure: Figure) -> None:
     """The set (4.21), with x in {0, 1, 2}: level 1, by Lagrange polynomials, is its hull."""
     figure.set_size_inches(7, 5)
     model = Model()
@@ -117,12 +120,12 @@ def figure_4_1(figure: Any) -> None:
     _nested(figure.add_subplot(), model, {"RLT level 1 = hull": model.rlt(1)})
 
 
-def lifted_tetrahedron(figure: Any) -> None:
+def lifted_tetrahedron(figure: Figure) -> None:
     """Not in the book: level 1 of Example 2.1 is a tetrahedron in (x, y, v), and the hull is its shadow."""
     draw(_example_2_1().rlt(1), figure.add_subplot(projection="3d"), view=(16, -152))
 
 
-def nested_levels(figure: Any) -> None:
+def nested_levels(figure: Figure) -> None:
     """Not in the book: the levels of 2 x1 + 3 x2 + 3 x3 >= 4 close in on its hull."""
     draw(_binary("x", 3, "2 x1 + 3 x2 + 3 x3 >= 4"), figure.add_subplot(projection="3d"))
 

@@ -3,34 +3,62 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import TypedDict
 
 import matplotlib.pyplot as plt
 import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import ScaledTranslation
+from matplotlib.typing import CapStyleType, LineStyleType
 
 from polyrlt.base.errors import InputError
-from polyrlt.plot.labels import name_label, words
+from polyrlt.plot.labels import Floats, Position, name_label, words
 from polyrlt.plot.scene import Scene, Style, caption
 
-FEASIBLE: dict[str, Any] = {"color": "black", "markersize": 6, "linewidth": 3, "solid_capstyle": "butt"}
+
+class Look(TypedDict, total=False):
+    """How matplotlib draws a line and its markers."""
+
+    color: str
+    alpha: float
+    linestyle: LineStyleType
+    linewidth: float
+    solid_capstyle: CapStyleType
+    marker: str
+    markersize: float
 
 
-def floats(points: Iterable[Sequence[Any]]) -> Any:
+FEASIBLE: Look = {"color": "black", "markersize": 6, "linewidth": 3, "solid_capstyle": "butt"}
+
+
+def floats(points: Iterable[Position]) -> Floats:
     try:
         return np.array([[float(c) for c in point] for point in points])
     except OverflowError:
         raise InputError("the coordinates are too large to draw") from None
 
 
-def stroke(style: Style) -> dict[str, Any]:
+def stroke(style: Style) -> Look:
     return {"color": style.line, "linestyle": (0, style.dashes) if style.dashes else "-", "linewidth": 1.5}
 
 
-def axes_for(scene: Scene, ax: Any) -> Any:
+def swatch(style: Style, label: str, linewidth: float | None = None) -> Patch:
+    """The legend's sample of a filled set."""
+    dashes = stroke(style)["linestyle"]
+    return Patch(facecolor=style.fill, edgecolor=style.line, linestyle=dashes, linewidth=linewidth, label=label)
+
+
+def figure_of(ax: Axes) -> Figure:
+    """The whole figure, also for axes in a subfigure."""
+    return ax.figure.figure
+
+
+def axes_for(scene: Scene, ax: Axes | None) -> Axes:
     """The given axes or new ones, with limits, names and ticks."""
     spatial = len(scene.variables) == 3
     if ax is None:
@@ -54,23 +82,23 @@ def axes_for(scene: Scene, ax: Any) -> Any:
     return ax
 
 
-def add_legend(scene: Scene, ax: Any, more: Sequence[Any] = ()) -> None:
-    handles: list[Any] = []
+def add_legend(scene: Scene, ax: Axes, more: Sequence[Artist] = ()) -> None:
+    handles: list[Artist] = []
     for layer in filter(caption, scene.layers):
-        line: dict[str, Any] = stroke(layer.style) | {"label": words(caption(layer))}
+        line, label = stroke(layer.style), words(caption(layer))
         if layer.shape.polygons:
-            handles.append(Patch(facecolor=layer.style.fill, edgecolor=line.pop("color"), **line))
+            handles.append(swatch(layer.style, label, line["linewidth"]))
         else:
             line["linewidth"] = 2.5 if layer.shape.corners else 0
-            handles.append(Line2D([], [], **line))
+            handles.append(Line2D([], [], label=label, **line))
     if scene.feasible:
         slices = any(shape.edges for shape in scene.feasible)
-        look: dict[str, Any] = {"marker": "o", "linestyle": "-" if slices else "none", **FEASIBLE}
+        look: Look = {"marker": "o", "linestyle": "-" if slices else "none", **FEASIBLE}
         handles.append(Line2D([], [], label="feasible set" if slices else "feasible points", **look))
     if handles := [*handles, *more]:
         # Below the axes by a fixed distance, so that it covers neither the sets nor the axis names.
         below = ax.transAxes + ScaledTranslation(0, -0.5, ax.figure.dpi_scale_trans)
-        columns = len(handles) if len(handles) <= 3 and sum(len(h.get_label()) for h in handles) < 45 else 2
+        columns = len(handles) if len(handles) <= 3 and sum(len(str(h.get_label())) for h in handles) < 45 else 2
         ax.legend(
             handles=handles,
             loc="upper center",

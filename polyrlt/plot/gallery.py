@@ -6,9 +6,9 @@ import re
 from collections.abc import Callable
 from inspect import getdoc
 from pathlib import Path
-from typing import Any
 
 import matplotlib.pyplot as plt
+from matplotlib.figure import Figure
 
 from polyrlt.base.files import FilePath, in_file, write_text
 from polyrlt.base.progress import Task
@@ -24,7 +24,7 @@ The figures of Sherali and Adams, *A Reformulation-Linearization Technique for S
 Nonconvex Problems* (1999), computed from their models. The layouts are ours. `polyrlt figures` writes this folder."""
 
 
-def drawn(make: Callable[[Any], None]) -> Any:
+def drawn(make: Callable[[Figure], None]) -> Figure:
     """The figure in matplotlib's default style, whatever the user's settings."""
     with plt.style.context("default"):
         figure = plt.figure(figsize=(6.2, 6.2), layout="constrained")

@@ -4,11 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from html import escape
-from typing import Any
+from math import cos, radians, sin
+from typing import TYPE_CHECKING
 
+from polyrlt.algebra.point import Point
 from polyrlt.base.errors import InputError
 from polyrlt.plot.geometry import Shape
 from polyrlt.plot.scene import Scene, caption
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
 
 
 def _text(value: object) -> str:
@@ -16,13 +21,13 @@ def _text(value: object) -> str:
     return escape(str(value), quote=False).replace("$", "&#36;")
 
 
-def _columns(points: Iterable[Sequence[Any] | None]) -> dict[str, list[float | None]]:
+def _columns(points: Iterable[Point | None]) -> dict[str, list[float | None]]:
     listed = list(points)
     return {axis: [None if p is None else float(p[j]) for p in listed] for j, axis in enumerate("xyz")}
 
 
-def _outline(shapes: Sequence[Shape], name: str, color: str, size: int) -> list[dict[str, Any]]:
-    common = {"type": "scatter3d", "name": name, "legendgroup": name}
+def _outline(shapes: Sequence[Shape], name: str, color: str, size: int) -> list[dict[str, object]]:
+    common: dict[str, object] = {"type": "scatter3d", "name": name, "legendgroup": name}
     edges = [p for shape in shapes for edge in shape.edges if not edge.open for p in (*edge.corners, None)]
     vertices = [vertex for shape in shapes for vertex in shape.vertices]
     dots = {"mode": "markers", "marker": {"size": size, "color": color}, "hoverinfo": "text", "showlegend": not edges}
@@ -32,7 +37,15 @@ def _outline(shapes: Sequence[Shape], name: str, color: str, size: int) -> list[
     ]
 
 
-def figure(scene: Scene) -> Any:
+def _eye(view: tuple[float, float] | None) -> dict[str, float]:
+    """The camera's place, for matplotlib's elevation and azimuth."""
+    if view is None:
+        return {"x": 1.7, "y": -1, "z": 0.9}
+    up, around = map(radians, view)
+    return {"x": 2.2 * cos(up) * cos(around), "y": 2.2 * cos(up) * sin(around), "z": 2.2 * sin(up)}
+
+
+def figure(scene: Scene) -> Figure:
     if len(scene.variables) != 3:
         raise InputError(f"this view is for three variables, not {len(scene.variables)}; use draw or plot")
     try:
@@ -62,6 +75,4 @@ def figure(scene: Scene) -> Any:
         for axis, name, ends in zip("xyz", scene.variables, scene.window)
     }
     layout = {"template": "plotly_white", "title": _text(scene.title), "margin": {"l": 0, "r": 0, "b": 0, "t": 40}}
-    return Figure(
-        traces, layout | {"scene": axes | {"aspectmode": "cube", "camera": {"eye": {"x": 1.7, "y": -1, "z": 0.9}}}}
-    )
+    return Figure(traces, layout | {"scene": axes | {"aspectmode": "cube", "camera": {"eye": _eye(scene.view)}}})

@@ -6,17 +6,22 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from math import atan2, cos, degrees, pi, sin
-from typing import Any
+from typing import SupportsFloat
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.path import Path
+from matplotlib.text import Annotation
 from matplotlib.transforms import Affine2D
+from numpy.typing import NDArray
 
 from polyrlt.algebra.notation import latex_name, latex_number
 from polyrlt.algebra.polynomial import Constraint
 
 SIZE = 10
-Place = Callable[[Sequence[Any]], Any]  # from a point of the picture to pixels
+Floats = NDArray[np.float64]
+Position = Iterable[SupportsFloat]
+Place = Callable[[Position], Floats]  # from a point of the picture to pixels
 
 
 def _is_tame(name: str) -> bool:
@@ -42,7 +47,7 @@ def point_label(point: Sequence[Fraction]) -> str:
     return "$(" + r",\,".join(map(latex_number, point)) + ")$"
 
 
-def _rectangle(centre: Any, size: Any, angle: float = 0) -> Path:
+def _rectangle(centre: Floats, size: Floats, angle: float = 0) -> Path:
     corners = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)]) * size / 2
     return Path(Affine2D().rotate(angle).translate(*centre).transform(corners), closed=True)
 
@@ -50,8 +55,8 @@ def _rectangle(centre: Any, size: Any, angle: float = 0) -> Path:
 class Labeller:
     """Tries positions for each label in turn and takes the one that disturbs least."""
 
-    def __init__(self, ax: Any, place: Place) -> None:
-        ax.figure.draw_without_rendering()
+    def __init__(self, ax: Axes, place: Place) -> None:
+        ax.figure.figure.draw_without_rendering()
         self.ax, self.place, self.unit = ax, place, ax.figure.dpi / 72
         self.taken: list[Path] = []
         self.strokes: list[Path] = []
@@ -63,26 +68,28 @@ class Labeller:
         ]
         others = [*ax.texts, ax.get_legend(), *(axis.label for axis in axes), *ticks]
         for box in (artist.get_window_extent() for artist in others if artist is not None):
-            self.taken.append(_rectangle(box.get_points().mean(axis=0), box.size))
+            self.taken.append(_rectangle(box.get_points().mean(axis=0), np.array(box.size)))
 
     def avoid(
-        self, segments: Iterable[Sequence[Any]], dots: Iterable[Any], areas: Iterable[Sequence[Any]] = ()
+        self, segments: Iterable[Sequence[Position]], dots: Iterable[Position], areas: Iterable[Sequence[Position]] = ()
     ) -> None:
         self.strokes += [Path([self.place(end) for end in segment]) for segment in segments]
         self.taken += [_rectangle(self.place(dot), np.full(2, 5 * self.unit)) for dot in dots]
         self.areas += [Path([self.place(corner) for corner in (*area, area[0])], closed=True) for area in areas]
 
-    def _cost(self, box: Any) -> float:
-        frame = self.ax.get_window_extent()
-        outside = not all(frame.contains(*corner) for corner in box.vertices)
+    def _cost(self, box: Path) -> float:
+        frame, corners = self.ax.get_window_extent(), np.asarray(box.vertices)
+        outside = not all(frame.contains(*corner) for corner in corners)
         return (
             1000 * sum(box.intersects_path(other) for other in self.taken)
             + 300 * outside
             + 30 * sum(box.intersects_path(stroke, filled=False) for stroke in self.strokes)
-            + 4 * any(area.contains_point(box.vertices[:4].mean(axis=0)) for area in self.areas)
+            + 4 * any(area.contains_point(corners[:4].mean(axis=0)) for area in self.areas)
         )
 
-    def _text(self, text: str, anchor: Callable[[], Any], **style: Any) -> tuple[Any, Any]:
+    def _text(
+        self, text: str, anchor: Callable[[], Floats], size: int = SIZE, color: str | None = None
+    ) -> tuple[Annotation, Floats]:
         # The anchor is looked up at each drawing, so labels follow a resized or turned picture.
         note = self.ax.annotate(
             text,
@@ -94,13 +101,15 @@ class Labeller:
             va="center",
             zorder=100,
             annotation_clip=False,
-            **{"fontsize": SIZE, "math_fontfamily": "cm", **style},
+            fontsize=size,
+            color=color,
+            math_fontfamily="cm",
         )
         note.set_in_layout(False)
-        return note, note.get_window_extent().size + 3 * self.unit
+        return note, np.array(note.get_window_extent().size) + 3 * self.unit
 
-    def point(self, point: Sequence[Any], text: str) -> Any:
-        note, size = self._text(text, lambda: self.place(point), fontsize=SIZE + 1)
+    def point(self, point: Position, text: str) -> Annotation:
+        note, size = self._text(text, lambda: self.place(point), size=SIZE + 1)
         anchor, options = self.place(point), []
         for gap in (4, 9, 18, 30, 45, 65):
             for k in range(24):
@@ -131,12 +140,12 @@ class Labeller:
             self.strokes.append(Path([anchor, anchor + reach * self.unit]))
         return note
 
-    def line(self, ends: Sequence[Sequence[Any]], text: str) -> Any:
+    def line(self, ends: Sequence[Position], text: str) -> Annotation:
         """Write along a segment."""
         start, end = sorted((self.place(corner) for corner in ends), key=tuple)
         angle, where = atan2(*(end - start)[::-1]), [0.5]
 
-        def anchor() -> Any:
+        def anchor() -> Floats:
             a, b = sorted((self.place(corner) for corner in ends), key=tuple)
             return a + where[0] * (b - a)
 

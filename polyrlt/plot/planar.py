@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from typing import Any
-
+from matplotlib.axes import Axes
 from matplotlib.patches import Polygon
+from matplotlib.text import Annotation
 
 from polyrlt.algebra.notation import latex_number
+from polyrlt.algebra.point import Point
+from polyrlt.algebra.polynomial import Constraint
 from polyrlt.plot.frame import FEASIBLE, add_legend, floats, stroke
 from polyrlt.plot.geometry import Shape
 from polyrlt.plot.labels import Labeller, constraint_label, point_label
 from polyrlt.plot.scene import Layer, Scene
 
+Note = tuple[Point | Constraint, Annotation]
 
-def _arrows(ax: Any, shape: Shape, color: str, zorder: float) -> None:
+
+def _arrows(ax: Axes, shape: Shape, color: str, zorder: float) -> None:
     """An arrowhead wherever an edge leaves the window."""
     for edge in (edge for edge in shape.edges if not edge.open):
         for tail, head in (edge.corners, edge.corners[::-1]):
@@ -23,13 +27,13 @@ def _arrows(ax: Any, shape: Shape, color: str, zorder: float) -> None:
                 ax.annotate("", b, b + (a - b) * 1e-3, arrowprops=look, zorder=zorder, annotation_clip=False)
 
 
-def _draw_layer(ax: Any, layer: Layer, zorder: float) -> None:
+def _draw_layer(ax: Axes, layer: Layer, zorder: float) -> None:
     shape, style = layer.shape, layer.style
     for polygon in shape.polygons:
         patch = Polygon(floats(polygon.corners), facecolor=style.fill, edgecolor="none", zorder=2 + zorder)
         ax.add_patch(patch).set_gid(f"region {layer.label}".strip())
     for edge in (edge for edge in shape.edges if not edge.open):
-        look = stroke(style) | ({} if shape.polygons else {"linewidth": 2.5})
+        look = stroke(style) if shape.polygons else stroke(style) | {"linewidth": 2.5}
         ax.plot(*floats(edge.corners).T, zorder=4 + zorder, gid=f"edge {layer.label}".strip(), **look)
     _arrows(ax, shape, style.line, 4 + zorder)
     if shape.vertices:
@@ -37,7 +41,7 @@ def _draw_layer(ax: Any, layer: Layer, zorder: float) -> None:
         ax.plot(*floats(shape.vertices).T, "o", color=style.line, zorder=7 + zorder, gid="vertices", **look)
 
 
-def draw(scene: Scene, ax: Any) -> None:
+def draw(scene: Scene, ax: Axes) -> None:
     ax.spines[["top", "right"]].set_visible(False)
     (x0, x1), (y0, y1) = scene.window
     if len(scene.variables) == 1:
@@ -63,7 +67,7 @@ def draw(scene: Scene, ax: Any) -> None:
     add_legend(scene, ax)
 
 
-def label(scene: Scene, ax: Any) -> list[tuple[Any, Any]]:
+def label(scene: Scene, ax: Axes) -> list[Note]:
     """Write the labels; return each vertex or constraint with its annotation."""
     labeller = Labeller(ax, lambda point: ax.transData.transform(floats([point]))[0])
     shapes = [*(layer.shape for layer in scene.layers), *scene.feasible]
@@ -72,7 +76,7 @@ def label(scene: Scene, ax: Any) -> list[tuple[Any, Any]]:
         {vertex for shape in shapes for vertex in shape.vertices},
         [polygon.corners for shape in shapes for polygon in shape.polygons],
     )
-    notes: list[tuple[Any, Any]] = []
+    notes: list[Note] = []
     for vertex in scene.labelled:
         text = point_label(vertex) if len(scene.variables) == 2 else f"${latex_number(vertex[0])}$"
         notes.append((vertex, labeller.point(vertex, text)))

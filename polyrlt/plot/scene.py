@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from polyrlt.algebra.notation import name_list
-from polyrlt.algebra.numbers import rational
-from polyrlt.algebra.parse import as_names
+from polyrlt.algebra.numbers import Number, rational
+from polyrlt.algebra.parse import Inequalities, Variables, as_names
 from polyrlt.algebra.point import Point
-from polyrlt.algebra.polynomial import Constraint, Variable
+from polyrlt.algebra.polynomial import Constraint, Values, Variable
 from polyrlt.base.errors import InputError, LimitError, excerpt
 from polyrlt.engines.cones import Cone
 from polyrlt.models.feasible import slices
@@ -19,10 +19,13 @@ from polyrlt.models.formulation import Formulation
 from polyrlt.models.model import Model
 from polyrlt.plot.geometry import Piece, Shape, Window, shape_of, window_around
 from polyrlt.polyhedra.descriptions import Descriptions
+from polyrlt.polyhedra.drawable import Drawable
 from polyrlt.polyhedra.polyhedron import Polyhedron, core_of, polyhedron_of
 from polyrlt.rlt.conversions import source_of
 from polyrlt.rlt.hierarchy import Hierarchy
 from polyrlt.rlt.relaxation import Relaxation, products_of
+
+Pictured = Drawable | Iterable[Drawable] | Mapping[str, Drawable] | Mapping[int, Drawable]  # a key is the set's label
 
 MOST_MARKS = 5000  # feasible points or slices
 MOST_LABELS = {1: 16, 2: 16, 3: 10}  # vertices labelled unless the user insists
@@ -62,14 +65,17 @@ class Scene:
     labelled: list[Point] = field(default_factory=list)
     shadow: Shape | None = None  # of the last layer along the third variable
     title: str = ""
+    view: tuple[float, float] | None = None  # elevation and azimuth in degrees
 
 
-def _kept(keep: Any, sets: Iterable[Polyhedron | Relaxation]) -> tuple[str, ...]:
+def _kept(keep: Variables, sets: Iterable[Polyhedron | Relaxation]) -> tuple[str, ...]:
     *_, last = sets  # the innermost has the most products
     return products_of(last).names(keep) if isinstance(last, Relaxation) else as_names(keep, last.variables)
 
 
-def _named_sets(subject: Any, keep: Any) -> tuple[dict[str, Polyhedron | Relaxation], Formulation | None]:
+def _named_sets(
+    subject: Pictured, keep: Variables | None
+) -> tuple[dict[str, Polyhedron | Relaxation], Formulation | None]:
     if isinstance(subject, Model):
         formulation = source_of(subject)
         if formulation.is_linear and not formulation.discrete:
@@ -94,11 +100,13 @@ def _named_sets(subject: Any, keep: Any) -> tuple[dict[str, Polyhedron | Relaxat
             )
             sets[label] = item.hull() if isinstance(item, Model) else item
         if sets:
-            return sets, next((source_of(item) for item in named.values() if not isinstance(item, Polyhedron)), None)
+            return sets, next(
+                (source_of(item) for item in named.values() if isinstance(item, Model | Relaxation)), None
+            )
     raise InputError(f"cannot draw {excerpt(subject)}")
 
 
-def _viewed(item: Polyhedron | Relaxation, names: Sequence[str], at: Mapping[Any, Any]) -> Polyhedron:
+def _viewed(item: Polyhedron | Relaxation, names: Sequence[str], at: Values) -> Polyhedron:
     """The slice `at`, projected on `names`."""
     if isinstance(item, Relaxation):
         if not at:
@@ -108,7 +116,7 @@ def _viewed(item: Polyhedron | Relaxation, names: Sequence[str], at: Mapping[Any
     return item if item.variables == tuple(names) else item.project(names)
 
 
-def _feasible_sets(formulation: Formulation, names: Sequence[str], at: Mapping[Any, Any]) -> list[Polyhedron]:
+def _feasible_sets(formulation: Formulation, names: Sequence[str], at: Values) -> list[Polyhedron]:
     formulation, space = formulation.with_finite_integers, formulation.space
     if not formulation.discrete or not all(formulation.domains[v].is_bounded for v in formulation.discrete):
         return []
@@ -144,7 +152,7 @@ def _on_a_line(polyhedron: Polyhedron, height: int) -> Polyhedron:
     return Polyhedron([*core_of(polyhedron).constraints(), Variable(name + "'") == height], [name, name + "'"])
 
 
-def _window(given: Any, sets: list[Polyhedron], dimension: int) -> Window:
+def _window(given: Iterable[Iterable[Number]] | None, sets: list[Polyhedron], dimension: int) -> Window:
     if given is None:
         return window_around(sets, dimension)
     try:
@@ -162,15 +170,16 @@ def _lines(constraints: list[Constraint], names: Sequence[str], window: Window) 
 
 
 def scene_of(
-    subject: Any,
+    subject: Pictured,
     *,
-    keep: Any = None,
-    at: Mapping[Any, Any] | None = None,
+    keep: Variables | None = None,
+    at: Values | None = None,
     labels: bool | None = None,
-    lines: Any = (),
+    lines: Inequalities = (),
     points: bool = True,
     shadow: bool | None = None,
-    window: Any = None,
+    window: Iterable[Iterable[Number]] | None = None,
+    view: tuple[float, float] | None = None,
     title: str = "",
 ) -> Scene:
     """See `polyrlt.draw` for the arguments."""
@@ -201,7 +210,7 @@ def scene_of(
         marks, frame = [_on_a_line(P, 0) for P in marks], [*frame, (Fraction(-1, 2), Fraction(len(sets) + 1))]
     styles = [*(STYLES[k % len(STYLES)] for k in range(len(sets) - 1)), INNERMOST]
     layers = [Layer(label, shape_of(P, frame), style) for (label, P), style in zip(sets.items(), styles)]
-    scene = Scene(names, frame, layers, [shape_of(P, frame) for P in marks], title=title)
+    scene = Scene(names, frame, layers, [shape_of(P, frame) for P in marks], title=title, view=view)
 
     if lines:
         if len(names) != 2:

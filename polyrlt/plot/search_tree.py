@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections import defaultdict
 from fractions import Fraction
-from typing import Any
 
 import matplotlib.pyplot as plt
+from matplotlib.axes import Axes
 
 from polyrlt.base.errors import InputError
 from polyrlt.optimize.answers import about
@@ -17,7 +17,7 @@ from polyrlt.plot.scene import INNERMOST
 MOST_LABELLED = 31
 
 
-def draw_tree(result: Result, ax: Any = None) -> Any:
+def draw_tree(result: Result, ax: Axes | None = None) -> Axes:
     nodes, sign = result.tree, 1 if result.sense == "minimize" else -1
     if not nodes:
         raise InputError("this search ended before it had a node")

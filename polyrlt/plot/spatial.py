@@ -2,27 +2,28 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 from matplotlib.patches import Patch
-from mpl_toolkits.mplot3d import proj3d
+from mpl_toolkits.mplot3d import Axes3D, proj3d
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
+from polyrlt.algebra.point import Point
 from polyrlt.plot.frame import FEASIBLE, add_legend, floats, stroke
 from polyrlt.plot.geometry import Piece, Shape
-from polyrlt.plot.labels import Labeller, point_label, words
+from polyrlt.plot.labels import Floats, Labeller, point_label, words
 from polyrlt.plot.scene import Layer, Scene
 
 VIEWS = [(elevation, azimuth) for elevation in (18, 26) for azimuth in range(-162, 180, 9) if 12 < azimuth % 90 < 78]
 
 
-def _screen(ax: Any, points: Any) -> Any:
+def _screen(ax: Axes3D, points: Floats) -> Floats:
     """Columns x, y and depth; the nearer point has the smaller depth."""
     return np.column_stack(proj3d.proj_transform(*np.asarray(points).T, ax.get_proj()))
 
 
-def _faces_viewer(ax: Any, shape: Shape, polygon: Piece) -> bool:
+def _faces_viewer(ax: Axes3D, shape: Shape, polygon: Piece) -> bool:
     if len(shape.polygons) == 1:
         return True
     a, b, c = _screen(ax, floats(polygon.corners[:3]))
@@ -31,7 +32,7 @@ def _faces_viewer(ax: Any, shape: Shape, polygon: Piece) -> bool:
     return bool(normal[2] * (normal @ inward) > 0)
 
 
-def _clarity(ax: Any, scene: Scene) -> float:
+def _clarity(ax: Axes3D, scene: Scene) -> float:
     """How far this view keeps corners apart, inner faces from edge-on, and the sets' centres apart."""
     inner = scene.layers[-1].shape
     corners = sorted({corner for layer in scene.layers for corner in layer.shape.corners})[:60]
@@ -48,7 +49,7 @@ def _clarity(ax: Any, scene: Scene) -> float:
     )
 
 
-def _choose_view(ax: Any, scene: Scene) -> None:
+def _choose_view(ax: Axes3D, scene: Scene) -> None:
     def clarity(view: tuple[int, int]) -> float:
         ax.view_init(*view)
         return round(_clarity(ax, scene), 6) - abs(view[1] + 60) / 300
@@ -57,7 +58,7 @@ def _choose_view(ax: Any, scene: Scene) -> None:
         ax.view_init(*max(VIEWS, key=clarity))
 
 
-def _draw_layer(ax: Any, layer: Layer, inner: list[Layer]) -> None:
+def _draw_layer(ax: Axes3D, layer: Layer, inner: list[Layer]) -> None:
     """Nested sets are painted back faces first from outside in, then front faces from inside out."""
     shape, style, depth, innermost = layer.shape, layer.style, len(inner) + 1, not inner
     covered = [set(edge.corners) for other in inner for edge in other.shape.edges]
@@ -80,17 +81,17 @@ def _draw_layer(ax: Any, layer: Layer, inner: list[Layer]) -> None:
         ax.plot(*floats(edge.corners).T, zorder=zorder, gid=f"edge {layer.label}".strip(), **look)
     for vertex in shape.vertices:
         near = not shape.polygons or any(vertex in polygon.corners for polygon in front)
-        look = {"markersize": 3 if shape.edges else 7, "zorder": 30 if near else 10.2 - depth, "gid": "vertices"}
-        ax.plot(*floats([vertex]).T, "o", color=style.line, **look)
+        size, zorder = 3 if shape.edges else 7, 30 if near else 10.2 - depth
+        ax.plot(*floats([vertex]).T, "o", color=style.line, markersize=size, zorder=zorder, gid="vertices")
 
 
-def _draw_shadow(ax: Any, scene: Scene, shadow: Shape) -> None:
+def _draw_shadow(ax: Axes3D, scene: Scene, shadow: Shape) -> None:
     low, high = floats(scene.window)[2]
     floor = low - 0.35 * (high - low)
     ax.set_zlim(floor, high)
     ax.set_zticks([tick for tick in ax.get_zticks() if low <= tick <= high])
 
-    def grounded(points: Any) -> Any:
+    def grounded(points: Iterable[Point]) -> Floats:
         return floats([(point[0], point[1], floor) for point in points])
 
     for polygon in shadow.polygons:
@@ -103,7 +104,7 @@ def _draw_shadow(ax: Any, scene: Scene, shadow: Shape) -> None:
         ax.plot(*drop.T, color="0.4", linewidth=0.7, linestyle=":", marker="o", markersize=2.5, zorder=3)
 
 
-def clear_panes(ax: Any) -> None:
+def clear_panes(ax: Axes3D) -> None:
     ax.computed_zorder = False
     ax.set_proj_type("ortho")
     ax.set_box_aspect((1, 1, 1), zoom=1)
@@ -114,7 +115,7 @@ def clear_panes(ax: Any) -> None:
         axis.line.set_color("0.45")
 
 
-def draw(scene: Scene, ax: Any, view: tuple[float, float] | None) -> None:
+def draw(scene: Scene, ax: Axes3D) -> None:
     clear_panes(ax)
     more = []
     if scene.shadow is not None:
@@ -126,10 +127,10 @@ def draw(scene: Scene, ax: Any, view: tuple[float, float] | None) -> None:
                 label=words(f"shadow on ({', '.join(scene.variables[:2])})"),
             )
         )
-    if view is None:
+    if scene.view is None:
         _choose_view(ax, scene)
     else:
-        ax.view_init(*view)
+        ax.view_init(*scene.view)
     for k, layer in enumerate(scene.layers):
         _draw_layer(ax, layer, scene.layers[k + 1 :])
     for shape in scene.feasible:
@@ -142,7 +143,7 @@ def draw(scene: Scene, ax: Any, view: tuple[float, float] | None) -> None:
     add_legend(scene, ax, more)
 
 
-def label(scene: Scene, ax: Any) -> None:
+def label(scene: Scene, ax: Axes3D) -> None:
     labeller = Labeller(ax, lambda point: ax.transData.transform(_screen(ax, floats([point]))[0, :2]))
     shapes = [layer.shape for layer in scene.layers]
     labeller.avoid(

@@ -4,19 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from math import prod
-from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
+from mpl_toolkits.mplot3d import Axes3D
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Polynomial
 from polyrlt.base.errors import InputError
 from polyrlt.facets.envelope import Envelope
-from polyrlt.plot.frame import add_legend, axes_for, floats, stroke
+from polyrlt.plot.frame import add_legend, axes_for, floats, stroke, swatch
 from polyrlt.plot.geometry import shape_of, window_around
+from polyrlt.plot.labels import Floats
 from polyrlt.plot.scene import INNERMOST, STYLES, Scene
 from polyrlt.plot.spatial import clear_panes
 from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
@@ -28,18 +30,18 @@ def outline(polygon: Polyhedron) -> Sequence[Point]:
     return shape.polygons[0].corners
 
 
-def _heights(envelope: Envelope, points: Any) -> Any:
+def _heights(envelope: Envelope, points: Floats) -> Floats:
     at = dict(zip(envelope.variables, points.T))
     terms = (float(c) * prod(at[name] for name in monomial) for monomial, c in envelope.function.terms.items())
-    return sum(terms, np.zeros(len(points))) + float(envelope.charge)
+    return np.zeros(len(points)) + sum(terms) + float(envelope.charge)
 
 
-def _graph(envelope: Envelope, piece: Polynomial) -> Any:
+def _graph(envelope: Envelope, piece: Polynomial) -> Floats:
     region = envelope.region(piece)
     return floats((*p, piece.at(p)) for p in (outline(region) if region.dimension == 2 else region.vertices))
 
 
-def _mesh(envelope: Envelope) -> list[Any]:
+def _mesh(envelope: Envelope) -> list[Floats]:
     """Curves on the function's graph: above the domain's edges, and above lines along each axis."""
     domain = envelope.domain
     segments = [floats(edge.vertices) for edge in domain.faces(1)]
@@ -51,7 +53,9 @@ def _mesh(envelope: Envelope) -> list[Any]:
     return [np.column_stack([line, _heights(envelope, line)]) for line in lines]
 
 
-def draw_envelopes(envelopes: Sequence[Envelope], ax: Any = None, view: tuple[float, float] | None = None) -> Any:
+def draw_envelopes(
+    envelopes: Sequence[Envelope], ax: Axes | None = None, view: tuple[float, float] | None = None
+) -> Axes:
     first = envelopes[0]
     if len(first.variables) > 2 or first.domain.dimension < len(first.variables):
         raise InputError("an envelope is drawn over an interval or a polygon only")
@@ -63,20 +67,19 @@ def draw_envelopes(envelopes: Sequence[Envelope], ax: Any = None, view: tuple[fl
     margin = np.maximum(np.ptp(points, axis=0), 1e-9) * 0.05
     scene = Scene((*first.variables, "f"), list(zip(points.min(axis=0) - margin, points.max(axis=0) + margin)), [])
     ax = axes_for(scene, ax)
-    if spatial:
+    if isinstance(ax, Axes3D):
         clear_panes(ax)
         ax.view_init(*view or (14, -68))
-    handles: list[Any] = [Line2D([], [], color="black", linewidth=0.8, label="the function")]
+    handles: list[Artist] = [Line2D([], [], color="black", linewidth=0.8, label="the function")]
     for envelope, pieces in zip(envelopes, graphs):
         style, label = (STYLES[1], "concave envelope") if envelope.concave else (INNERMOST, "convex envelope")
         height, line = 4 if envelope.concave else 1, stroke(style)
         for graph in pieces:
             ax.plot(*np.vstack([graph, graph[:spatial]]).T, zorder=height + 0.5, gid=label, **line)
-            if spatial:
+            if isinstance(ax, Axes3D):
                 patch = Poly3DCollection([graph], facecolor=style.fill, alpha=0.3 if envelope.concave else 0.55)
                 ax.add_collection3d(patch, autolim=False).set_zorder(height)
-        filled = Patch(facecolor=style.fill, edgecolor=style.line, linestyle=line["linestyle"], label=label)
-        handles.append(filled if spatial else Line2D([], [], label=label, **line))
+        handles.append(swatch(style, label) if spatial else Line2D([], [], label=label, **line))
     for curve in mesh:
         ax.plot(*curve.T, color="black", linewidth=0.45 if spatial else 1.2, zorder=3, gid="function")
     ax.plot(*floats((*p, value) for p, value in first.values.items()).T, "o", color="black", markersize=4, zorder=6)

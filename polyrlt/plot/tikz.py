@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import matplotlib.pyplot as plt
+from matplotlib.axes import Axes
 
 from polyrlt.algebra.notation import latex_name, latex_words
 from polyrlt.base.errors import InputError
 from polyrlt.plot import planar
-from polyrlt.plot.frame import axes_for
+from polyrlt.plot.frame import axes_for, figure_of
 from polyrlt.plot.geometry import Shape
+from polyrlt.plot.labels import Floats, Position
 from polyrlt.plot.scene import Scene, Style, caption
 
 
@@ -41,17 +42,17 @@ def tikz(scene: Scene) -> str:
             ]
         )
     finally:
-        plt.close(ax.figure)
+        plt.close(figure_of(ax))
 
 
-def _commands(scene: Scene, ax: Any, notes: Sequence[Any]) -> Iterable[str]:
+def _commands(scene: Scene, ax: Axes, notes: Sequence[planar.Note]) -> Iterable[str]:
     origin, centimetre = ax.transAxes.transform((0, 0)), ax.figure.dpi / 2.54
 
-    def pixel(position: Any) -> str:
+    def pixel(position: Floats) -> str:
         x, y = (position - origin) / centimetre
         return f"({x:.3f},{y:.3f})"
 
-    def path(*points: Sequence[Any]) -> str:
+    def path(*points: Position) -> str:
         return " -- ".join(pixel(ax.transData.transform(list(map(float, point)))) for point in points)
 
     def outline(shape: Shape, look: str, dot: str) -> Iterable[str]:

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 @timed
 class Drawable:
+    """What has a picture. As the first base class, it is what a type checker sees in a list of mixed sets."""
+
     def plot(
         self,
         ax: Axes | None = None,
@@ -26,7 +28,7 @@ class Drawable:
         lines: Inequalities = (),
         points: bool = True,
         shadow: bool | None = None,
-        window: Iterable[tuple[Number, Number]] | None = None,
+        window: Iterable[Iterable[Number]] | None = None,
         view: tuple[float, float] | None = None,
         title: str = "",
     ) -> Axes:

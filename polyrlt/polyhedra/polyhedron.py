@@ -51,7 +51,7 @@ T = TypeVar("T")
 
 
 @timed
-class Polyhedron(Typeset, Drawable):
+class Polyhedron(Drawable, Typeset):
     """The solutions of linear constraints. What is not given is computed exactly when first asked for.
 
     Without `variables`, the coordinates are the names that occur, in natural order.

@@ -48,7 +48,7 @@ class LiftedRows(Listing[LiftedRow]):
 
 
 @timed
-class Relaxation(Typeset, Drawable):
+class Relaxation(Drawable, Typeset):
     """A polyhedron in the model's variables and their products. `Model.rlt` makes one.
 
     >>> from polyrlt import Model

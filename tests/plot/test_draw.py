@@ -1,3 +1,4 @@
+from inspect import signature
 from itertools import combinations
 
 import matplotlib.pyplot as plt
@@ -6,6 +7,7 @@ import pytest
 
 import polyrlt as pr
 from polyrlt import Polyhedron
+from polyrlt.plot import PictureOptions
 from polyrlt.plot.scene import scene_of
 from tests.examples import binary_model, covering, example_2_1, points
 
@@ -89,3 +91,25 @@ def test_odd_names_stay_text():
     )
     with open("odd.svg") as picture:
         assert "a&amp;b^" in picture.read()
+
+
+def test_every_way_to_draw_has_the_same_keywords():
+    def keywords(function):
+        return {p.name: p for p in signature(function).parameters.values() if p.kind == p.KEYWORD_ONLY}
+
+    assert keywords(pr.draw) == keywords(Polyhedron.plot) == keywords(scene_of)
+    hints = {name: hint.__forward_arg__ for name, hint in PictureOptions.__annotations__.items()}
+    assert hints == {name: p.annotation for name, p in keywords(pr.draw).items()}
+
+
+def test_the_view_that_turns_starts_from_the_given_angles():
+    eye = pr.explore(covering(), view=(0, 90)).layout.scene.camera.eye
+    assert (eye.x, eye.z) == pytest.approx((0, 0)) and eye.y > 1
+
+
+def test_only_matplotlib_draws_on_given_axes():
+    ax = plt.subplots()[1]
+    with pytest.raises(pr.InputError, match="leave out ax"):
+        pr.save_picture(example_2_1(), "picture.tex", ax=ax)
+    pr.save_picture(example_2_1(), "picture.svg", ax=ax)
+    assert legend(ax) == ["level 0", "level 1", "feasible set"]
