@@ -2,20 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, overload
 
+from polyrlt.algebra.listing import Listing
+from polyrlt.algebra.table import Table, Tabular
 from polyrlt.base.errors import InputError, excerpt, unknown
 from polyrlt.base.files import FilePath, in_file, read_text, write_text
 from polyrlt.base.progress import Task
+from polyrlt.certificates.certificate import Certificate
 from polyrlt.formats import cdd, dimacs, lp_reader, lp_writer, matrices, mps, points, porta, saved, tex
 from polyrlt.models.formulation import Formulation
-from polyrlt.models.model import model_of
+from polyrlt.models.model import Model, model_of
+from polyrlt.polyhedra.polyhedron import Polyhedron
+from polyrlt.problems import Colouring, QuadraticAssignment, Satisfiability
 from polyrlt.rlt.conversions import as_formulation, as_polyhedron
+from polyrlt.rlt.relaxation import Relaxation
+from polyrlt.symmetry.classes import Classes
 
-READERS: dict[str, Callable[[str], Any]] = {
+Contents = Model | Polyhedron | Relaxation | Classes | Certificate  # what a file may hold
+Writable = Contents | Table | Tabular | Listing[Any]
+
+READERS: dict[str, Callable[[str], Contents | Formulation]] = {
     "lp": partial(lp_reader.read, polynomial=False),
     "pip": partial(lp_reader.read, polynomial=True),
     "mps": mps.read,
@@ -51,20 +61,38 @@ WRITERS: dict[str, Callable[[Any], str]] = {
 }
 
 
-def format_of(path: FilePath, format: str | None, table: dict[str, Any]) -> str:
+def format_of(path: FilePath, format: str | None, table: Collection[str]) -> str:
     name = (format or Path(str(path).lower().removesuffix(".gz")).suffix).lower().lstrip(".")
     if name not in table:
         raise (unknown("format", name, table) if name else InputError(f"name the format: one of {', '.join(table)}"))
     return name
 
 
-def _checked(path: Any) -> None:
+def _checked(path: object) -> None:
     if not isinstance(path, str) and not hasattr(path, "__fspath__"):
         raise InputError(f"expected the name of a file, not {excerpt(path)}")
 
 
-def read(path: FilePath, format: str | None = None) -> Any:
-    """The model or polyhedron in a file, which may be gzipped. docs/formats.md lists the formats."""
+@overload
+def read(path: FilePath, format: Literal["lp", "pip", "mps", "boxqp", "in"]) -> Model: ...
+@overload
+def read(path: FilePath, format: Literal["ine", "ext", "ieq", "poi", "csv", "tsv", "points"]) -> Polyhedron: ...
+@overload
+def read(path: FilePath, format: Literal["qaplib"]) -> QuadraticAssignment: ...
+@overload
+def read(path: FilePath, format: Literal["txt", "dat"]) -> QuadraticAssignment | Polyhedron: ...
+@overload
+def read(path: FilePath, format: Literal["cnf"]) -> Satisfiability: ...
+@overload
+def read(path: FilePath, format: Literal["col"]) -> Colouring: ...
+@overload
+def read(path: FilePath, format: str | None = None) -> Contents: ...
+def read(path: FilePath, format: str | None = None) -> Contents:
+    """The model or polyhedron in a file, which may be gzipped; from JSON, whatever `write` saved.
+
+    format: such as "lp" or "ine"; by default the suffix. docs/formats.md lists them. Naming it also tells a type
+        checker what comes back.
+    """
     _checked(path)
     with in_file(path), Task("reading"):
         text = read_text(path)
@@ -72,10 +100,12 @@ def read(path: FilePath, format: str | None = None) -> Any:
     return model_of(found) if isinstance(found, Formulation) else found
 
 
-def write(subject: Any, path: FilePath, format: str | None = None) -> None:
+def write(subject: Writable, path: FilePath, format: str | None = None) -> None:
     """Save a model, relaxation or polyhedron; as JSON, also classes and certificates; as LaTeX, tables and lists.
 
     The file is replaced in one step, or not at all.
+
+    format: such as "lp" or "ine"; by default the suffix.
     """
     _checked(path)
     with in_file(path), Task("writing"):

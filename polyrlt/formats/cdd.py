@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
+from typing import Literal
 
 from polyrlt.algebra.numbers import Rational, coprime
 from polyrlt.base.errors import InputError, excerpt, unknown
@@ -117,7 +118,8 @@ def _directive(directives: Directives, name: str, words: list[str], space: Space
         return replace(directives, keep=tuple(keep))
     if len(words) != space.width:
         raise InputError(f"`{name}` must be followed by {space.width} numbers, not {len(words)}")
-    return replace(directives, objective=space.linear([number(word) for word in words]), sense=name)
+    objective = space.linear([number(word) for word in words])
+    return replace(directives, objective=objective, sense="maximize" if name == "maximize" else "minimize")
 
 
 def from_generators(cone: Cone) -> Descriptions:
@@ -130,7 +132,7 @@ def from_generators(cone: Cone) -> Descriptions:
     return Descriptions(None, cone)
 
 
-def read(text: str, default_kind: str) -> Polyhedron:
+def read(text: str, default_kind: Literal["h", "v"]) -> Polyhedron:
     contents = _scan(text)
     width, entries = contents.width, contents.entries
     with at_line(contents.size_line):
@@ -165,7 +167,7 @@ def read(text: str, default_kind: str) -> Polyhedron:
     return polyhedron
 
 
-def write(polyhedron: Polyhedron, kind: str) -> str:
+def write(polyhedron: Polyhedron, kind: Literal["h", "v"]) -> str:
     space, directives = core_of(polyhedron).space, core_of(polyhedron).directives
     if kind == "h":
         rows, linear = core_of(polyhedron).given_rows()

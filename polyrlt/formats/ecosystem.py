@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence, Set
+from collections.abc import Collection, Iterable, Sequence, Set, Sized
 from dataclasses import replace
 from enum import Enum
-from typing import Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from polyrlt.algebra.notation import natural
 from polyrlt.algebra.numbers import Number, coprime, is_sympy, rational
@@ -23,6 +23,9 @@ from polyrlt.models.model import Model, formulation_of, model_like
 from polyrlt.polyhedra.descriptions import Descriptions, unit_row
 from polyrlt.polyhedra.polyhedron import Polyhedron, polyhedron_of
 from polyrlt.polyhedra.space import Space
+
+if TYPE_CHECKING:
+    import cdd.gmp
 
 
 class CddMatrix(Protocol):
@@ -55,7 +58,7 @@ def to_numpy(polyhedron: Polyhedron) -> Arrays:
     return Arrays(-facets[:, 1:], facets[:, 0].copy(), equations[:, 1:].copy(), -equations[:, 0])
 
 
-def to_cdd(polyhedron: Polyhedron, generators: bool = False) -> Any:
+def to_cdd(polyhedron: Polyhedron, generators: bool = False) -> cdd.gmp.Matrix:
     """A `cdd.gmp.Matrix` of the facets and equations, or of the vertices, rays and lines."""
     gmp, P = cddlib.require(), polyhedron
     if generators:
@@ -70,7 +73,7 @@ def to_cdd(polyhedron: Polyhedron, generators: bool = False) -> Any:
     return gmp.matrix_from_array(rows, lin_set=range(len(linear)), rep_type=kind)
 
 
-def from_cdd(source: Any, variables: Any = None) -> Polyhedron:
+def from_cdd(source: CddMatrix, variables: Variables | None = None) -> Polyhedron:
     """The polyhedron of a pycddlib matrix of either kind."""
     if not hasattr(source, "lin_set") or not source.array or source.rep_type.name not in ("INEQUALITY", "GENERATOR"):
         raise InputError(f"expected a pycddlib matrix with rows and a rep_type, not {excerpt(source)}")
@@ -90,6 +93,14 @@ def from_cdd(source: Any, variables: Any = None) -> Polyhedron:
     )
 
 
+def _width(rows: Rows) -> int:
+    if hasattr(rows, "shape") and len(rows.shape) > 1:
+        return int(rows.shape[1])
+    if isinstance(rows, Collection) and isinstance(first := next(iter(rows), None), Sized):
+        return len(first)
+    raise InputError(f"expected a matrix, not {excerpt(rows)}")
+
+
 def from_matrices(
     A: Rows | None,
     b: Numbers | None,
@@ -107,11 +118,7 @@ def from_matrices(
         or (A_eq is None) != (b_eq is None)
     ):
         raise InputError("give A with b, or A_eq with b_eq, or both")
-    try:
-        n = first.shape[1] if hasattr(first, "shape") else len(first[0])
-    except (IndexError, TypeError):
-        raise InputError(f"expected a matrix, not {excerpt(first)}") from None
-    model = Model()
+    model, n = Model(), _width(first)
     x = model.continuous("x", n, lower=lower, upper=upper)
     domains = model.domains
     for chosen, ends in ((integer, (None, None)), (binary, (0, 1))):
@@ -119,18 +126,23 @@ def from_matrices(
             given = domains[variable.name]
             domains[variable.name] = Domain(integer=True).within(*ends).within(given.lower, given.upper)
     model = model_like(model, replace(formulation_of(model), domains=domains))
-    model.add([] if A is None else x.__rmatmul__(A) <= b, [] if A_eq is None else x.__rmatmul__(A_eq) == b_eq)
-    model.minimize(0 if c is None else x @ c)
+    model.add(
+        [] if A is None or b is None else x.__rmatmul__(A) <= b, [] if A_eq is None else x.__rmatmul__(A_eq) == b_eq
+    )
+    if c is not None:
+        model.minimize(x @ (c if isinstance(c, Iterable) and not isinstance(c, str) else [c] * n))
     return model
 
 
 def from_sympy(constraints: Inequalities, objective: Expression, binary: Variables, sense: Sense) -> Model:
-    relations: list[Any] = [constraints] if is_sympy(constraints) else list(constraints)
+    relations = (
+        list(constraints) if isinstance(constraints, Iterable) and not isinstance(constraints, str) else [constraints]
+    )
     rows, goal = as_constraints(relations), as_polynomial(objective)
     symbols = {str(s): s for item in (*relations, objective) if is_sympy(item) for s in item.free_symbols}
     model, zero_one = Model(), as_names(binary)
     for name in sorted({*zero_one, *goal.variables, *(v for row in rows for v in row.variables)}, key=natural):
-        known = symbols[name].assumptions0 if name in symbols else {}
+        known = getattr(symbols.get(name), "assumptions0", {})
         if known.get("positive") or known.get("negative"):
             raise InputError(f"{name} is declared strictly positive or negative, which describes no polyhedron")
         if name in zero_one:

@@ -9,7 +9,7 @@ from math import inf
 from typing import NamedTuple, TypeVar
 
 from polyrlt.algebra.numbers import DECIMAL, Rational
-from polyrlt.algebra.polynomial import MAX_DEGREE, Monomial, Polynomial, collect
+from polyrlt.algebra.polynomial import MAX_DEGREE, Monomial, Polynomial, Relation, Sense, collect
 from polyrlt.algebra.roots import root_name
 from polyrlt.base.errors import InputError, LimitError, excerpt
 from polyrlt.base.files import LineError
@@ -39,8 +39,17 @@ _NAME = r"[^\s\d.+\-*^/<>=:\[\],;](?:[^\s+\-*^<>=:\[\]]|(?<=\w)\[[\w,.]+\])*"
 _TOKEN = re.compile(
     rf"\s*(?:(?P<number>{DECIMAL}(?:,[0-9]+)?)|(?P<relation><=|=<|>=|=>|==|[<>=])|(?P<name>{_NAME})|(->|\S))"
 )
-_SENSES = {"<": "<=", "<=": "<=", "=<": "<=", ">": ">=", ">=": ">=", "=>": ">=", "=": "=", "==": "="}
-_TURNED = {"<=": ">=", ">=": "<=", "=": "="}
+_SENSES: dict[str, Relation] = {
+    "<": "<=",
+    "<=": "<=",
+    "=<": "<=",
+    ">": ">=",
+    ">=": ">=",
+    "=>": ">=",
+    "=": "=",
+    "==": "=",
+}
+_TURNED: dict[Relation, Relation] = {"<=": ">=", ">=": "<=", "=": "="}
 
 
 class Token(NamedTuple):
@@ -83,7 +92,8 @@ class _Reader:
         self.tokens, self.at, self.polynomial = _tokens(text), 0, polynomial
         self.columns: dict[str, Column] = {}
         self.rows: list[Row] = []
-        self.objective, self.sense = Polynomial(), "minimize"
+        self.objective = Polynomial()
+        self.sense: Sense = "minimize"
 
     def peek(self, ahead: int = 0) -> Token:
         return self.tokens[min(self.at + ahead, len(self.tokens) - 1)]
@@ -176,10 +186,10 @@ class _Reader:
             return sign * inf
         return sign * limit(self.need("number", "a number (variables belong on the left side)")) * self.reciprocal()
 
-    def relation(self) -> str:
+    def relation(self) -> Relation:
         return _SENSES[self.need("relation", "+, -, <=, >= or =")]
 
-    def sides(self, middle: Callable[[], T]) -> tuple[T, list[tuple[str, Extended]]]:
+    def sides(self, middle: Callable[[], T]) -> tuple[T, list[tuple[Relation, Extended]]]:
         """`middle` with a limit before it, after it, or both."""
         sides = []
         if self.starts_with_limit():
@@ -232,7 +242,8 @@ class _Reader:
             while (section := self.need("section", "+, - or a section such as Subject To")) != "end":
                 if section in ("minimize", "maximize"):
                     self.label()
-                    self.objective, self.sense = Polynomial(collect(self.terms())), section
+                    self.objective = Polynomial(collect(self.terms()))
+                    self.sense = "maximize" if section == "maximize" else "minimize"
                     continue
                 while self.peek().kind != "section":
                     self.statement(section)

@@ -38,7 +38,7 @@ def looks_like_qaplib(text: str) -> bool:
     )
 
 
-def read_qaplib(text: str) -> Model:
+def read_qaplib(text: str) -> QuadraticAssignment:
     line, n, extra, entries = _numbers(text)
     entries = entries if len(extra) <= 1 else extra + entries
     if len(entries) != 2 * n * n:

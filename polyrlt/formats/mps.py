@@ -5,9 +5,10 @@ from __future__ import annotations
 import re
 from fractions import Fraction
 from math import inf
+from typing import Literal
 
 from polyrlt.algebra.numbers import Rational, absolute
-from polyrlt.algebra.polynomial import Monomial, Polynomial, Variable, collect
+from polyrlt.algebra.polynomial import Monomial, Polynomial, Relation, Sense, Variable, collect
 from polyrlt.base.errors import InputError, excerpt, unknown
 from polyrlt.base.files import LineError, at_line
 from polyrlt.formats.common import number, numbered_lines
@@ -15,7 +16,9 @@ from polyrlt.formats.solver import Column, decimal, limit, limited, writable
 from polyrlt.models.domain import Extended
 from polyrlt.models.formulation import Formulation, Row
 
-_SENSES = {"L": "<=", "G": ">=", "E": "=", "N": "free"}
+RowKind = Relation | Literal["free"]
+
+_SENSES: dict[str, RowKind] = {"L": "<=", "G": ">=", "E": "=", "N": "free"}
 _QUADRATIC = ("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX")
 _SECTIONS = (
     "NAME",
@@ -47,8 +50,9 @@ def _fortran(word: str) -> str:
 
 class _Reader:
     def __init__(self) -> None:
-        self.sense, self.objective, self.target = "minimize", "", ""
-        self.senses: dict[str, str] = {}
+        self.sense: Sense = "minimize"
+        self.objective, self.target = "", ""
+        self.senses: dict[str, RowKind] = {}
         self.terms: dict[str, list[tuple[Monomial, Rational]]] = {}
         self.columns: dict[str, Column] = {}
         self.vectors: dict[str, dict[str, Extended]] = {"RHS": {}, "RANGES": {}}
@@ -77,7 +81,7 @@ class _Reader:
 
     def data(self, section: str, words: list[str]) -> None:
         if section == "OBJSENSE" and re.fullmatch(r"(?i)(min|max)(imi[sz]e)?", words[0]):
-            self.sense = words[0][:3].lower() + "imize"
+            self.sense = "maximize" if words[0].lower().startswith("max") else "minimize"
         elif section == "OBJNAME":
             self.objective = words[0]
         elif section == "ROWS" and len(words) == 2 and words[0].upper() in _SENSES:
@@ -136,7 +140,7 @@ class _Reader:
             column.lower = -inf  # CPLEX's rule for a negative upper bound that stands alone
         column.domain(words[0])
 
-    def rows(self, name: str, sense: str) -> list[Row]:
+    def rows(self, name: str, sense: Relation) -> list[Row]:
         body, side = Polynomial(collect(self.terms[name])), self.vectors["RHS"].get(name, 0)
         if (width := self.vectors["RANGES"].get(name)) is None or isinstance(side, float):
             return limited(name, body, sense, side)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from math import inf, lcm
 
 from polyrlt.algebra.numbers import Rational, absolute
-from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
+from polyrlt.algebra.polynomial import Constraint, Polynomial, Relation, Variable
 from polyrlt.base.errors import InputError
 from polyrlt.base.pace import paced, spend
 from polyrlt.formats.common import number
@@ -40,7 +40,7 @@ def limit(word: str) -> Extended:
     return value if absolute(value) < 10**20 or "e" not in word.lower() else inf if value > 0 else -inf
 
 
-def limited(name: str, body: Polynomial, sense: str, side: Extended) -> list[Row]:
+def limited(name: str, body: Polynomial, sense: Relation, side: Extended) -> list[Row]:
     """The row `body sense side`; none if an infinite side leaves it free."""
     if not isinstance(side, float):
         return [Row(name, Constraint(body - side, sense))]

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 from polyrlt.algebra.listing import Listing
 from polyrlt.algebra.table import Table, Tabular
 from polyrlt.base.errors import InputError, excerpt
@@ -12,7 +10,7 @@ from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.rlt.conversions import as_polyhedron
 
 
-def write(subject: Any) -> str:
+def write(subject: object) -> str:
     if isinstance(subject, Model | Polyhedron):
         polyhedron = as_polyhedron(subject)
         subject = polyhedron.equations + polyhedron.facets

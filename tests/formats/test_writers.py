@@ -177,3 +177,14 @@ def test_cvxpy_reaches_the_same_bound(model):
 def test_latex_leaves_no_row_out():
     pr.write(pr.problems.BooleanQuadric(4).hull().facets, "facets.tex")
     assert Path("facets.tex").read_text().count("$") == 2 * 56
+
+
+def test_one_number_or_one_text_stands_for_a_list():
+    assert str(pr.Model.from_matrices([[1, 2]], 3, c=2).objective) == "2 x1 + 2 x2"
+    assert pr.Model.from_sympy("x + y <= 1").variables == ("x", "y")
+
+
+@pytest.mark.parametrize("rows", [[], [1, 2], 3, np.ones(2), iter([[1, 2]])])
+def test_what_is_no_matrix(rows):
+    with pytest.raises(pr.InputError, match="expected a matrix"):
+        pr.Model.from_matrices(rows, [1])
