@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from difflib import get_close_matches
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypedDict
 
 from polyrlt.base import VERSION
 from polyrlt.base.options import ENGINES
@@ -20,7 +20,20 @@ from polyrlt.rlt.choices import linearization
 from polyrlt.rlt.choices.compact import SELECTIONS
 
 SETTINGS = ("engine", "threads", "max_rows", "max_points", "time_limit", "memory_limit")
-OPTIONS: dict[str, dict[str, Any]] = {
+
+
+class Option(TypedDict, total=False):
+    """The keywords of `add_argument`."""
+
+    action: str
+    choices: Sequence[str]
+    default: str
+    help: str
+    metavar: str
+    type: Callable[[str], object]
+
+
+OPTIONS: dict[str, Option] = {
     "--level": {"type": int, "metavar": "D", "help": "the RLT level; 0 is the LP relaxation"},
     "--factors": {
         "choices": ["bounds", "all", "structure"],

@@ -3,30 +3,39 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from typing import Any
 
 from polyrlt.algebra.notation import counted
+from polyrlt.algebra.numbers import Rational
 from polyrlt.algebra.parse import as_constraints
 from polyrlt.base.errors import InputError
 from polyrlt.certificates import certificate
 from polyrlt.cli.output import Output, described, message, plain_data
 from polyrlt.facets.subject import Subject
 from polyrlt.facets.verdict import shown_level
-from polyrlt.formats import read, tex, write
+from polyrlt.formats import Contents, read, tex, write
 from polyrlt.models.model import Model, model_of
 from polyrlt.plot import save_picture
+from polyrlt.polyhedra.drawable import Drawable
 from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
 from polyrlt.problems import Colouring
 from polyrlt.rlt.choices.quadratic import with_triangles
-from polyrlt.rlt.conversions import as_formulation, as_polyhedron
+from polyrlt.rlt.conversions import ConvexSet, as_formulation, as_polyhedron
 from polyrlt.rlt.relaxation import Relaxation
 
 
-def _subject(given: Namespace, default_level: int | None = None) -> Any:
-    """The file's content; a model is relaxed if there is a level. A polyhedron is its own relaxation."""
-    subject = read(given.file, given.format)
-    if given.command != "convert" and not isinstance(subject, Model | Polyhedron | Relaxation):
+def _contents(given: Namespace) -> Contents:
+    format: str | None = given.format
+    return read(given.file, format)
+
+
+def _convex_set(contents: Contents) -> ConvexSet:
+    if not isinstance(contents, Model | Polyhedron | Relaxation):
         raise InputError("this file holds a result, not a model or a polyhedron")
+    return contents
+
+
+def _relaxed(given: Namespace, subject: ConvexSet, default_level: int | None = None) -> ConvexSet:
+    """A model is relaxed if there is a level. A polyhedron is its own relaxation."""
     level = getattr(given, "level", None)
     if isinstance(subject, Model) and getattr(given, "degree", None) is not None:
         return subject.rlt(level, degree=given.degree, factors=given.factors, over=given.over)
@@ -38,8 +47,12 @@ def _subject(given: Namespace, default_level: int | None = None) -> Any:
     return subject
 
 
+def _subject(given: Namespace, default_level: int | None = None) -> ConvexSet:
+    return _relaxed(given, _convex_set(_contents(given)), default_level)
+
+
 def _model(given: Namespace) -> Model:
-    subject = read(given.file, given.format)
+    subject = _convex_set(_contents(given))
     return subject if isinstance(subject, Model) else model_of(as_formulation(subject))
 
 
@@ -49,7 +62,7 @@ def _notes(polyhedron: Polyhedron) -> list[str]:
     return notes + (["As in PORTA's traf, LOWER_BOUNDS and UPPER_BOUNDS are not constraints."] if any(box) else [])
 
 
-def _described(given: Namespace, polyhedron: Polyhedron, notes: list[str], **more: Any) -> Output:
+def _described(given: Namespace, polyhedron: Polyhedron, notes: list[str], **more: object) -> Output:
     if given.volume:
         more["volume"] = str(polyhedron.volume())
         if 0 <= polyhedron.dimension < len(polyhedron.variables):
@@ -132,8 +145,8 @@ def verify(given: Namespace) -> Output:
 def bound(given: Namespace) -> Output:
     """Optimise the objective over an RLT relaxation (level 1 by default)."""
     subject = _subject(given, default_level=1)
-    if isinstance(subject, Polyhedron):
-        if core_of(subject).directives.objective is None:
+    if not isinstance(subject, Relaxation):
+        if core_of(as_polyhedron(subject)).directives.objective is None:
             raise InputError("the file has no objective; `polyrlt convert` makes it an .lp file, where you can add one")
         subject = model_of(as_formulation(subject)).rlt(0)
     found = (with_triangles(subject) if given.triangles else subject).bound(guarantee=given.guarantee, sdp=given.sdp)
@@ -151,7 +164,7 @@ def solve(given: Namespace) -> Output:
     return message(str(found), variables=model.variables, **{key: getattr(found, key) for key in keys})
 
 
-def _fixings(text: str | None) -> dict[str, Any]:
+def _fixings(text: str | None) -> dict[str, Rational]:
     fixed = {}
     for constraint in as_constraints(text.replace(",", ";")) if text else ():
         body = constraint.body
@@ -165,7 +178,7 @@ def _fixings(text: str | None) -> dict[str, Any]:
 
 def plot(given: Namespace) -> Output:
     """Draw a polyhedron, or a model's nested levels (up to --level) with its feasible points."""
-    subject = read(given.file, given.format)
+    subject: Drawable = _convex_set(_contents(given))
     if isinstance(subject, Model) and (given.level is not None or given.over or given.factors != "bounds"):
         subject = subject.hierarchy(given.level, factors=given.factors, over=given.over)
     save_picture(subject, given.output, keep=given.keep, at=_fixings(given.at))
@@ -181,8 +194,8 @@ def _target(given: Namespace) -> str:
 
 def convert(given: Namespace) -> Output:
     """Write a file in another format; with --level, write that relaxation."""
-    target = _target(given)
-    write(_subject(given), target)
+    target, contents = _target(given), _contents(given)
+    write(_relaxed(given, contents) if isinstance(contents, Model) else contents, target)
     return message(f"Wrote {target}", output=target)
 
 

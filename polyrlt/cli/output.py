@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sized
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence, Sized
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple, overload
 
 from polyrlt.algebra.listing import Listing
 from polyrlt.algebra.notation import name_list
@@ -17,6 +17,8 @@ from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
 from polyrlt.polyhedra.space import Space
 from polyrlt.symmetry.classes import Classes
 
+Json = int | float | str | Sequence["Json"] | Mapping[str, "Json"] | None
+
 STOPPED = 3
 ABRIDGED = 50_000  # numbers in each list of an output that could not be written in time
 
@@ -24,17 +26,21 @@ ABRIDGED = 50_000  # numbers in each list of an output that could not be written
 class Output(NamedTuple):
     """Only the form that is asked for gets built."""
 
-    data: Callable[[], dict[str, Any]]
+    data: Callable[[], Json]
     text: Callable[[], str]
     status: int = 0
-    found: Mapping[str, Any] = {}  # its long parts, as in `Incomplete.partial`
+    found: Mapping[str, object] = {}  # its long parts, as in `Incomplete.partial`
 
 
 def _rows(matrix: Matrix) -> Iterator[list[int]]:
     return (row.tolist() for row in paced(matrix, matrix.shape[1]))
 
 
-def plain_data(value: Any) -> Any:
+@overload
+def plain_data(value: Classes) -> dict[str, Json]: ...
+@overload
+def plain_data(value: object) -> Json: ...
+def plain_data(value: object) -> Json:
     """Rows as lists of integers, and other exact numbers as strings."""
     if isinstance(value, Facets | Equations):
         return list(_rows(value.matrix))
@@ -57,19 +63,19 @@ def plain_data(value: Any) -> Any:
     return value if value is None or isinstance(value, int | float) else str(value)
 
 
-def message(text: str, **data: Any) -> Output:
+def message(text: str, **data: object) -> Output:
     return Output(lambda: plain_data(data), lambda: text)
 
 
-def _section(title: str, items: Any) -> list[str]:
+def _section(title: str, items: Collection[object]) -> list[str]:
     return [f"\n{title} ({len(items):,})", *(f"  {item}" for item in items)] if len(items) else []
 
 
-def described(polyhedron: Polyhedron, notes: list[str], **more: Any) -> Output:
+def described(polyhedron: Polyhedron, notes: list[str], **more: object) -> Output:
     P = polyhedron
     if core_of(P).data.system is not None:  # converting first spares the linear programs that find redundant rows
         _ = P.vertices
-    lists: dict[str, Listing[Any]] = {
+    lists: dict[str, Collection[object]] = {
         "facets": P.facets,
         "equations": P.equations,
         "vertices": P.vertices,
