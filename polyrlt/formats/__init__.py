@@ -13,7 +13,7 @@ from polyrlt.base.errors import InputError, excerpt, unknown
 from polyrlt.base.files import FilePath, in_file, read_text, write_text
 from polyrlt.base.progress import Task
 from polyrlt.certificates.certificate import Certificate
-from polyrlt.formats import cdd, dimacs, lp_reader, lp_writer, matrices, mps, points, porta, saved, tex
+from polyrlt.formats import cdd, dimacs, lp_reader, lp_writer, mps, points, porta, quadratic_instances, saved, tex
 from polyrlt.models.formulation import Formulation
 from polyrlt.models.model import Model, model_of
 from polyrlt.polyhedra.polyhedron import Polyhedron
@@ -35,12 +35,14 @@ READERS: dict[str, Callable[[str], Contents | Formulation]] = {
     "poi": porta.read,
     "csv": points.read,
     "tsv": points.read,
-    "txt": lambda text: matrices.read_qaplib(text) if matrices.looks_like_qaplib(text) else points.read(text),
+    "txt": lambda text: (
+        quadratic_instances.read_qaplib(text) if quadratic_instances.looks_like_qaplib(text) else points.read(text)
+    ),
     "dat": lambda text: READERS["txt"](text),
     "points": points.read,
-    "qaplib": matrices.read_qaplib,
-    "boxqp": matrices.read_boxqp,
-    "in": matrices.read_boxqp,
+    "qaplib": quadratic_instances.read_qaplib,
+    "boxqp": quadratic_instances.read_boxqp,
+    "in": quadratic_instances.read_boxqp,
     "cnf": dimacs.read_cnf,
     "col": dimacs.read_col,
     "json": saved.read,

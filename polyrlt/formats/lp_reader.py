@@ -15,7 +15,7 @@ from polyrlt.base.errors import InputError, LimitError, excerpt
 from polyrlt.base.files import LineError
 from polyrlt.base.progress import pulse
 from polyrlt.formats.common import number, numbered_lines
-from polyrlt.formats.solver import Column, limit, limited
+from polyrlt.formats.solver_conventions import Column, limit, limited
 from polyrlt.models.domain import Extended
 from polyrlt.models.formulation import Formulation, Row
 

@@ -11,7 +11,7 @@ from polyrlt.algebra.polynomial import Monomial, Polynomial
 from polyrlt.base.errors import InputError
 from polyrlt.base.pace import spend
 from polyrlt.formats.lp_reader import KEYWORD
-from polyrlt.formats.solver import decimal, writable
+from polyrlt.formats.solver_conventions import decimal, writable
 from polyrlt.models.formulation import Formulation
 
 WIDTH = 100

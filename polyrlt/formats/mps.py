@@ -12,7 +12,7 @@ from polyrlt.algebra.polynomial import Monomial, Polynomial, Relation, Sense, Va
 from polyrlt.base.errors import InputError, excerpt, unknown
 from polyrlt.base.files import LineError, at_line
 from polyrlt.formats.common import number, numbered_lines
-from polyrlt.formats.solver import Column, decimal, limit, limited, writable
+from polyrlt.formats.solver_conventions import Column, decimal, limit, limited, writable
 from polyrlt.models.domain import Extended
 from polyrlt.models.formulation import Formulation, Row
 
