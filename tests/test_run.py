@@ -20,6 +20,9 @@ MOCKS = {
     "python3": """case "$*" in
         "-m venv "*) mkdir -p "$3/bin"; cp "$0" "$3/bin/python" ;;
         *"pip install"*pycddlib*) : >"$HOME/has/pycddlib" ;;
+        *"pip install"*) echo "$*" >>"$HOME/pip" ;;
+        "-m jupyterlab"*) printf '%s\\n' "$*" "$PWD" "$PATH" "$JUPYTER_PATH" >"$HOME/lab" ;;
+        "-m sphinx"*--fail-on-warning*) [ $TROUBLE != warning ] ;;
         *"import cdd.gmp"*) [ -e "$HOME/has/pycddlib" ] ;;
         *"python%d"*) echo python3.12 ;;
         esac""",
@@ -45,12 +48,12 @@ MANAGERS = {
 }
 
 
-def first_run(manager, missing, trouble="none"):
+def first_run(manager, missing, trouble="none", command="python"):
     """The packages installed, whether pycddlib was built, and the messages."""
     home = Path.cwd()
-    for folder in ("bin", "has", "gives"):
+    for folder in ("bin", "has", "gives", "studies"):
         (home / folder).mkdir()
-    for tool in ("awk", "cat", "cksum", "cp", "dirname", "env", "grep", "mkdir", "sed"):
+    for tool in ("awk", "cat", "cksum", "cp", "dirname", "env", "grep", "mkdir", "rm", "sed"):
         (home / "bin" / tool).symlink_to(shutil.which(tool))
     for name, body in (MOCKS | ({manager: MANAGERS[manager]} if manager else {})).items():
         (home / "bin" / name).write_text(f"#!/bin/sh\n{body}\n")
@@ -63,7 +66,8 @@ def first_run(manager, missing, trouble="none"):
         shutil.copy(ROOT / name, home)
     (home / "installed").touch()
     environment = {"PATH": str(home / "bin"), "HOME": str(home), "TROUBLE": trouble}
-    done = subprocess.run(["./run", "python"], env=environment, input="", capture_output=True, text=True, check=True)
+    call = ["./run", *command.split()]
+    done = subprocess.run(call, env=environment, input="", capture_output=True, text=True, check=True)
     return (home / "installed").read_text().split(), (home / "has" / "pycddlib").exists(), done.stderr
 
 
@@ -91,3 +95,17 @@ def test_nothing_is_installed_unless_a_rehearsal_shows_no_upgrade(manager, troub
 def test_without_a_package_manager():
     installed, built, said = first_run(None, ["cdd.h"])
     assert not installed and not built and "going on without pycddlib" in said
+
+
+def test_the_lab_opens_the_studies_with_the_kernel_of_the_environment():
+    first_run(None, [], command="lab --no-browser")
+    call, folder, path, kernels = Path("lab").read_text().splitlines()
+    assert (call, Path(folder)) == ("-m jupyterlab --no-browser", Path.cwd() / "studies")
+    assert (Path(path.split(":")[0]), Path(kernels)) == (Path.cwd() / ".venv/bin", Path.cwd() / ".venv/share/jupyter")
+    assert Path("pip").read_text().endswith("[lab]\n")
+
+
+def test_a_warning_fails_the_reference():
+    with pytest.raises(subprocess.CalledProcessError) as failure:
+        first_run(None, [], "warning", "docs")
+    assert failure.value.returncode == 1 and Path("build/pages").is_dir()
