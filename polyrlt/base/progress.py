@@ -8,10 +8,13 @@ import threading
 from collections.abc import Iterable, Iterator
 from math import inf
 from time import monotonic
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from polyrlt.base.errors import Incomplete
 from polyrlt.base.options import settings
+
+if TYPE_CHECKING:
+    from tqdm import tqdm
 
 T = TypeVar("T")
 QUIET_SECONDS = 1.0
@@ -44,7 +47,7 @@ class Task:
 
     def __init__(self, name: object, total: int | None = None) -> None:
         self.name, self.total, self.done = name, total, 0
-        self._bar: Any = None
+        self._bar: tqdm | None = None
         self._allowance: float = UNITS
 
     def __enter__(self) -> Task:
@@ -88,6 +91,15 @@ class Task:
             self._allowance = UNITS
             pulse(COURTESY)
 
+    def watch_clock(self, grace: float) -> None:
+        """Of the outermost task; see `pulse`."""
+        now = monotonic()
+        if settings.time_limit is not None and now - self._started > settings.time_limit + grace:
+            self._allowance = inf  # whoever catches this may still put a partial result together
+            raise Incomplete(f"the time limit of {settings.time_limit:g} s ended the work ({_running.tasks[-1]})")
+        if now >= self._next_display:
+            self._display(now)
+
     def _display(self, now: float) -> None:
         self._next_display = now + 0.25
         if not _watched():
@@ -106,14 +118,8 @@ def outermost() -> Task | None:
 
 def pulse(grace: float = 0) -> None:
     """Refresh the display, and stop if the time is up."""
-    if not _running.tasks:
-        return
-    first, now = _running.tasks[0], monotonic()
-    if settings.time_limit is not None and now - first._started > settings.time_limit + grace:
-        first._allowance = inf  # whoever catches this may still put a partial result together
-        raise Incomplete(f"the time limit of {settings.time_limit:g} s ended the work ({_running.tasks[-1]})")
-    if now >= first._next_display:
-        first._display(now)
+    if _running.tasks:
+        _running.tasks[0].watch_clock(grace)
 
 
 def memory_limit() -> float:
