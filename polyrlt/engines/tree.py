@@ -7,37 +7,39 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from math import inf
-from typing import Any
+from typing import Generic, TypeVar
 
 from polyrlt.base.progress import Task
 
+R = TypeVar("R")  # a region
+P = TypeVar("P")  # a point
 Value = Fraction | float  # a float is only ever an infinity
 
 
 @dataclass
-class Node:
+class Node(Generic[R, P]):
     """A region with a lower `bound` on it: inf if it is empty. `parts` cover what may still be better in it."""
 
-    region: Any
+    region: R
     bound: Value
-    parts: Sequence[Any] = ()
-    point: Any = None  # where the relaxation has its optimum
+    parts: Sequence[R] = ()
+    point: P | None = None  # where the relaxation has its optimum
     number: int = 0
-    parent: Node | None = None
+    parent: Node[R, P] | None = None
     depth: int = 0
 
 
 @dataclass
-class Tree:
+class Tree(Generic[R, P]):
     """A least-bound-first search for a minimum. Whenever it stops, `bound` is valid."""
 
     value: Value = inf
-    solution: Any = None
-    nodes: list[Node] = field(default_factory=list)
-    _open: list[tuple[Value, int, int, Node]] = field(default_factory=list)
+    solution: P | None = None
+    nodes: list[Node[R, P]] = field(default_factory=list)
+    _open: list[tuple[Value, int, int, Node[R, P]]] = field(default_factory=list)
     _settled: Value = inf  # the least bound among the leaves that cannot be split
 
-    def offer(self, value: Value, solution: Any) -> None:
+    def offer(self, value: Value, solution: P | None) -> None:
         if value < self.value:
             self.value, self.solution = value, solution
 
@@ -50,7 +52,7 @@ class Tree:
         """Whether no node that could improve on `value` is left to split."""
         return not self._open or self._open[0][0] >= self.value
 
-    def _enter(self, node: Node, parent: Node | None) -> None:
+    def _enter(self, node: Node[R, P], parent: Node[R, P] | None) -> None:
         self.nodes.append(node)
         node.number, node.parent = len(self.nodes), parent
         if parent is not None:
@@ -60,7 +62,7 @@ class Tree:
         else:
             self._settled = min(self._settled, node.bound)
 
-    def search(self, root: Any, relax: Callable[[Any], Node], enough: Callable[[Tree], bool]) -> None:
+    def search(self, root: R, relax: Callable[[R], Node[R, P]], enough: Callable[[Tree[R, P]], bool]) -> None:
         """Split the open node of least bound until none can improve on `value`, or until `enough`.
 
         A further call goes on where the last one stopped.

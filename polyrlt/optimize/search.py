@@ -51,7 +51,7 @@ class Search:
         self.terms, self.lattice, self.rule = terms, lattice, terms.rule
         if terms.rule == "auto":
             self.rule = "C" if formulation.has_roots else "quadratic" if formulation.degree <= 2 else "theta"
-        self.goal, self.tree = formulation.sign * formulation.objective, Tree()
+        self.goal, self.tree = formulation.sign * formulation.objective, Tree[Region, Point]()
         self.directions = {str(form): form for form in lattice.directions} if lattice else {}
         forms = [form for name, form in self.directions.items() if name not in formulation.domains]
         self.relaxations = NodeRelaxations(model, relaxation, forms)
@@ -108,7 +108,7 @@ class Search:
     def run(self, most: float) -> None:
         """Search until the gap is closed, or until another split would make more than `most` nodes."""
 
-        def enough(tree: Tree) -> bool:
+        def enough(tree: Tree[Region, Point]) -> bool:
             if self.closes(bound := tree.bound) or self.is_over or len(tree.nodes) + 2 > most:
                 return True
             self.doubts = [(value, point) for value, point in self.doubts if bound <= value + self._margin(value)]
@@ -144,7 +144,7 @@ class Search:
             return None
         return Chooser(self.formulation, box, relaxed.lifting, lifted).split(self.rule)
 
-    def _relax(self, region: Region) -> Node:
+    def _relax(self, region: Region) -> Node[Region, Point]:
         box: Box | None = region.box
         slabs, is_fixed = dict(zip(self.relaxations.forms, region.slabs)), self.relaxations.is_fixed
         if self.terms.reduce and region.branch:
@@ -160,13 +160,14 @@ class Search:
             return Node(region, -inf)
         exact, count = relaxed.objective.at(lifted), len(self.tree.nodes)
         bound = Fraction(ceil(exact)) if self.is_whole else exact
-        node = Node(region, bound, point=Point(lifted[: len(box)], tuple(box)))
+        point = Point(lifted[: len(box)], tuple(box))
+        node = Node(region, bound, point=point)
         if bound >= self.tree.value:
             return node
         split = self._split(box, relaxed, lifted)
         if (rarely := count & (count - 1) == 0) or split is None or not is_fixed:
             thorough = split is not None and (rarely or count % 8 == 0)
-            near = self.lattice.rounded(node.point) if self.lattice else dict(node.point.items())
+            near = self.lattice.rounded(point) if self.lattice else dict(point.items())
             self.offer(heuristics.candidates(self.formulation, near, thorough))
         if split is not None and bound < self.tree.value:
             name, at = split

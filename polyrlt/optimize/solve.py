@@ -25,7 +25,7 @@ from polyrlt.optimize.branching import RULES, Rule
 from polyrlt.optimize.feasibility import violation
 from polyrlt.optimize.lattice import Lattice
 from polyrlt.optimize.nodes import Choice
-from polyrlt.optimize.search import Search, Terms
+from polyrlt.optimize.search import Region, Search, Terms
 from polyrlt.polyhedra.drawable import Drawable
 from polyrlt.rlt.relaxation import Relaxation
 
@@ -67,7 +67,7 @@ class Result(Typeset, Drawable):
     nodes: int
     violation: Fraction = Fraction(0)
     sense: Sense = "minimize"
-    tree: Sequence[Node] = field(default=(), compare=False)
+    tree: Sequence[Node[Region, Point]] = field(default=(), compare=False)
 
     def __repr__(self) -> str:
         def short(value: Fraction) -> str:

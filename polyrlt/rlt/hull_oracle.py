@@ -45,9 +45,9 @@ class Searched(Oracle):
         objective[: self.width] = row
         columns, domains = self.formulation.space.columns, self.formulation.domains
         whole = all(domains[name].integer for name, j in columns.items() if row[j])
-        tree = Tree(value=Fraction(0))
+        tree: Tree[Mapping[str, Domain], Lowest] = Tree(value=Fraction(0))
 
-        def relax(box: Mapping[str, Domain]) -> Node:
+        def relax(box: Mapping[str, Domain]) -> Node[Mapping[str, Domain], Lowest]:
             self.boxed.move_to(box)
             found = self.boxed.program.minimize(objective)
             if found.point is None:
