@@ -108,7 +108,7 @@ def read_json(path: FilePath) -> Any:
     return parsed_json(read_text(path))
 
 
-def _unambiguous(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _unambiguous(pairs: list[tuple[str, object]]) -> dict[str, object]:
     if len(found := dict(pairs)) < len(pairs):
         raise InputError("a key is given twice in one JSON object")
     return found

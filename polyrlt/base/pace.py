@@ -9,13 +9,13 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property, wraps
 from inspect import isfunction, signature
-from typing import Any, TypeVar, cast
+from typing import TypeVar, cast
 
 from polyrlt.base.options import settings
 from polyrlt.base.progress import Task, outermost
 
 T = TypeVar("T")
-F = TypeVar("F", bound=Callable[..., Any])
+F = TypeVar("F", bound=Callable[..., object])
 SPECIAL = ("__init__", "__repr__", "__str__", "__eq__")
 
 
@@ -52,7 +52,7 @@ def timed(subject: F) -> F:
         return subject
 
     @wraps(subject)
-    def call(*arguments: Any, **named: Any) -> Any:
+    def call(*arguments: object, **named: object) -> object:
         if settings.time_limit is None or outermost() is not None or named.get("time_limit"):
             return subject(*arguments, **named)
         with Task(subject.__qualname__.removesuffix(".__init__")):

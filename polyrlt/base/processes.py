@@ -8,12 +8,15 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import BrokenExecutor, wait
+from concurrent.futures import BrokenExecutor, Executor, wait
 from contextlib import contextmanager
-from typing import Any
+from typing import TypeVar, TypeVarTuple
 
 from polyrlt.base.errors import Incomplete
 from polyrlt.base.progress import Task, memory_limit
+
+T = TypeVar("T")
+Ts = TypeVarTuple("Ts")
 
 
 def _serve(parent: int, memory: float | None) -> None:
@@ -35,7 +38,7 @@ def _serve(parent: int, memory: float | None) -> None:
 
 
 @contextmanager
-def processes(count: int, memory: float | None = None) -> Iterator[Any]:
+def processes(count: int, memory: float | None = None) -> Iterator[Executor]:
     """An executor whose processes are killed at the end. It works in notebooks and unguarded scripts."""
     from loky import ProcessPoolExecutor
 
@@ -47,7 +50,7 @@ def processes(count: int, memory: float | None = None) -> Iterator[Any]:
         pool.shutdown(kill_workers=True)
 
 
-def run_apart(what: str, function: Callable[..., Any], *arguments: Any) -> Any:
+def run_apart(what: str, function: Callable[[*Ts], T], *arguments: *Ts) -> T:
     with Task(f"waiting for {what}") as task, processes(1, memory_limit()) as pool:
         future = pool.submit(function, *arguments)
         while not wait([future], timeout=0.1).done:

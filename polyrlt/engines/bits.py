@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
 from polyrlt.engines.matrices import Matrix
 
+Words = TypeVar("Words", int, Matrix)
 LANES = 16  # words compared at once; arrays have this much padding at their end
 SPAN = 4  # words of a bit set that are counted at once
 GROUP = 8  # bit sets that are added at once
@@ -23,7 +24,7 @@ def lowest_bit(word: int) -> int:
     return int(word & -word).bit_length() - 1
 
 
-def squeezed(word: Any, mask: int) -> Any:
+def squeezed(word: Words, mask: int) -> Words:
     """The bits of the word under the mask. A processor that can do so quickly also closes the gaps between them."""
     return word & mask
 
@@ -33,7 +34,7 @@ def squeezed_size(mask: int) -> int:
     return 64
 
 
-def _mask(flags: Any) -> int:
+def _mask(flags: Matrix) -> int:
     return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
 
 

@@ -5,14 +5,18 @@ That keeps clear of cddlib's traps: a missing apex, linearity flags, and its red
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cache
 from math import lcm
-from typing import Any
+from types import ModuleType
+from typing import TYPE_CHECKING
 
 from polyrlt.base.errors import InputError
 from polyrlt.engines.matrices import Matrix, distinct, matrix, no_rows, stack
+
+if TYPE_CHECKING:
+    import cdd.gmp
 
 
 @cache
@@ -24,7 +28,7 @@ def available() -> bool:
     return True
 
 
-def require() -> Any:
+def require() -> ModuleType:
     if not available():
         raise InputError(
             "this needs pycddlib with exact arithmetic, which is not installed: install the cddlib and GMP "
@@ -35,12 +39,12 @@ def require() -> Any:
     return cdd.gmp
 
 
-def _system(rows: Matrix) -> Any:
+def _system(rows: Matrix) -> cdd.gmp.Matrix:
     gmp = require()
     return gmp.matrix_from_array([[0, *row] for row in rows.tolist()], rep_type=gmp.RepType.INEQUALITY)
 
 
-def _whole(rows: Iterable[list[Fraction]], width: int) -> Matrix:
+def _whole(rows: Iterable[Sequence[Fraction]], width: int) -> Matrix:
     scaled = []
     for row in rows:
         scale = lcm(*(entry.denominator for entry in row))
@@ -55,7 +59,7 @@ def extreme_rays(rows: Matrix) -> Matrix:
     return distinct(_whole(generators.array, rows.shape[1]))
 
 
-def _inequalities(result: Any, width: int) -> Matrix:
+def _inequalities(result: cdd.gmp.Matrix, width: int) -> Matrix:
     rows = _whole(result.array, width)
     return distinct(stack(rows, -rows[sorted(result.lin_set)]))
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import cache
 from types import ModuleType, SimpleNamespace
-from typing import Any
+from typing import ParamSpec, TypeVar
 
 from numba import njit
 from numba.core import event
@@ -13,6 +13,9 @@ from numba.extending import register_jitable
 
 from polyrlt.base.progress import announce
 from polyrlt.engines import intrinsics, kernels
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 intrinsics.install()
 register_jitable(kernels.by_size)
@@ -26,18 +29,18 @@ def _announce_once() -> None:
 
 
 class _Announcer(event.Listener):
-    def on_start(self, happening: Any) -> None:
+    def on_start(self, happening: event.Event) -> None:
         if happening.data["dispatcher"].py_func.__module__.startswith("polyrlt."):
             _announce_once()
 
-    def on_end(self, happening: Any) -> None:
+    def on_end(self, happening: event.Event) -> None:
         pass
 
 
 event.register("numba:compile", _Announcer())
 
 
-def jit(function: Callable[..., Any]) -> Any:
+def jit(function: Callable[P, T]) -> Callable[P, T]:
     try:
         return njit(cache=True, nogil=True, error_model="numpy")(function)
     except RuntimeError:  # neither the package nor the user's cache folder is writable

@@ -5,24 +5,25 @@ from __future__ import annotations
 import sys
 from functools import cache
 from importlib import import_module
-from types import ModuleType
-from typing import Any
+from types import ModuleType, SimpleNamespace
+from typing import TypeVar, cast
 
+K = TypeVar("K")  # a module of kernels, or a protocol that it meets
 INTERPRETED_WORK = 400_000  # loop turns that cost about as much as loading the compiled kernels
 _COMPILER = "polyrlt.engines.compiled"
 _interpreted = 0
 
 
-def kernels_for(module: ModuleType, work: int) -> Any:
+def kernels_for(module: K, work: int) -> K:
     """The module's functions for `work` loop turns: interpreted until that has cost this process too much."""
     global _interpreted
     if _COMPILER not in sys.modules:
         _interpreted += work
         if _interpreted < INTERPRETED_WORK:
             return module
-    return _compiled(module)
+    return cast(K, _compiled(module))
 
 
 @cache
-def _compiled(module: ModuleType) -> Any:
+def _compiled(module: ModuleType) -> SimpleNamespace:
     return import_module(_COMPILER).compiled(module)  # waits if another thread is still importing it

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from threading import Event, Thread
 from time import perf_counter
-from typing import Any
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -13,6 +13,10 @@ from polyrlt.base.progress import pulse
 from polyrlt.engines.matrices import Matrix, magnitude, roomy, vector
 from polyrlt.engines.sparse import System
 
+if TYPE_CHECKING:
+    from highspy import Highs, HighsCallbackEvent
+
+Status = Literal["optimal", "infeasible", "unbounded", "unknown"]
 BACKGROUND_ENTRIES = 20_000  # larger programs are solved on a thread, so that Ctrl-C is seen
 
 
@@ -79,18 +83,18 @@ class FloatProgram:
         lp.a_matrix_.start_ = np.searchsorted(rows, np.arange(count + 1)).astype(np.int32)
         lp.a_matrix_.index_ = (system.columns[linear] - 1).astype(np.int32)
         lp.a_matrix_.value_ = (entries / self.scales[rows]).astype(float)
-        self.solver: Any = highspy.Highs()
+        self.solver = highspy.Highs()
         self.solver.silent()
         self.large = len(entries) > BACKGROUND_ENTRIES
         self.solver.setOptionValue("presolve", "off")
         self.solver.setOptionValue("simplex_strategy", 0)  # primal or dual, as the basis suggests
         self._usable = self.solver.passModel(lp) != highspy.HighsStatus.kError and count > 0 and n > 0
-        self._statuses = {
+        self._statuses: dict[highspy.HighsModelStatus, Status] = {
             highspy.HighsModelStatus.kOptimal: "optimal",
             highspy.HighsModelStatus.kInfeasible: "infeasible",
             highspy.HighsModelStatus.kUnbounded: "unbounded",
         }
-        self._columns = np.arange(n, dtype=np.int32)
+        self.columns = np.arange(n, dtype=np.int32)
         self._filled, self._factored = self._usable and self.solver.getNumNz() > 0, False
 
     def set_row(self, row: int, constant: int | None, is_equation: bool) -> None:
@@ -99,8 +103,8 @@ class FloatProgram:
         lower = -np.inf if constant is None else -_quotient(constant * unit, int(self.scales[row]))
         self.solver.changeRowBounds(row, lower, lower if is_equation else np.inf)
 
-    def solve(self, cost: Matrix, basis: bool = True) -> str:
-        """Minimise `cost`, divided by its `size`: "optimal", "infeasible", "unbounded" or "unknown".
+    def solve(self, cost: Matrix, basis: bool = True) -> Status:
+        """Minimise `cost`, divided by its `size`.
 
         Without `basis`, a large program may end in the interior of its optimal face, which is much quicker.
         """
@@ -108,7 +112,7 @@ class FloatProgram:
             return "unknown"
         cost = cost if self._units is None else _times(cost, self._units[1:])
         self.size = magnitude(cost) or 1
-        self.solver.changeColsCost(len(cost), self._columns, np.asarray(cost / self.size, dtype=float))
+        self.solver.changeColsCost(len(cost), self.columns, np.asarray(cost / self.size, dtype=float))
         started = perf_counter()
         if self.large:
             # From cold, an interior-point method is many times faster on these degenerate programs.
@@ -140,17 +144,17 @@ class FloatProgram:
                 return None
             return np.flatnonzero([status.name != "kBasic" for status in (*basis.row_status, *basis.col_status)])
         count = len(self.system)
-        basic = self.solver.getBasicVariables()[1]
-        nonbasic = np.ones(count + len(self._columns), dtype=bool)
+        basic = self.solver.getBasicVariables()[1]  # type: ignore[attr-defined]  # not in highspy's stubs
+        nonbasic = np.ones(count + len(self.columns), dtype=bool)
         nonbasic[np.where(basic < 0, -1 - basic, count + basic)] = False
         return np.flatnonzero(nonbasic)
 
 
-def run_interruptibly(solver: Any) -> None:
+def run_interruptibly(solver: Highs) -> None:
     """Run HiGHS on a thread while this one attends to interrupts, limits and progress."""
     stop, finished = Event(), Event()
 
-    def poll(event: Any) -> None:
+    def poll(event: HighsCallbackEvent) -> None:
         event.interrupt(stop.is_set())
 
     def work() -> None:
@@ -178,7 +182,7 @@ def binary_proposal(system: System, goals: list[Matrix]) -> list[bool]:
     import highspy
 
     program = FloatProgram(system, even=False)
-    solver, columns, n = program.solver, program._columns, system.width - 1
+    solver, columns, n = program.solver, program.columns, system.width - 1
     solver.setOptionValue("presolve", "on")
     solver.setOptionValue("mip_rel_gap", 0.0)
     solver.changeColsBounds(n, columns, np.zeros(n), np.ones(n))

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import Protocol
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.base import BaseContext
 from numba.core.registry import cpu_target
-from numba.core.typing.templates import AbstractTemplate, infer_global, signature
+from numba.core.typing.templates import AbstractTemplate, Signature, infer_global, signature
 from numba.extending import lower_builtin
 
 from polyrlt.engines import bits
@@ -18,26 +19,33 @@ WORD = ir.IntType(64)
 LANES, SPAN = ir.VectorType(WORD, bits.LANES), ir.VectorType(WORD, bits.SPAN)
 
 
-def _splat(builder: Any, word: Any, kind: Any) -> Any:
+class Array(Protocol):
+    """An array as Numba hands it to a code generator."""
+
+    shape: ir.Value
+    data: ir.Value
+
+
+def _splat(builder: ir.IRBuilder, word: ir.Value, kind: ir.VectorType) -> ir.Value:
     index = ir.IntType(32)
     single = builder.insert_element(kind(ir.Undefined), word, index(0))
     return builder.shuffle_vector(single, single, ir.VectorType(index, kind.count)(None))
 
 
-def _address(builder: Any, array: Any, row: Any, column: Any, kind: Any = WORD) -> Any:
+def _address(builder: ir.IRBuilder, array: Array, row: ir.Value, column: ir.Value, kind: ir.Type = WORD) -> ir.Value:
     offset = builder.add(builder.mul(row, builder.extract_value(array.shape, 1)), column)
     return builder.bitcast(builder.gep(array.data, [offset]), kind.as_pointer())
 
 
-def _mask(builder: Any, flags: Any) -> Any:
+def _mask(builder: ir.IRBuilder, flags: ir.Value) -> ir.Value:
     return builder.zext(builder.bitcast(flags, ir.IntType(flags.type.count)), WORD)
 
 
-def _popcount(builder: Any, word: Any) -> Any:
+def _popcount(builder: ir.IRBuilder, word: ir.Value) -> ir.Value:
     return builder.ctpop(word)
 
 
-def _lowest_bit(builder: Any, word: Any) -> Any:
+def _lowest_bit(builder: ir.IRBuilder, word: ir.Value) -> ir.Value:
     return builder.cttz(word, ir.IntType(1)(1))
 
 
@@ -46,26 +54,34 @@ def _has_quick_pext() -> bool:
     return "+bmi2" in features.split(",") and processor not in ("bdver4", "znver1", "znver2")  # these emulate it
 
 
-def _squeezed(builder: Any, word: Any, mask: Any) -> Any:
+def _squeezed(builder: ir.IRBuilder, word: ir.Value, mask: ir.Value) -> ir.Value:
     if not _has_quick_pext():
         return builder.and_(word, mask)
     pext = cgutils.get_or_insert_function(builder.module, ir.FunctionType(WORD, [WORD, WORD]), "llvm.x86.bmi.pext.64")
     return builder.call(pext, [word, mask])
 
 
-def _squeezed_size(builder: Any, mask: Any) -> Any:
+def _squeezed_size(builder: ir.IRBuilder, mask: ir.Value) -> ir.Value:
     return builder.ctpop(mask) if _has_quick_pext() else WORD(64)
 
 
-def _lanes_within(builder: Any, common: Any, start: Any, others: Any, first: Any, count: Any, width: Any) -> Any:
+def _lanes_within(
+    builder: ir.IRBuilder,
+    common: Array,
+    start: ir.Value,
+    others: Array,
+    first: ir.Value,
+    count: ir.Value,
+    width: ir.Value,
+) -> ir.Value:
     within, outside = (cgutils.alloca_once_value(builder, LANES(None)) for _ in range(2))
 
-    def missed(u: Any, k: Any) -> Any:
+    def missed(u: ir.Value, k: ir.Value) -> ir.Value:
         word = builder.load(_address(builder, others, u, builder.add(first, k)))
         lanes = builder.load(_address(builder, common, u, start, LANES), align=8)
         return builder.and_(lanes, _splat(builder, builder.not_(word), LANES))
 
-    def note(bits_outside: Any) -> None:
+    def note(bits_outside: ir.Value) -> None:
         flags = builder.sext(builder.icmp_signed("==", bits_outside, LANES(None)), LANES)
         builder.store(builder.or_(builder.load(within), flags), within)
 
@@ -80,13 +96,15 @@ def _lanes_within(builder: Any, common: Any, start: Any, others: Any, first: Any
     return _mask(builder, builder.icmp_signed("<", builder.load(within), LANES(None)))
 
 
-def _in_enough(builder: Any, sets: Any, start: Any, chosen: Any, groups: Any, need: Any, hits: Any) -> Any:
+def _in_enough(
+    builder: ir.IRBuilder, sets: Array, start: ir.Value, chosen: Array, groups: ir.Value, need: ir.Value, hits: Array
+) -> ir.Value:
     """Each bit has a binary counter across `digits`, fed by carry-save adders. It overflows as it reaches `need`."""
     first = builder.sub(WORD(bits.MOST_COUNTED), need)
     ones = (builder.and_(builder.lshr(first, WORD(k)), WORD(1)) for k in range(bits.MOST_COUNTED.bit_length()))
     *digits, reached = (cgutils.alloca_once_value(builder, _splat(builder, builder.neg(one), SPAN)) for one in ones)
 
-    def carry(digit: Any, a: Any, b: Any = None) -> Any:
+    def carry(digit: ir.Value, a: ir.Value, b: ir.Value | None = None) -> ir.Value:
         old = builder.load(digit)
         half = a if b is None else builder.xor(a, b)
         builder.store(builder.xor(old, half), digit)
@@ -103,16 +121,16 @@ def _in_enough(builder: Any, sets: Any, start: Any, chosen: Any, groups: Any, ne
     return _mask(builder, builder.icmp_signed("!=", found, SPAN(None)))
 
 
-def _replace(function: Callable[..., int], build: Callable[..., Any]) -> None:
+def _replace(function: Callable[..., int], build: Callable[..., ir.Value]) -> None:
     """Teach Numba a function of 64-bit integers and contiguous arrays of them."""
 
     @infer_global(function)
     class Typing(AbstractTemplate):
-        def generic(self, arguments: Any, named: Any) -> Any:
+        def generic(self, arguments: Sequence[types.Type], named: Mapping[str, types.Type]) -> Signature:
             return signature(types.int64, *(a if isinstance(a, types.Array) else types.int64 for a in arguments))
 
     @lower_builtin(function, types.VarArg(types.Any))
-    def lower(context: Any, builder: Any, called: Any, values: Any) -> Any:
+    def lower(context: BaseContext, builder: ir.IRBuilder, called: Signature, values: Sequence[ir.Value]) -> ir.Value:
         pairs = zip(called.args, values)
         return build(
             builder,

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import cast
 
 import numpy as np
+from flint import fmpq_mat
 
 from polyrlt.base.progress import pulse
 from polyrlt.engines.matrices import (
@@ -85,5 +86,5 @@ def independent_rows(a: Matrix) -> list[int]:
 
 def scaled_inverse(a: Matrix) -> Matrix:
     """A positive integer multiple of the inverse of a square matrix."""
-    inverse: Any = to_flint(a).inv()
+    inverse = cast(fmpq_mat, to_flint(a).inv())
     return from_flint(inverse.numer_denom()[0])

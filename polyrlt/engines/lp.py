@@ -8,10 +8,10 @@ from __future__ import annotations
 
 from fractions import Fraction
 from operator import mul
-from typing import Any
+from typing import cast
 
 import numpy as np
-from flint import fmpz_mat
+from flint import fmpq_mat, fmpz_mat
 
 from polyrlt.base.progress import pulse
 from polyrlt.engines.highs import FloatProgram
@@ -26,10 +26,10 @@ GUESS_COLUMNS = 60  # beyond this, checking a rounded solution is cheaper than s
 GREEDY_PIVOTS = 30  # after these, Bland's rule takes over and rules out cycling
 
 
-def _solve(a: Any, right: list[int]) -> tuple[list[int], int]:
+def _solve(a: fmpz_mat, right: list[int]) -> tuple[list[int], int]:
     if not right:
         return [], 1
-    numerators, denominator = a.solve(fmpz_mat(len(right), 1, right)).numer_denom()
+    numerators, denominator = cast(fmpq_mat, a.solve(fmpz_mat(len(right), 1, right))).numer_denom()
     return [int(entry) for entry in numerators.entries()], int(denominator)
 
 

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from polyrlt.base.errors import InternalError
 
-Matrix = NDArray[Any]
+Matrix = NDArray[Any]  # the entries' type is chosen at run time
 
 SAFE = 1 << 62
 EXACT_IN_FLOAT = 1 << 53
@@ -47,13 +47,13 @@ def narrow(a: Matrix) -> Matrix:
     return a.astype(np.int64 if magnitude(a) < SAFE else object, copy=False)
 
 
-def vector(entries: Sequence[Any]) -> Matrix:
+def vector(entries: Sequence[object]) -> Matrix:
     """An array of integers of any size; a float or a fraction among them is an error."""
     guess = np.array(entries)
     return narrow(guess if guess.dtype.kind in "iO" else np.array(entries, dtype=object))
 
 
-def matrix(rows: Sequence[Any], width: int) -> Matrix:
+def matrix(rows: Sequence[Sequence[int] | Matrix], width: int) -> Matrix:
     """A matrix from rows of integers, of which there may be none."""
     return vector(rows).reshape(len(rows), width)
 

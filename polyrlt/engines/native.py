@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import accumulate, combinations, zip_longest
-from typing import Any
+from typing import Protocol
 
 import numpy as np
 
@@ -30,14 +30,26 @@ from polyrlt.engines.matrices import (
     primitive,
     signs,
 )
-from polyrlt.engines.rays import BigRays, WordRays, grown
+from polyrlt.engines.rays import BigRays, RayKernels, WordRays, grown
 from polyrlt.engines.threads import in_parts, in_slices, part_count
 
 CALL_PAIRS = 2_000_000  # pairs in one call; Ctrl-C is seen between calls
 _BITS = (np.uint64(1) << np.arange(64, dtype=np.uint64)).view(np.int64)
 
 
-def _kernels(work: int) -> Any:
+class Kernels(RayKernels, Protocol):
+    """With the work on the graph."""
+
+    def split_edges(self, edges: Matrix, side: Matrix) -> tuple[int, Matrix, Matrix, Matrix]: ...
+    def mark(
+        self, zeros: Matrix, side: Matrix, crossing: Matrix, slots: Matrix, touched: Matrix, word: int, bit: int
+    ) -> tuple[Matrix, Matrix]: ...
+    def propose(self, index: Matrix, horizon: Matrix, zeros: Matrix, need: int, first: int, step: int) -> Matrix: ...
+    def witnesses(self, pairs: Matrix, level: Matrix, start: Matrix, others: Matrix, first: int) -> None: ...
+    def confirm(self, pairs: Matrix, zeros: Matrix, starts: Matrix, others: Matrix, need: int) -> Matrix: ...
+
+
+def _kernels(work: int) -> Kernels:
     return kernels_for(kernels, work)
 
 
@@ -106,12 +118,12 @@ class DoubleDescription:
         self._store.forget(dead)
         return slots
 
-    def _sides(self, row: Matrix, run: Any) -> Matrix:
+    def _sides(self, row: Matrix, run: Kernels) -> Matrix:
         while (side := self._store.sides(row, self.alive[: self._slots], run)) is None:
             self._widen()
         return side
 
-    def _split_edges(self, side: Matrix, run: Any) -> tuple[Matrix, Sequence[Matrix], Matrix]:
+    def _split_edges(self, side: Matrix, run: Kernels) -> tuple[Matrix, Sequence[Matrix], Matrix]:
         """Drop the edges that the row cuts; see `kernels.split_edges`. The level edges come in parts."""
         edges = self._edges
         parts = in_slices(lambda part: (part.start, *run.split_edges(edges[part], side)), self._edge_count, cost=8)

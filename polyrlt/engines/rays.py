@@ -4,13 +4,21 @@ from __future__ import annotations
 
 from math import gcd
 from operator import mul
-from typing import Any
+from typing import Protocol
 
 import numpy as np
 
 from polyrlt.base.progress import pulse
 from polyrlt.engines.matrices import SAFE, Matrix, approximate, blocks, magnitude, matrix, primitive, vector
 from polyrlt.engines.threads import in_slices
+
+
+class RayKernels(Protocol):
+    """The arithmetic of `kernels`, interpreted or compiled."""
+
+    def evaluate(self, rays: Matrix, row: Matrix, values: Matrix, side: Matrix) -> int: ...
+    def evaluate_roughly(self, floats: Matrix, row: Matrix, alive: Matrix, side: Matrix) -> Matrix: ...
+    def combine(self, rays: Matrix, values: Matrix, crossing: Matrix, slots: Matrix) -> int: ...
 
 
 def grown(a: Matrix, rows: int, columns: int | None = None) -> Matrix:
@@ -48,15 +56,16 @@ class BigRays:
     def forget(self, slots: Matrix) -> None:
         pass
 
-    def sides(self, row: Matrix, alive: Matrix, run: Any) -> Matrix | None:
+    def sides(self, row: Matrix, alive: Matrix, run: RayKernels) -> Matrix | None:
         side, self._row = np.empty(len(alive), dtype=np.int8), row.tolist()
         for slot in run.evaluate_roughly(self.floats, approximate(row[None])[0], alive, side).tolist():
             value = sum(map(mul, self.lists[slot], self._row))
             side[slot] = (value > 0) - (value < 0)
         return side
 
-    def intersect(self, crossing: Matrix, slots: Matrix, run: Any) -> bool:
-        lists, values = self.lists, {}  # type: ignore[var-annotated]
+    def intersect(self, crossing: Matrix, slots: Matrix, run: RayKernels) -> bool:
+        lists = self.lists
+        values: dict[int, int] = {}
         for part in blocks(len(slots), self.width, budget=200_000):
             for end in set(crossing[part].ravel().tolist()).difference(values):
                 values[end] = sum(map(mul, lists[end], self._row))
@@ -92,7 +101,7 @@ class WordRays:
     def forget(self, slots: Matrix) -> None:
         self.vectors[slots] = 0
 
-    def sides(self, row: Matrix, alive: Matrix, run: Any) -> Matrix | None:
+    def sides(self, row: Matrix, alive: Matrix, run: RayKernels) -> Matrix | None:
         """Each slot's side of the row, whose values are kept for `intersect`; None if they may not fit."""
         count, length = len(alive), sum(map(abs, row.tolist()))
         if length >= SAFE:
@@ -111,7 +120,7 @@ class WordRays:
         self._largest_value = magnitude(self._values)
         return np.sign(self._values).astype(np.int8)
 
-    def intersect(self, crossing: Matrix, slots: Matrix, run: Any) -> bool:
+    def intersect(self, crossing: Matrix, slots: Matrix, run: RayKernels) -> bool:
         """Put the rays where the crossing edges meet the last row into the slots; false if one does not fit."""
         vectors, values = self.vectors, self._values
         if 2 * self._largest_value * self.largest < SAFE:

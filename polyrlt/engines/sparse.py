@@ -6,13 +6,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, chain
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from polyrlt.base.progress import reserve
 from polyrlt.engines.cones import Cone
 from polyrlt.engines.matrices import Matrix, integral, magnitude, narrow, roomy, stack, vector
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 SparseRow = tuple[Sequence[int], Sequence[int]]  # columns and their nonzero entries
 
@@ -89,7 +92,7 @@ class System:
         result[target[wanted], self.columns[wanted]] = self.entries[wanted]
         return result
 
-    def to_scipy(self, entries: Matrix, width: int | None = None) -> Any:
+    def to_scipy(self, entries: Matrix, width: int | None = None) -> csr_array:
         """A sparse matrix with these floats for the entries. It is a copy, since SciPy sorts in place."""
         from scipy.sparse import csr_array
 

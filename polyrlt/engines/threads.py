@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from typing import Any
+from typing import TypeVar
 
 from polyrlt.base.options import thread_count
 from polyrlt.base.progress import pulse
 
+T = TypeVar("T")
 CALL_WORK = 500_000_000  # word operations in one call; Ctrl-C is seen between calls
 THREAD_WORK = 2_000_000  # below this, handing work to a thread costs more than it saves
 
@@ -25,7 +26,7 @@ def part_count(work: int) -> int:
     return threads * (1 + work // (CALL_WORK * threads))
 
 
-def in_parts(part: Callable[[int], Any], count: int) -> list[Any]:
+def in_parts(part: Callable[[int], T], count: int) -> list[T]:
     """part(0), ..., part(count - 1), a round of threads at a time."""
     if count == 1:
         return [part(0)]
@@ -37,7 +38,7 @@ def in_parts(part: Callable[[int], Any], count: int) -> list[Any]:
     return results
 
 
-def in_slices(part: Callable[[slice], Any], length: int, cost: int) -> list[Any]:
+def in_slices(part: Callable[[slice], T], length: int, cost: int) -> list[T]:
     """`part` of consecutive slices that cover range(length), where an item takes `cost` word operations."""
     count = part_count(length * cost)
     return in_parts(lambda i: part(slice(length * i // count, length * (i + 1) // count)), count)

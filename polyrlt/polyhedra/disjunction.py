@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from functools import reduce
 from itertools import product
-from typing import Any
 
 from polyrlt.algebra.notation import Typeset, counted, latex_lines, name_list
+from polyrlt.algebra.parse import Inequalities
+from polyrlt.algebra.point import Coordinates
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.base.errors import InputError, excerpt, whole_number
 from polyrlt.base.pace import timed
@@ -26,7 +27,7 @@ class DisjunctiveSet(Typeset):
     23/2 23/2
     """
 
-    def __init__(self, common: Any, *disjunctions: Iterable[Any]) -> None:
+    def __init__(self, common: Polyhedron | Inequalities, *disjunctions: Iterable[Polyhedron | Inequalities]) -> None:
         self.common = common if isinstance(common, Polyhedron) else Polyhedron(common)
         self._space = Polyhedron((), self.common.variables)
         for item in (item for item in disjunctions if isinstance(item, str) or not isinstance(item, Iterable)):
@@ -61,7 +62,7 @@ class DisjunctiveSet(Typeset):
         """The closed convex hull of the set."""
         return self.distribute().basic_step().relaxation()
 
-    def deepest_cut(self, point: Any) -> Constraint | None:
+    def deepest_cut(self, point: Coordinates) -> Constraint | None:
         """Solve the cut-generating LP, with multipliers that sum to 1; None if it cuts nothing off.
 
         Each disjunction is tried with the common rows, and no vertex or facet is enumerated.

@@ -48,7 +48,7 @@ class Action:
 
     def __init__(self, polyhedron: Polyhedron, group: GroupName | Maps) -> None:
         self.polyhedron, self.space, self.data = polyhedron, core_of(polyhedron).space, core_of(polyhedron).data
-        self.kind = group if isinstance(group, str) else "given"
+        self.kind: GroupName | Literal["given"] = group if isinstance(group, str) else "given"
         if isinstance(group, str) and group not in KINDS:
             raise unknown("group", group, KINDS)
         rows = self.data.inner.rows
@@ -65,7 +65,7 @@ class Action:
 
     def _automorphisms(self, group: GroupName | Maps) -> Automorphisms:
         rows, identity = self.rows, np.arange(len(self.rows))
-        if self.kind == "given":
+        if not isinstance(group, str):
             if not isinstance(group, Iterable):
                 raise InputError(f"expected a group's name or its generators, not {excerpt(group)}")
             generators = [self._permutation(g) for g in ([group] if isinstance(group, Mapping) else group)]
@@ -78,7 +78,7 @@ class Action:
             raise InputError("permutations of coordinates are found only for polyhedra without lines")
         return coordinate_automorphisms(rows)
 
-    def _permutation(self, generator: Map) -> Matrix:
+    def _permutation(self, generator: object) -> Matrix:
         """How a user's map permutes the rows; an error unless it does."""
         if not isinstance(generator, Mapping):
             raise InputError(f"a generator is a mapping such as {{x[1]: x[2], x[2]: x[1]}}, not {excerpt(generator)}")

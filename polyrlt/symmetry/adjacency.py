@@ -88,7 +88,10 @@ class Search:
             require(not self.polytope.distinct([beyond], self.found), "a worker or the checkpoint left out a class")
 
     def _open_below(self) -> int:
-        return 0 if self.inner is None else len(self.inner.waiting) + self.inner._open_below()
+        count, search = 0, self.inner
+        while search is not None:
+            count, search = count + len(search.waiting), search.inner
+        return count
 
     def __str__(self) -> str:
         found, left = len(self.found), len(self.waiting)

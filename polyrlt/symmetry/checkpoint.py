@@ -7,11 +7,10 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from hashlib import sha256
 from pathlib import Path
 from time import monotonic
-from typing import Any
 
 from polyrlt.base.errors import InputError
 from polyrlt.base.files import FilePath, LineError, in_file, write_text
@@ -27,7 +26,7 @@ def _chained(previous: str, record: str) -> str:
 class Checkpoint:
     """`steps` holds what an earlier run did, for each polytope's name."""
 
-    def __init__(self, path: FilePath, identity: dict[str, Any]) -> None:
+    def __init__(self, path: FilePath, identity: Mapping[str, str]) -> None:
         self.path, self._sum, self._synced = path, "", monotonic()
         self.steps: dict[str, list[Step]] = {}
         with in_file(path):
@@ -37,12 +36,12 @@ class Checkpoint:
         if not data:
             write_text(path, self._line({"format": FORMAT, "version": VERSION, **identity}))
 
-    def _line(self, record: dict[str, Any]) -> str:
+    def _line(self, record: Mapping[str, object]) -> str:
         text = json.dumps(record, separators=(",", ":"))
         self._sum = _chained(self._sum, text)
         return f"{self._sum} {text}\n"
 
-    def _load(self, data: bytes, identity: dict[str, Any]) -> None:
+    def _load(self, data: bytes, identity: Mapping[str, str]) -> None:
         *lines, torn = data.decode("latin-1").split("\n")
         if not lines or FORMAT not in lines[0]:
             raise InputError("this is not a polyrlt checkpoint; it is left as it is")

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, Literal, Protocol, get_args
+from typing import Any, Literal, Protocol, SupportsIndex, get_args, overload, runtime_checkable
 
 import numpy as np
 
@@ -35,15 +35,17 @@ ClassMethod = Literal["auto", "list", "adjacency"]
 METHODS = get_args(ClassMethod)
 
 
+@runtime_checkable
 class Family(Protocol):
     """What `@family` makes."""
 
     @property
     def name(self) -> str: ...
-    def inequalities(self, model: Any) -> Iterable[Constraint]: ...
+    def inequalities(self, model: Any) -> Iterable[Constraint]: ...  # each has its own kind of model
 
 
 Labels = Family | Iterable[Family] | Mapping[str, Family | Inequalities]
+Known = Mapping[str, Inequalities | Callable[[], Inequalities]]  # by name, the inequalities or what lists them
 
 WHOLE_ORBIT = 250  # smaller orbits are searched through for their simplest facet
 
@@ -59,6 +61,7 @@ class FacetClass(Typeset):
     _symmetry: Symmetry | None = field(default=None, compare=False)
 
     def members(self) -> Facets:
+        """All facets of the class."""
         if self._symmetry is None:
             raise InputError("this class was saved without its group; use polyhedron.symmetry().orbit(facet)")
         return self._symmetry.orbit(self.facet)
@@ -84,11 +87,16 @@ class Classes(Tabular, Sequence[FacetClass]):
     def __len__(self) -> int:
         return len(self.items)
 
-    def __getitem__(self, index: Any) -> Any:
+    @overload
+    def __getitem__(self, index: SupportsIndex) -> FacetClass: ...
+    @overload
+    def __getitem__(self, index: slice) -> tuple[FacetClass, ...]: ...
+    def __getitem__(self, index: SupportsIndex | slice) -> FacetClass | tuple[FacetClass, ...]:
         return self.items[index]
 
     @property
     def facet_count(self) -> int:
+        """The number of facets in all the classes."""
         return sum(item.size for item in self.items)
 
     @property
@@ -97,6 +105,7 @@ class Classes(Tabular, Sequence[FacetClass]):
         return [item for item in self.items if not item.families]
 
     def table(self) -> Table:
+        """One row for each class: its size, the vertices on each facet, its families and its simplest facet."""
         labelled = any(item.families for item in self.items)
         rows = [
             [k, item.size, item.vertices, *([", ".join(item.families) or "?"] if labelled else []), item.facet]
@@ -149,7 +158,7 @@ def _simplest(group: Action, orbit: Orbit) -> Matrix:
     return row
 
 
-def _labels(group: Action, orbits: list[Orbit], families: Mapping[str, Any]) -> list[list[str]]:
+def _labels(group: Action, orbits: list[Orbit], families: Known) -> list[list[str]]:
     """For each orbit, the families that have a member in it."""
     permutations, space = group.polytope.group, group.space
     labels: list[list[str]] = [[] for _ in orbits]
@@ -173,7 +182,7 @@ def _profile(slacks: Matrix) -> tuple[int, ...]:
     return tuple(np.sort(slacks).tolist())
 
 
-def _classes(found: Symmetry, orbits: list[Orbit], families: Mapping[str, Any], check: audit.Audit) -> Classes:
+def _classes(found: Symmetry, orbits: list[Orbit], families: Known, check: audit.Audit) -> Classes:
     group, polyhedron = action_of(found), found.polyhedron
     space = group.space
     if group.order == 1:
@@ -197,20 +206,22 @@ def _classes(found: Symmetry, orbits: list[Orbit], families: Mapping[str, Any], 
     return Classes(polyhedron.variables, polyhedron.dimension, found.order, items, True, found)
 
 
-def _known_families(polyhedron: Polyhedron, given: Any) -> dict[str, Any]:
-    """By name, the inequalities or a function that lists them."""
+def _known_families(polyhedron: Polyhedron, given: Labels | None) -> Known:
     if not isinstance(given, Mapping):
         items = [] if given is None else list(given) if isinstance(given, Iterable) else [given]
-        for item in (item for item in items if not hasattr(item, "inequalities")):
+        for item in (item for item in items if not isinstance(item, Family)):
             raise InputError(f"expected families, or a dict from names to inequalities, not {excerpt(item)}")
         given = {item.name: item for item in items}
     origin = core_of(polyhedron).origin
-    known = {**(origin.known if origin else {}), **given}
-    for name in (name for name, item in known.items() if hasattr(item, "inequalities")):
+
+    def listed(name: str, item: Family | Inequalities) -> Inequalities | Callable[[], Inequalities]:
+        if not isinstance(item, Family):
+            return item
         if origin is None:
             raise InputError(f"this is no model's hull, so give {{{name!r}: family.inequalities(model)}}")
-        known[name] = partial(known[name].inequalities, origin.model)
-    return known
+        return partial(item.inequalities, origin.model)
+
+    return {**(origin.known if origin else {}), **{name: listed(name, item) for name, item in given.items()}}
 
 
 def _decomposition_pays(group: Action) -> bool:
@@ -264,7 +275,7 @@ def _confirm(group: Action, orbits: list[Orbit], rows: Matrix, check: audit.Audi
         audit.double_count(sizes, rows, group.rows, group.polytope.automorphisms.generators)
 
 
-def _identity(group: Action) -> dict[str, Any]:
+def _identity(group: Action) -> dict[str, str]:
     """A group is known by its name, or by the generators that the user gave."""
     given = digest(*group.polytope.automorphisms.generators) if group.kind == "given" else group.kind
     return {"polytope": digest(group.rows), "group": given}

@@ -8,7 +8,7 @@ generators are all confirmed in exact arithmetic, the two groups are the same.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from flint import fmpz, nmod_mat
@@ -32,7 +32,7 @@ def graph_automorphisms(colours: Sequence[int], edges: Matrix, count: int, label
     """The action on the first `count` nodes, which must determine the rest."""
     import igraph
 
-    graph: Any = igraph.Graph(n=len(colours), edges=edges.tolist())
+    graph = igraph.Graph(n=len(colours), edges=edges.tolist())
     generators = [np.array(g[:count]) for g in graph.automorphism_group(color=colours)]
     order = int(graph.count_automorphisms(color=colours)) if generators else 1
     position = graph.canonical_permutation(color=colours) if label else range(len(colours))

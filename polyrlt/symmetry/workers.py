@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, wait
 from contextlib import ExitStack
 from itertools import islice
 from time import monotonic
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Protocol, TypeVar, TypeVarTuple, runtime_checkable
 
 from polyrlt.base.errors import Incomplete, InputError, excerpt
 from polyrlt.base.options import overridden, settings, thread_count
@@ -15,7 +15,14 @@ from polyrlt.base.processes import processes
 from polyrlt.base.progress import pulse
 from polyrlt.symmetry.orbits import Polytope, digest
 
+if TYPE_CHECKING:
+    from distributed import Client
 
+T = TypeVar("T")
+Ts = TypeVarTuple("Ts")
+
+
+@runtime_checkable
 class DaskClient(Protocol):
     def get_executor(self, *, pure: bool) -> Executor: ...
     def nthreads(self) -> Mapping[str, int]: ...
@@ -27,38 +34,40 @@ SERIAL_SECONDS = 2.0  # starting processes costs about half of this
 _kept: dict[str, Polytope] = {}  # in a worker: the last polytope, with its stabiliser chain
 
 
-def _work(function: Callable[..., Any], name: str, polytope: Polytope, memory: float | None, *more: Any) -> Any:
+def _work(function: Callable[[Polytope, *Ts], T], name: str, job: tuple[Polytope, *Ts], memory: float | None) -> T:
     if (kept := _kept.get(name)) is None:
         _kept.clear()
-        kept = _kept[name] = polytope
+        kept = _kept[name] = job[0]
     with overridden(threads=1, progress=False, memory_limit=memory):
-        return function(kept, *more)
+        return function(kept, *job[1:])
 
 
 class Workers(ExitStack):
     """`executor` is a concurrent.futures executor, a Dask client, or the address of a Dask scheduler."""
 
-    def __init__(self, executor: Any = None) -> None:
+    def __init__(self, executor: Pool | None = None) -> None:
         super().__init__()
         self._started, self.count = monotonic(), thread_count()
         self.are_foreign = executor is not None
-        if isinstance(executor, str):
-            executor = self.enter_context(_connect(executor))
-        self._client = executor if hasattr(executor, "get_executor") else None
-        self._executor = self._client.get_executor(pure=False) if self._client else executor
+        pool = self.enter_context(_connect(executor)) if isinstance(executor, str) else executor
+        self._client = pool if isinstance(pool, DaskClient) else None
+        self._executor = pool.get_executor(pure=False) if isinstance(pool, DaskClient) else pool
         if self._executor is not None and not hasattr(self._executor, "submit"):
             raise InputError(f"expected an executor, a Dask client or an address, not {excerpt(executor)}")
 
-    def _pool(self) -> Any:
+    def _pool(self) -> Executor | None:
         if self._executor is None and self.count > 1 and monotonic() - self._started > SERIAL_SECONDS:
             self._executor = self.enter_context(processes(self.count))
         if self._client is not None:
             self.count = max(1, sum(self._client.nthreads().values()))
         return self._executor
 
-    def run(self, function: Callable[..., Any], jobs: Sequence[tuple[Any, ...]]) -> Iterator[tuple[int, Any]]:
+    def run(
+        self, function: Callable[[Polytope, *Ts], T], jobs: Sequence[tuple[Polytope, *Ts]]
+    ) -> Iterator[tuple[int, T]]:
         """function(polytope, ...) for each job, as (its index, the result), in the order of completion."""
-        waiting, running = iter(enumerate(jobs)), {}  # type: ignore[var-annotated]
+        waiting = iter(enumerate(jobs))
+        running: dict[Future[T], int] = {}
         try:
             while True:
                 pool = self._pool() if not running else self._executor
@@ -67,9 +76,10 @@ class Workers(ExitStack):
                         return
                     yield job[0], function(*job[1])
                     continue
-                for index, (polytope, *more) in islice(waiting, max(0, 2 * self.count - len(running))):
+                for index, arguments in islice(waiting, max(0, 2 * self.count - len(running))):
+                    polytope = arguments[0]
                     name = digest(polytope.points, *polytope.automorphisms.generators)
-                    running[pool.submit(_work, function, name, polytope, settings.memory_limit, *more)] = index
+                    running[pool.submit(_work, function, name, arguments, settings.memory_limit)] = index
                 if not running:
                     return
                 for future in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:
@@ -82,7 +92,7 @@ class Workers(ExitStack):
                 future.cancel()
 
 
-def _connect(address: str) -> Any:
+def _connect(address: str) -> Client:
     try:
         from distributed import Client
     except ImportError:

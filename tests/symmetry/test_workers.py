@@ -57,7 +57,7 @@ def test_threads_of_an_executor_leave_the_settings_alone():
         return settings.threads
 
     with ThreadPoolExecutor(2) as executor:
-        jobs = [executor.submit(workers._work, job, "square", polytope, 3.0) for _ in range(2)]
+        jobs = [executor.submit(workers._work, job, "square", (polytope,), 3.0) for _ in range(2)]
         inside.wait(30)
         during = (settings.threads, settings.memory_limit)
         leave.set()
