@@ -17,7 +17,7 @@ from polyrlt.base.progress import pulse
 from polyrlt.engines.highs import FloatProgram
 from polyrlt.engines.linear import independent_rows
 from polyrlt.engines.matrices import SAFE, Matrix, integral, magnitude, product, roomy, to_flint, vector
-from polyrlt.engines.safe import guessed_optimum, guessed_point
+from polyrlt.engines.safe_bounds import guessed_optimum, guessed_point
 from polyrlt.engines.solution import Solution
 from polyrlt.engines.sparse import System
 

@@ -29,7 +29,7 @@ from polyrlt.models.formulation import bound_rows
 from polyrlt.models.model import Model, formulation_of
 from polyrlt.polyhedra.descriptions import Descriptions
 from polyrlt.polyhedra.lists import Facets, Generators
-from polyrlt.polyhedra.normal import constraint_order
+from polyrlt.polyhedra.normal_forms import constraint_order
 from polyrlt.polyhedra.polyhedron import Polyhedron, core_of, polyhedron_of
 from polyrlt.polyhedra.space import Space
 from polyrlt.rlt.conversions import ConvexSet

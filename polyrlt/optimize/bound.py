@@ -11,7 +11,7 @@ from polyrlt.base.progress import Task
 from polyrlt.engines.highs import FloatProgram
 from polyrlt.engines.lp import LinearProgram
 from polyrlt.engines.matrices import Matrix
-from polyrlt.engines.safe import guessed_optimum, lower_bound, rounded_duals
+from polyrlt.engines.safe_bounds import guessed_optimum, lower_bound, rounded_duals
 from polyrlt.engines.solution import Solution, value_at
 from polyrlt.models.domain import term_range
 from polyrlt.optimize.answers import Bound

@@ -15,7 +15,7 @@ from polyrlt.base.errors import InputError
 from polyrlt.engines import audit
 from polyrlt.engines.linear import modulo
 from polyrlt.engines.matrices import Matrix, matrix, no_rows, primitive
-from polyrlt.polyhedra.normal import constraint_order, point_order, sparse_equations, sparse_facets
+from polyrlt.polyhedra.normal_forms import constraint_order, point_order, sparse_equations, sparse_facets
 from polyrlt.polyhedra.space import Space
 
 

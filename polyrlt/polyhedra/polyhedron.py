@@ -28,7 +28,7 @@ from polyrlt.polyhedra.containment import Answer, point_outside, violated_row
 from polyrlt.polyhedra.core import Core
 from polyrlt.polyhedra.descriptions import Descriptions, unit_row
 from polyrlt.polyhedra.drawable import Drawable
-from polyrlt.polyhedra.lattice import layers
+from polyrlt.polyhedra.face_lattice import layers
 from polyrlt.polyhedra.lists import Equations, Facets, Generators
 from polyrlt.polyhedra.optimum import Optimum, optimize
 from polyrlt.polyhedra.projection import ProjectionMethod, project

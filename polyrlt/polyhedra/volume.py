@@ -10,7 +10,7 @@ from polyrlt.engines.linear import pivot_columns
 from polyrlt.engines.matrices import Matrix, to_flint
 from polyrlt.engines.redundancy import members
 from polyrlt.polyhedra.descriptions import Descriptions
-from polyrlt.polyhedra.lattice import facet_sets, facets_of
+from polyrlt.polyhedra.face_lattice import facet_sets, facets_of
 
 
 def _lattice_index(equations: Matrix, kept: list[int]) -> int:

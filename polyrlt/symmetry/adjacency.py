@@ -18,10 +18,10 @@ from polyrlt.engines.matrices import Matrix, blocks, matrix, stack
 from polyrlt.symmetry import completeness
 from polyrlt.symmetry.checkpoint import Checkpoint
 from polyrlt.symmetry.discovery import linear_automorphisms
+from polyrlt.symmetry.gift_wrapping import Face, facet_through, flip, light_facets, some_facet
 from polyrlt.symmetry.orbits import Orbit, Polytope, all_facets, neighbours, split, stacked
 from polyrlt.symmetry.permutations import inverse, packed, unpacked
 from polyrlt.symmetry.workers import Workers
-from polyrlt.symmetry.wrapping import Face, facet_through, flip, light_facets, some_facet
 
 LIGHT = 20  # a facet with at most this many points more than a simplex goes straight to double description
 WORTH = 16  # a smaller group does not repay a decomposition, unless the face has more than

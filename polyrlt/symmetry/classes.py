@@ -21,7 +21,7 @@ from polyrlt.engines import audit
 from polyrlt.engines.cones import most_rays
 from polyrlt.engines.matrices import Matrix, blocks, lexicographic, magnitude, matrix, primitive, product, roomy, signs
 from polyrlt.polyhedra.lists import Facets
-from polyrlt.polyhedra.normal import sparse_facets
+from polyrlt.polyhedra.normal_forms import sparse_facets
 from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
 from polyrlt.symmetry.action import Action
 from polyrlt.symmetry.adjacency import Decomposition, Search

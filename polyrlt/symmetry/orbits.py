@@ -13,8 +13,8 @@ import numpy as np
 from polyrlt.engines.linear import reduced
 from polyrlt.engines.matrices import Matrix, narrow, primitive, stack
 from polyrlt.symmetry.discovery import Automorphisms
+from polyrlt.symmetry.gift_wrapping import Face, compact, flip
 from polyrlt.symmetry.permutations import PermutationGroup, packed
-from polyrlt.symmetry.wrapping import Face, compact, flip
 
 
 class Orbit(NamedTuple):
