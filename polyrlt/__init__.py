@@ -21,9 +21,10 @@ from polyrlt.base.errors import Incomplete, InputError, InternalError, LimitErro
 from polyrlt.base.options import options
 from polyrlt.certificates.certificate import Certificate, Verification, verify
 from polyrlt.certificates.derivation import Derivation
-from polyrlt.conjectures.conjecture import Counterexample, Finding, Missing, Report, Trial, conjecture
+from polyrlt.conjectures.conjecture import conjecture
 from polyrlt.conjectures.families import InequalityFamily, Member, family, subsets
 from polyrlt.conjectures.proof import Proof, prove
+from polyrlt.conjectures.report import Counterexample, Finding, Missing, Report, Trial
 from polyrlt.facets.cone import FacetCone
 from polyrlt.facets.envelope import Envelope, EnvelopeCertificate
 from polyrlt.facets.lifting import lift, lifting_cone
