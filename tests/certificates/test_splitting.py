@@ -17,8 +17,9 @@ import polyrlt as pr
 from polyrlt import relaxations
 from polyrlt.certificates import checker, validity
 from polyrlt.certificates.splitting import by_cases
-from polyrlt.models.model import formulation_of
+from polyrlt.models.model import formulation_of, model_of
 from polyrlt.models.records import formulation_from
+from polyrlt.rlt.conversions import source_of
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 
@@ -44,7 +45,7 @@ def triangle():
 
 
 def held(certificate):
-    return pr.Model._of(formulation_from(certificate.data["model"]))
+    return model_of(formulation_from(certificate.data["model"]))
 
 
 def random_model(rng, most):
@@ -143,10 +144,10 @@ def test_a_form_that_only_looks_thin_is_not_followed():
 
 def test_a_limit_is_reported(monkeypatch):
     with pytest.raises(pr.LimitError, match="no proof of 3 x . y >= 3 by cases was found within 2 linear programs"):
-        validity.derive(formulation_of(mir()), mir()._reader.read_polynomial("3 x + y - 3"), validity.Effort(100, 2))
+        validity.derive(formulation_of(mir()), source_of(mir()).read_polynomial("3 x + y - 3"), validity.Effort(100, 2))
     monkeypatch.setattr("polyrlt.facets.verdict.SHOWN", validity.Effort(100, 2))
     assert str(mir().check("3 x + y >= 3")).endswith("no short proof was found")
-    assert by_cases(formulation_of(mir()), mir()._reader.read_polynomial("3 x + y - 4"), 100) is None
+    assert by_cases(formulation_of(mir()), source_of(mir()).read_polynomial("3 x + y - 4"), 100) is None
 
 
 @pytest.mark.parametrize(
