@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any
 
 from polyrlt.algebra.listing import Items
 from polyrlt.algebra.notation import Typeset, counted, latex_lines, latex_words
@@ -14,7 +14,17 @@ from polyrlt.algebra.polynomial import Constraint
 from polyrlt.base.errors import InputError
 from polyrlt.base.files import FilePath, in_file, read_json
 from polyrlt.certificates import checker
-from polyrlt.certificates.derivation import UNIT, Derivation, Lemma, Range, Rounding, Split
+from polyrlt.certificates.derivation import (
+    UNIT,
+    Derivation,
+    Lemma,
+    Range,
+    Rounding,
+    Split,
+    from_steps,
+    steps_of,
+)
+from polyrlt.certificates.layout import CertificateData, StepData, TermData
 from polyrlt.models.domain import Domain
 from polyrlt.models.formulation import Row
 from polyrlt.models.records import constraint_from, polynomial_data, polynomial_from
@@ -23,19 +33,19 @@ from polyrlt.rlt.products import Product
 FORMAT = "polyrlt-certificate"
 
 
-def steps_data(derivation: Derivation) -> list[dict[str, Any]]:
-    return list(map(step_data, derivation._steps()))
+def steps_data(derivation: Derivation) -> list[StepData]:
+    return list(map(step_data, steps_of(derivation)))
 
 
-def step_data(step: Lemma) -> dict[str, Any]:
+def step_data(step: Lemma) -> StepData:
     if isinstance(step, Range):
         return {"variable": step.name, "lower": str(step.domain.lower), "upper": str(step.domain.upper)}
-    claim = {"polynomial": polynomial_data(step.slack)}
+    claim: StepData = {"polynomial": polynomial_data(step.slack)}
     if isinstance(step, Rounding):
         return claim | {"rounded": polynomial_data(step.source)}
     if isinstance(step, Split):
         return claim | {"cases": [{"assume": polynomial_data(h.slack), "steps": steps_data(d)} for h, d in step.cases]}
-    terms = [
+    terms: list[TermData] = [
         {
             "multiplier": str(y),
             "factors": [polynomial_data(row.slack) for row in (*p.factors, p.row) if row is not UNIT],
@@ -45,12 +55,12 @@ def step_data(step: Lemma) -> dict[str, Any]:
     return claim | {"terms": terms}
 
 
-def version_for(steps: list[dict[str, Any]]) -> int:
+def version_for(steps: list[StepData]) -> int:
     """The lowest that has these steps, so that a referee's older checker reads what it can."""
     return 1 if all("terms" in step or "vanishing" in step for step in steps) else 2
 
 
-def _step(step: dict[str, Any]) -> Lemma:
+def _step(step: StepData) -> Lemma:
     if "variable" in step:
         return Range(step["variable"], Domain.between(step["lower"], step["upper"], integer=True))
     slack = polynomial_from(step["polynomial"])
@@ -67,9 +77,9 @@ def _step(step: dict[str, Any]) -> Lemma:
     return Derivation(slack, terms)
 
 
-def _derivation(steps: list[dict[str, Any]]) -> Derivation | None:
+def _derivation(steps: list[StepData]) -> Derivation | None:
     end = max((k for k, step in enumerate(steps, 1) if "polynomial" in step), default=0)
-    return Derivation._of([_step(step) for step in steps[:end] if "vanishing" not in step]) if end else None
+    return from_steps([_step(step) for step in steps[:end] if "vanishing" not in step]) if end else None
 
 
 @dataclass(frozen=True, repr=False)
@@ -87,10 +97,13 @@ class Verification:
         return f"Accepted for {self.inequality}: {'; '.join(self.claims)}" if self else f"Rejected: {self.reason}"
 
 
-def verify(certificate: Certificate | FilePath | dict[str, Any]) -> Verification:
-    """Check a certificate, or a file that holds one, with the independent checker."""
+def verify(certificate: Certificate | FilePath | Mapping[str, object]) -> Verification:
+    """Check a certificate with the independent checker.
+
+    certificate: what `certify` returns, its `data`, or the path of a file that holds it.
+    """
     data = certificate.data if isinstance(certificate, Certificate) else certificate
-    if not isinstance(data, dict):
+    if not isinstance(data, Mapping):
         with in_file(path := data):
             data = read_json(path)
             if not isinstance(data, dict) or data.get("format") != FORMAT:
@@ -110,7 +123,7 @@ class Certificate(Typeset):
     does is computed exactly, but is not among the claims that the checker confirms, and is not saved.
     """
 
-    data: dict[str, Any]
+    data: CertificateData
     level: int | None = field(default=None, compare=False)
 
     def _point(self, entries: list[str] | None) -> Point | None:
@@ -119,6 +132,7 @@ class Certificate(Typeset):
 
     @property
     def inequality(self) -> Constraint:
+        """What the certificate is about."""
         return constraint_from(self.data["inequality"])
 
     @property
@@ -130,10 +144,12 @@ class Certificate(Typeset):
     @property
     def tight_points(self) -> Items[Point]:
         """For a facet, as many affinely independent ones as the hull has dimensions."""
-        return Items([p for entries in self.data.get("facet", {}).get("tight", ()) if (p := self._point(entries))])
+        tight = self.data["facet"]["tight"] if "facet" in self.data else []
+        return Items([p for entries in tight if (p := self._point(entries))])
 
     @property
     def counterexample(self) -> Point | None:
+        """For an invalid inequality, a feasible point that violates it."""
         return self._point(self.data.get("counterexample"))
 
     def _findings(self) -> str:
@@ -154,6 +170,7 @@ class Certificate(Typeset):
         return "\n".join(lines)
 
     def latex(self) -> str:
+        """The finding, its derivation and the tight points in LaTeX."""
         lines = [rf"{self.inequality.latex()}\quad\text{{{latex_words(self._findings())}}}"]
         lines += [self.derivation.latex()] if self.derivation else []
         if self.tight_points:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from typing import cast
 
 from polyrlt.algebra.parse import Inequality
 from polyrlt.algebra.point import Coordinates
@@ -14,6 +14,7 @@ from polyrlt.base.progress import Task
 from polyrlt.certificates import checker
 from polyrlt.certificates.certificate import FORMAT, Certificate, step_data, steps_data, version_for
 from polyrlt.certificates.derivation import Derivation, from_products
+from polyrlt.certificates.layout import CertificateData, ConstraintData, FacetData, ModelData, StepData
 from polyrlt.certificates.validity import any_proof, derive, derived_bounds, with_derived_bounds
 from polyrlt.engines.linear import kernel
 from polyrlt.engines.matrices import Matrix, narrow
@@ -22,13 +23,12 @@ from polyrlt.facets.subject import Subject
 from polyrlt.facets.verdict import judge
 from polyrlt.models.domain import Domain
 from polyrlt.models.formulation import Formulation, Row
-from polyrlt.models.model import Model
 from polyrlt.models.records import constraint_data, formulation_data, polynomial_data
 from polyrlt.polyhedra.lists import Equations
 from polyrlt.polyhedra.oracle import Oracle
 from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
 from polyrlt.polyhedra.space import Space
-from polyrlt.rlt.conversions import as_formulation
+from polyrlt.rlt.conversions import ConvexSet, as_formulation
 from polyrlt.rlt.factors import multiplied
 from polyrlt.rlt.identities import Identities
 from polyrlt.rlt.products import Product
@@ -46,7 +46,7 @@ def _points(frame: Matrix) -> Matrix:
     return narrow(points)
 
 
-def _facet_data(oracle: Oracle, space: Space, slack: Polynomial) -> tuple[dict[str, Any], list[Polynomial]]:
+def _facet_data(oracle: Oracle, space: Space, slack: Polynomial) -> tuple[FacetData, list[Polynomial]]:
     row = space.row(slack)
     equations = [space.linear(equation) for equation in Equations(space, kernel(oracle.frame)).matrix]
     loose = oracle.violating(-row)
@@ -59,9 +59,9 @@ def _facet_data(oracle: Oracle, space: Space, slack: Polynomial) -> tuple[dict[s
     }, equations
 
 
-def _supporting_steps(formulation: Formulation, derivation: Derivation, identities: Identities) -> list[dict[str, Any]]:
+def _supporting_steps(formulation: Formulation, derivation: Derivation, identities: Identities) -> list[StepData]:
     """Proofs of the factors that are not the model's own, and of the vanishing monomials."""
-    plain, steps, zeros = Identities(formulation.domains), [], set()  # type: ignore[var-annotated]
+    plain, steps, zeros = Identities(formulation.domains), list[StepData](), set[tuple[str, ...]]()
     lemmas = [p.row.constraint for p in identities.packings if p.row.name == "implied"]
     for _, (factors, row) in derivation.terms:
         for used in (*factors, row):
@@ -88,7 +88,7 @@ def _with_whole_conditionals(derivation: Derivation, plain: Identities) -> Deriv
     return replace(derivation, terms=[(y, whole(p) if p.row.name == "conditional" else p) for y, p in derivation.terms])
 
 
-def _steps(subject: Any, formulation: Formulation, sides: list[Polynomial]) -> tuple[list[dict[str, Any]], int | None]:
+def _steps(subject: ConvexSet, formulation: Formulation, sides: list[Polynomial]) -> tuple[list[StepData], int | None]:
     steps, levels = [], []
     for side in sides:
         if isinstance(subject, Relaxation):
@@ -104,11 +104,11 @@ def _steps(subject: Any, formulation: Formulation, sides: list[Polynomial]) -> t
     return steps, None if None in levels or isinstance(subject, Polyhedron) else max(filter(None, levels), default=0)
 
 
-def _described(subject: Any) -> tuple[dict[str, Any], Formulation | None]:
+def _described(subject: ConvexSet) -> tuple[ModelData, Formulation | None]:
     """The set as the checker reads it, and the model to derive from unless it is given by generators."""
     if isinstance(subject, Polyhedron) and core_of(subject).data.system is None and not subject.is_empty:
         rows = core_of(subject).data.some_generators().both_ways().tolist()
-        model = formulation_data(Formulation(dict.fromkeys(subject.variables, Domain()), ()))
+        model = cast(ModelData, formulation_data(Formulation(dict.fromkeys(subject.variables, Domain()), ())))
         return model | {"generators": [[str(Fraction(c, row[0] or 1)) for c in row] for row in rows]}, None
     if isinstance(subject, Relaxation) and products_of(subject).rounded:
         raise InputError(
@@ -117,22 +117,22 @@ def _described(subject: Any) -> tuple[dict[str, Any], Formulation | None]:
     formulation = (
         products_of(subject).formulation.as_declared() if isinstance(subject, Relaxation) else as_formulation(subject)
     )
-    return formulation_data(formulation), formulation
+    return cast(ModelData, formulation_data(formulation)), formulation
 
 
-def certify(
-    subject: Model | Relaxation | Polyhedron, inequality: Inequality | None, point: Coordinates | None
-) -> Certificate:
-    if inequality is None and point is None:
-        raise InputError("give an inequality to certify, or a point to cut off")
-    if inequality is None and (inequality := separate(subject, point)) is None:
-        raise InputError("no inequality cuts off this point: it lies in the set")
+def certify(subject: ConvexSet, inequality: Inequality | None, point: Coordinates | None) -> Certificate:
+    if inequality is None:
+        if point is None:
+            raise InputError("give an inequality to certify, or a point to cut off")
+        if (inequality := separate(subject, point)) is None:
+            raise InputError("no inequality cuts off this point: it lies in the set")
     seen = Subject(subject)
     constraint, space = seen.constraint(inequality), seen.space
     with Task("certifying"):
         verdict = judge(seen.oracle, space, constraint)
         model, formulation = _described(subject)
-        data = {"format": FORMAT, "version": 1, "model": model, "inequality": constraint_data(constraint)}
+        claim = cast(ConstraintData, constraint_data(constraint))
+        data: CertificateData = {"format": FORMAT, "version": 1, "model": model, "inequality": claim}
         if verdict.counterexample is not None:
             if isinstance(subject, Relaxation):
                 raise InputError(f"{subject.name} does not imply {constraint}; certify it on the model instead")
@@ -144,7 +144,7 @@ def certify(
             if constraint.holds_at(outside := space.point(space.homogeneous(point))):
                 raise InputError(f"{constraint} does not cut off {outside}")
             data["outside"] = list(map(str, outside))
-        steps, level = [], None  # type: ignore[var-annotated]
+        steps, level = list[StepData](), None
         if formulation is not None:
             steps = [step for e in equations for side in (e, -e) for step in steps_data(any_proof(formulation, side))]
             own, level = _steps(subject, formulation, [-constraint.slack] * constraint.is_equation + [constraint.slack])

@@ -7,6 +7,7 @@ import json
 import re
 import sys
 from collections import Counter
+from collections.abc import Iterable
 from copy import copy
 from fractions import Fraction
 from functools import reduce
@@ -44,7 +45,7 @@ def listed(data: Any) -> list[Any]:
     return data
 
 
-def total(terms: Any) -> Poly:
+def total(terms: Iterable[tuple[tuple[str, ...], Fraction]]) -> Poly:
     result: Poly = {}
     for monomial, c in terms:
         result[monomial] = result.get(monomial, 0) + c
@@ -56,7 +57,7 @@ def times(p: Poly, q: Poly) -> Poly:
     return total((tuple(sorted(m + n)), a * b) for m, a in p.items() for n, b in q.items())
 
 
-def scaled(p: Poly, factor: Any) -> Poly:
+def scaled(p: Poly, factor: Fraction | int) -> Poly:
     return times(p, {(): Fraction(factor)})
 
 
@@ -68,7 +69,7 @@ def univariate(p: Poly, value: Fraction) -> Fraction:
     return sum((c * value ** len(monomial) for monomial, c in p.items()), Fraction(0))
 
 
-def key(p: Poly) -> frozenset[Any]:
+def key(p: Poly) -> frozenset[tuple[tuple[str, ...], Fraction]]:
     """The same for positive multiples."""
     return frozenset(scaled(p, 1 / abs(p[min(p)])).items() if p else ())
 
@@ -128,7 +129,7 @@ class Checker:
         signs = {">=": [1], "<=": [-1], "=": [1, -1]}[constraint["sense"]]
         return [scaled(self.poly(constraint["body"]), sign) for sign in signs]
 
-    def vector(self, data: Any, extra: int = 0) -> list[Fraction]:
+    def vector(self, data: list[object], extra: int = 0) -> list[Fraction]:
         require(len(listed(data)) == len(self.names) + extra, "a point has the wrong length")
         return [number(entry) for entry in data]
 
@@ -168,7 +169,7 @@ class Checker:
         """Its values on the set are integers, as its coefficients and its variables are."""
         return all(c.denominator == 1 and set(m) <= set(self.integers) for m, c in p.items())
 
-    def follow(self, steps: Any, version: int) -> None:
+    def follow(self, steps: object, version: int) -> None:
         for step in listed(steps):
             fields(step, *STEPS)
             require(version == 2 or {"terms", "vanishing"} & set(step), "a step needs version 2")
@@ -242,7 +243,7 @@ class Checker:
         require(any(value < 0 for value in best), "a product is not known to vanish")
         self.vanishing.append(set(names))
 
-    def member(self, data: Any) -> list[Fraction]:
+    def member(self, data: list[object]) -> list[Fraction]:
         point = self.vector(data)
         value = dict(zip(self.names, point))
         if self.generators is not None:  # a listed point, or one plus a positive multiple of a listed ray
@@ -300,7 +301,7 @@ def check(data: Any) -> list[str]:
         raise Rejected(f"the certificate is malformed ({type(error).__name__}: {str(error)[:60]})") from None
 
 
-def unambiguous(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def unambiguous(pairs: list[tuple[str, object]]) -> dict[str, object]:
     """A JSON object; of two equal keys a reader might heed the first, and the checker the second."""
     require(len(dict(pairs)) == len(pairs), "a key is given twice")
     return dict(pairs)

@@ -41,16 +41,6 @@ class Rounding:
     slack: Polynomial
     source: Polynomial
 
-    def _premises(self) -> set[Fact]:
-        return {Constraint.from_slack(self.source)}
-
-    def _lines(self, latex: bool) -> list[Line]:
-        return [
-            _sentence(
-                latex, "Rounding ", Constraint.from_slack(self.source), " gives ", Constraint.from_slack(self.slack)
-            )
-        ]
-
 
 @dataclass(frozen=True)
 class Split:
@@ -59,17 +49,6 @@ class Split:
     slack: Polynomial
     cases: Sequence[tuple[Constraint, Derivation]]
 
-    def _premises(self) -> set[Fact]:
-        return {fact for hypothesis, proof in self.cases for fact in proof._premises() - {hypothesis}}
-
-    def _lines(self, latex: bool) -> list[Line]:
-        lines = []
-        for hypothesis, proof in self.cases:
-            ending = ", there is no point:" if proof._is_absurd else ":"
-            lines.append(_sentence(latex, "If ", hypothesis, ending))
-            lines += [(depth + 1, text) for depth, text in proof._lines(latex)]
-        return lines
-
 
 @dataclass(frozen=True)
 class Range:
@@ -77,14 +56,6 @@ class Range:
 
     name: str
     domain: Domain
-
-    def _premises(self) -> set[Fact]:
-        return {row.constraint for row in bound_rows(self.name, self.domain)}
-
-    def _lines(self, latex: bool) -> list[Line]:
-        if latex:
-            return [(0, rf"\text{{So }}{latex_name(self.name)} {self.domain.latex()}")]
-        return [(0, f"So {self.name} is {self.domain}")]
 
 
 @dataclass(frozen=True, repr=False)
@@ -101,64 +72,14 @@ class Derivation(Typeset):
     level: int | None = None
     lemmas: Sequence[Lemma] = ()
 
-    @staticmethod
-    def _of(steps: Sequence[Lemma]) -> Derivation:
-        """The last step, with those before it that it rests on."""
-        *earlier, last = steps
-        assert not isinstance(last, Range)
-        if not isinstance(last, Derivation):
-            earlier, last = [*steps], Derivation(last.slack, [(Fraction(1), Product((), Row.factor(last.slack)))])
-        needed, lemmas = last._premises(), []
-        for lemma in reversed(earlier):
-            if _conclusion(lemma) in needed or (isinstance(lemma, Derivation) and lemma._is_absurd):
-                needed = needed - {_conclusion(lemma)} | lemma._premises()
-                lemmas.append(lemma)
-        return replace(last, lemmas=lemmas[::-1])
-
-    @property
-    def _is_absurd(self) -> bool:
-        return not self.slack.degree and self.slack.constant < 0
-
-    def _steps(self) -> list[Lemma]:
-        """The lemmas and then the sum, unless that only repeats the last of them."""
-        if self.lemmas and _conclusion(self.lemmas[-1]) == Constraint.from_slack(self.slack):
-            return list(self.lemmas)
-        return [*self.lemmas, replace(self, lemmas=())]
-
-    def _premises(self) -> set[Fact]:
-        """What the proof takes as known. A nonlinear product may be reduced by the values of its variables."""
-        needed: set[Fact] = set(self.slack.variables if self.slack.degree > 1 else ())
-        for _, (factors, row) in self.terms:
-            slacks = [used.slack for used in (*factors, row)]
-            needed.update(map(Constraint.from_slack, slacks))
-            if sum(slack.degree for slack in slacks) > 1:
-                needed.update(name for slack in slacks for name in slack.variables)
-        for lemma in reversed(self.lemmas):
-            needed = needed - {_conclusion(lemma)} | lemma._premises()
-        return needed
-
-    def _lines(self, latex: bool) -> list[Line]:
-        if self.lemmas:
-            return [line for step in self._steps() for line in step._lines(latex)]
-
-        def line(term: Step) -> str:
-            y, product = term
-            size = (latex_number(abs(y)) + r"\," if latex else f"{abs(y)} ") if abs(y) != 1 else ""
-            if product.row is UNIT and not product.factors:
-                return f"+ {latex_number(y) if latex else y}"
-            return f"{'-' if y < 0 else '+'} {size}{product.latex() if latex else product}"
-
-        first, *rest = shortened(self.terms, line, r"\quad\vdots" if latex else "... ({} more)") or ["+ 0"]
-        sums = ["= " + first.removeprefix("+ "), *rest]
-        return [(0, self.slack.latex() if latex else str(self.slack)), *((1, "{}" * latex + text) for text in sums)]
-
     def __repr__(self) -> str:
-        lines = shortened(self._lines(False), lambda line: "  " * line[0] + line[1], "... ({} more lines)", MOST_LINES)
+        lines = shortened(_lines(self, False), lambda line: "  " * line[0] + line[1], "... ({} more lines)", MOST_LINES)
         return "\n".join(lines)
 
     def latex(self) -> str:
+        """The lemmas and the identity in LaTeX."""
         return latex_lines(
-            shortened(self._lines(True), lambda line: r"\quad " * line[0] + line[1], r"\vdots", MOST_LINES)
+            shortened(_lines(self, True), lambda line: r"\quad " * line[0] + line[1], r"\vdots", MOST_LINES)
         )
 
 
@@ -167,6 +88,83 @@ Lemma = Derivation | Rounding | Split | Range
 
 def _conclusion(lemma: Lemma) -> Fact:
     return lemma.name if isinstance(lemma, Range) else Constraint.from_slack(lemma.slack)
+
+
+def from_steps(steps: Sequence[Lemma]) -> Derivation:
+    """The last step, with those before it that it rests on."""
+    *earlier, last = steps
+    assert not isinstance(last, Range)
+    if not isinstance(last, Derivation):
+        earlier, last = [*steps], Derivation(last.slack, [(Fraction(1), Product((), Row.factor(last.slack)))])
+    needed, lemmas = premises(last), []
+    for lemma in reversed(earlier):
+        if _conclusion(lemma) in needed or (isinstance(lemma, Derivation) and is_absurd(lemma)):
+            needed = needed - {_conclusion(lemma)} | premises(lemma)
+            lemmas.append(lemma)
+    return replace(last, lemmas=lemmas[::-1])
+
+
+def is_absurd(proof: Derivation) -> bool:
+    """Whether it derives a negative constant, so that there is no point."""
+    return not proof.slack.degree and proof.slack.constant < 0
+
+
+def steps_of(proof: Derivation) -> list[Lemma]:
+    """The lemmas and then the sum, unless that only repeats the last of them."""
+    if proof.lemmas and _conclusion(proof.lemmas[-1]) == Constraint.from_slack(proof.slack):
+        return list(proof.lemmas)
+    return [*proof.lemmas, replace(proof, lemmas=())]
+
+
+def premises(proof: Lemma) -> set[Fact]:
+    """What the proof takes as known. A nonlinear product may be reduced by the values of its variables."""
+    if isinstance(proof, Rounding):
+        return {Constraint.from_slack(proof.source)}
+    if isinstance(proof, Split):
+        return {fact for hypothesis, case in proof.cases for fact in premises(case) - {hypothesis}}
+    if isinstance(proof, Range):
+        return {row.constraint for row in bound_rows(proof.name, proof.domain)}
+    needed: set[Fact] = set(proof.slack.variables if proof.slack.degree > 1 else ())
+    for _, (factors, row) in proof.terms:
+        slacks = [used.slack for used in (*factors, row)]
+        needed.update(map(Constraint.from_slack, slacks))
+        if sum(slack.degree for slack in slacks) > 1:
+            needed.update(name for slack in slacks for name in slack.variables)
+    for lemma in reversed(proof.lemmas):
+        needed = needed - {_conclusion(lemma)} | premises(lemma)
+    return needed
+
+
+def _lines(proof: Lemma, latex: bool) -> list[Line]:
+    if isinstance(proof, Rounding):
+        source, rounded = map(Constraint.from_slack, (proof.source, proof.slack))
+        return [_sentence(latex, "Rounding ", source, " gives ", rounded)]
+    if isinstance(proof, Split):
+        lines = []
+        for hypothesis, case in proof.cases:
+            lines.append(_sentence(latex, "If ", hypothesis, ", there is no point:" if is_absurd(case) else ":"))
+            lines += [(depth + 1, text) for depth, text in _lines(case, latex)]
+        return lines
+    if isinstance(proof, Range):
+        if latex:
+            return [(0, rf"\text{{So }}{latex_name(proof.name)} {proof.domain.latex()}")]
+        return [(0, f"So {proof.name} is {proof.domain}")]
+    if proof.lemmas:
+        return [line for step in steps_of(proof) for line in _lines(step, latex)]
+    return _sum_lines(proof, latex)
+
+
+def _sum_lines(proof: Derivation, latex: bool) -> list[Line]:
+    def line(term: Step) -> str:
+        y, product = term
+        size = (latex_number(abs(y)) + r"\," if latex else f"{abs(y)} ") if abs(y) != 1 else ""
+        if product.row is UNIT and not product.factors:
+            return f"+ {latex_number(y) if latex else y}"
+        return f"{'-' if y < 0 else '+'} {size}{product.latex() if latex else product}"
+
+    first, *rest = shortened(proof.terms, line, r"\quad\vdots" if latex else "... ({} more)") or ["+ 0"]
+    sums = ["= " + first.removeprefix("+ "), *rest]
+    return [(0, proof.slack.latex() if latex else str(proof.slack)), *((1, "{}" * latex + text) for text in sums)]
 
 
 def from_products(products: Iterable[Product], identities: Identities, slack: Polynomial) -> Derivation | None:

@@ -20,7 +20,17 @@ from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Polynomial, Variable
 from polyrlt.base.errors import LimitError
 from polyrlt.base.progress import Task
-from polyrlt.certificates.derivation import Derivation, Lemma, Rounding, Split, from_products
+from polyrlt.certificates.derivation import (
+    Derivation,
+    Lemma,
+    Rounding,
+    Split,
+    from_products,
+    from_steps,
+    is_absurd,
+    premises,
+    steps_of,
+)
 from polyrlt.models.formulation import Formulation, Row
 from polyrlt.polyhedra.oracle import Lowest, Shadow
 from polyrlt.rlt.identities import Identities
@@ -170,7 +180,7 @@ class _Search:
         steps: list[Lemma] = []
         while (lowest := self.lowest(self.region(rows), self.slack)) is not None:
             if (violating := lowest.violating(self.space.row(self.slack))) is None:
-                return Derivation._of([*steps, self.sum(rows, self.slack)])
+                return from_steps([*steps, self.sum(rows, self.slack)])
             if shape is None or len(self.integers) <= RESHAPED:
                 shape = self.shape(rows)
             if (choice := self.choose(rows, self.space.point(violating), shape)) is None:
@@ -187,12 +197,12 @@ class _Search:
             for hypothesis in gap.hypotheses():
                 if (proof := self.prove([hypothesis, *rows], shape, depth + 1)) is None:
                     return None
-                if hypothesis.constraint not in proof._premises():
-                    return Derivation._of([*steps, *proof._steps()])
+                if hypothesis.constraint not in premises(proof):
+                    return from_steps([*steps, *steps_of(proof)])
                 cases.append((hypothesis.constraint, proof))
-            claim = Polynomial.of(-1) if all(proof._is_absurd for _, proof in cases) else self.slack
-            return Derivation._of([*steps, Split(claim, cases)])
-        return Derivation._of([*steps, self.sum(rows, Polynomial.of(-1))])
+            claim = Polynomial.of(-1) if all(is_absurd(proof) for _, proof in cases) else self.slack
+            return from_steps([*steps, Split(claim, cases)])
+        return from_steps([*steps, self.sum(rows, Polynomial.of(-1))])
 
 
 def by_cases(formulation: Formulation, slack: Polynomial, programs: int) -> Derivation | None:

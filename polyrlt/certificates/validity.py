@@ -11,7 +11,16 @@ from typing import NamedTuple
 from polyrlt.algebra.polynomial import MAX_DEGREE, Polynomial
 from polyrlt.base.errors import LimitError, PolyrltError
 from polyrlt.base.progress import Task
-from polyrlt.certificates.derivation import Derivation, Fact, Lemma, Range, by_branching, from_products
+from polyrlt.certificates.derivation import (
+    Derivation,
+    Fact,
+    Lemma,
+    Range,
+    by_branching,
+    from_products,
+    premises,
+    steps_of,
+)
 from polyrlt.certificates.splitting import by_cases
 from polyrlt.models.formulation import Formulation, bound_rows
 from polyrlt.polyhedra.oracle import Shadow
@@ -44,14 +53,14 @@ def derived_bounds(formulation: Formulation, needed: set[Fact]) -> list[Lemma]:
             if row.constraint not in given and (ranged or row.constraint in needed):
                 if (proof := by_cases(declared, row.slack, FULL.programs)) is None:
                     raise PolyrltError(f"the derived bound {row.constraint} does not follow from the linear rows")
-                lemmas += proof._steps()
+                lemmas += steps_of(proof)
         lemmas += [Range(name, domain)] * ranged
     return lemmas
 
 
 def with_derived_bounds(formulation: Formulation, proof: Derivation) -> Derivation:
     """A proof on a tightened formulation, made one on the declared model."""
-    return replace(proof, lemmas=[*derived_bounds(formulation, proof._premises()), *proof.lemmas])
+    return replace(proof, lemmas=[*derived_bounds(formulation, premises(proof)), *proof.lemmas])
 
 
 def _affordable_levels(formulation: Formulation, products: int) -> Iterator[Relaxation]:
