@@ -5,14 +5,14 @@ from __future__ import annotations
 import inspect
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
 from polyrlt.algebra.polynomial import Constraint
 from polyrlt.base.errors import Incomplete, InputError, excerpt
 from polyrlt.base.progress import Task
-from polyrlt.conjectures.families import InequalityFamily, Member, as_families
+from polyrlt.conjectures.families import Families, InequalityFamily, Member, as_families
 from polyrlt.conjectures.report import Finding, Missing, Report, Trial
 from polyrlt.engines.cones import most_rays
 from polyrlt.engines.linear import modulo
@@ -22,17 +22,19 @@ from polyrlt.facets.verdict import Verdict, judge
 from polyrlt.models.model import Model, formulation_of
 from polyrlt.polyhedra.oracle import Generated
 from polyrlt.polyhedra.polyhedron import core_of
+from polyrlt.rlt.conversions import ConvexSet
 from polyrlt.symmetry.discovery import column_automorphisms
-from polyrlt.symmetry.group import action_of
+from polyrlt.symmetry.group import Group, action_of
 from polyrlt.symmetry.permutations import components, packed
 
+Label = TypeVar("Label")
 MANY_MEMBERS = 300  # beyond this, members that a permutation of coordinates connects are tested once
 
 
 def _verdicts(seen: Subject, members: Sequence[Member]) -> list[Verdict]:
     oracle, space = seen.oracle, seen.space
     rows = matrix([space.row(member.inequality.slack).tolist() for member in members], space.width)
-    first: dict[tuple[Any, ...], int] = {}
+    first: dict[tuple[object, ...], int] = {}
     keys = [(*row, member.inequality.is_equation) for row, member in zip(rows.tolist(), members)]
     twins = np.array([first.setdefault(key, i) for i, key in enumerate(keys)], dtype=int)
     if len(first) > MANY_MEMBERS and isinstance(oracle, Generated) and not len(oracle.rays):
@@ -55,7 +57,7 @@ def _is_small(seen: Subject) -> bool:
     return most_rays(count, width) <= 10**6 or count * width**3 <= 3_000_000
 
 
-def _missing(seen: Subject, facets: list[Constraint], group: Any, up_to_symmetry: bool) -> list[Missing]:
+def _missing(seen: Subject, facets: list[Constraint], group: Group, up_to_symmetry: bool) -> list[Missing]:
     hull = seen.polyhedron()
     found = hull.classes(group)
     symmetry, space = found.symmetry, seen.space
@@ -78,7 +80,7 @@ def _missing(seen: Subject, facets: list[Constraint], group: Any, up_to_symmetry
     return [entry for entry in covered if entry.covered < (1 if up_to_symmetry else entry.facet_class.size)]
 
 
-def _accepts(problem: Callable[..., Any], *arguments: Any) -> bool:
+def _accepts(problem: Callable[..., object], *arguments: object) -> bool:
     try:
         inspect.signature(problem).bind(*arguments)
     except TypeError:
@@ -88,8 +90,9 @@ def _accepts(problem: Callable[..., Any], *arguments: Any) -> bool:
     return True
 
 
-def _instance(problem: Callable[..., Any], size: Any) -> Any:
-    spreads = isinstance(size, tuple) and len(size) > 1 and _accepts(problem, *size)
+def _instance(problem: Callable[..., ConvexSet], size: object) -> ConvexSet:
+    entries = size if isinstance(size, tuple) else ()
+    spreads = len(entries) > 1 and _accepts(problem, *entries)
     if _accepts(problem, size):
         try:
             return problem(size)
@@ -101,26 +104,29 @@ def _instance(problem: Callable[..., Any], size: Any) -> Any:
             f"the size {excerpt(size)} does not fit a problem with the arguments {inspect.signature(problem)}; "
             "give each size as a tuple with one entry for each"
         )
-    return problem(*size)
+    return problem(*entries)
 
 
 def conjecture(
-    families: Any,
-    problem: Callable[..., Any] | Iterable[Any],
-    sizes: Iterable[Any] | None = None,
+    families: Families,
+    problem: Callable[..., ConvexSet] | ConvexSet | Iterable[ConvexSet] | Mapping[Label, ConvexSet],
+    sizes: Iterable[object] | None = None,
     *,
     complete: bool | None = None,
-    group: Any = "affine",
+    group: Group = "affine",
     up_to_symmetry: bool = False,
     with_rows: bool = False,
 ) -> Report:
     """Test families on `problem(n)` for each of the `sizes`, or on given (perhaps random) instances.
 
-    A size that is a tuple is spread over the arguments of a `problem` that needs several.
-    Validity and facets need no enumeration of facets. Completeness does: by default it is tested on small
-    instances only, and `complete` forces or forbids it. Missing facets are listed in classes under `group`;
-    with `up_to_symmetry`, one member covers its whole class. `with_rows` counts a model's own linear rows
-    and bounds as part of the description.
+    families: one, several, or a dict that names them. A plain function of the model is a family too.
+    problem: a function that makes an instance; or one instance, several, or a dict that names them.
+    sizes: for a function. A tuple is spread over the arguments of one that needs several.
+    complete: whether to test that the families describe the hull. Only that needs an enumeration of facets, so by
+        default it is done on small instances only.
+    group: under which the missing facets are listed in classes, as for `Polyhedron.symmetry`.
+    up_to_symmetry: let one member cover its whole class.
+    with_rows: count a model's own linear rows and bounds as part of the description.
 
     >>> from polyrlt.problems import quadric
     >>> report = conjecture([quadric.trivial, quadric.triangle], quadric.BooleanQuadric, sizes=[3, 4])
@@ -134,12 +140,12 @@ def conjecture(
     if callable(problem) == (sizes is None):
         raise InputError("give a function that makes instances together with sizes, or the instances alone")
     if callable(problem):
-        instances: Iterable[tuple[Any, Any]] = ((size, _instance(problem, size)) for size in sizes or ())
+        instances: Iterable[tuple[object, ConvexSet]] = ((size, _instance(problem, size)) for size in sizes or ())
     else:
         instances = (
             problem.items()
             if isinstance(problem, Mapping)
-            else enumerate([problem] if hasattr(problem, "variables") else problem, 1)
+            else enumerate([problem] if isinstance(problem, ConvexSet) else problem, 1)
         )
     report = Report([], names)
     with Task("testing a conjecture, instance") as task:
@@ -166,7 +172,13 @@ def _own_facets(seen: Subject) -> list[Constraint]:
 
 
 def _trial(
-    label: Any, seen: Subject, families: list[InequalityFamily], complete: bool | None, with_rows: bool, *grouping: Any
+    label: object,
+    seen: Subject,
+    families: list[InequalityFamily],
+    complete: bool | None,
+    with_rows: bool,
+    group: Group,
+    up_to_symmetry: bool,
 ) -> Trial:
     with Task("writing members") as task:
         named = [(f.name, member) for f in families for member in task.over(f.members(seen.given))]
@@ -175,5 +187,5 @@ def _trial(
     missing = None
     if complete or (complete is None and _is_small(seen)):
         facets = [f.member.inequality for f in findings if f.verdict == "facet"]
-        missing = _missing(seen, facets + (_own_facets(seen) if with_rows else []), *grouping)
+        missing = _missing(seen, facets + (_own_facets(seen) if with_rows else []), group, up_to_symmetry)
     return Trial(label, seen.given, findings, missing, seen.given.copy() if isinstance(seen.given, Model) else None)

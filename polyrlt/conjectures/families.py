@@ -6,21 +6,55 @@ import inspect
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import (
+    TYPE_CHECKING,
+    Any,
+    Concatenate,
+    Generic,
+    NamedTuple,
+    ParamSpec,
+    SupportsIndex,
+    TypeVar,
+    cast,
+    overload,
+)
 
 import numpy as np
 
-from polyrlt.algebra.indexed import index_set
+from polyrlt.algebra.indexed import Axis, index_set
 from polyrlt.algebra.listing import Items
-from polyrlt.algebra.parse import as_constraints
+from polyrlt.algebra.parse import Inequalities, as_constraints
 from polyrlt.algebra.polynomial import Constraint, Polynomial
 from polyrlt.base.errors import InputError, excerpt, unknown
 from polyrlt.base.pace import paced, timed
+from polyrlt.rlt.conversions import ConvexSet
+
+T = TypeVar("T")
+R = TypeVar("R")
+P = ParamSpec("P")
+Range = Iterable[object] | Callable[..., Iterable[object]]  # the values of a parameter
+Formula = Callable[..., Inequalities | None]  # a function of a model and parameters
+Written = TypeVar("Written", bound=Formula)
+
+# The type of a family's function. With a bound, a list of unlike families would be a list of objects to mypy.
+if TYPE_CHECKING:
+    import typing_extensions
+
+    F = typing_extensions.TypeVar("F", covariant=True, default=Formula)
+else:
+    F = TypeVar("F", covariant=True)  # it takes no default before Python 3.13
 
 
+@overload
+def subsets(items: Iterable[T], least: int = 0, most: int | None = None) -> list[tuple[T, ...]]: ...
+@overload
+def subsets(items: SupportsIndex, least: int = 0, most: int | None = None) -> list[tuple[int, ...]]: ...
 @timed
-def subsets(items: Any, least: int = 0, most: int | None = None) -> list[tuple[Any, ...]]:
+def subsets(items: Axis, least: int = 0, most: int | None = None) -> list[tuple[Any, ...]]:
     """The subsets of some items, or of 1..n, smallest first.
+
+    least: the smallest size.
+    most: the largest size; by default, that of the whole set.
 
     >>> subsets(3, 2)
     [(1, 2), (1, 3), (2, 3), (1, 2, 3)]
@@ -30,7 +64,7 @@ def subsets(items: Any, least: int = 0, most: int | None = None) -> list[tuple[A
     return [subset for size in sizes for subset in paced(combinations(pool, size))]
 
 
-def _lasting(values: Any) -> Any:
+def _lasting(values: Range) -> Range:
     """A range that can be read more than once, and whose integers cannot overflow."""
     if isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind in "iu":
         return values.tolist()
@@ -38,7 +72,9 @@ def _lasting(values: Any) -> Any:
 
 
 class Member(NamedTuple):
-    parameters: dict[str, Any]
+    """One `inequality` of a family, and the values of the `parameters` that give it."""
+
+    parameters: dict[str, object]
     inequality: Constraint
 
     def __repr__(self) -> str:
@@ -48,46 +84,47 @@ class Member(NamedTuple):
 
 @timed
 @dataclass(frozen=True, repr=False)
-class InequalityFamily:
-    """A function of a model and parameters that gives inequalities, and the ranges of those parameters."""
+class InequalityFamily(Generic[F]):
+    """A function of a model and parameters that gives inequalities, and the ranges of those parameters.
 
-    function: Callable[..., Any]
+    `@family` makes one. Calling it calls the function.
+    """
+
+    function: F
     name: str
-    ranges: Mapping[str, Any] = field(default_factory=dict)
+    ranges: Mapping[str, Range] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        parameters = list(inspect.signature(self.function).parameters.values())[1:]
+        parameters = list(inspect.signature(cast(Formula, self.function)).parameters.values())[1:]
         for name in self.ranges.keys() - {parameter.name for parameter in parameters}:
             raise unknown(f"parameter of {self.name}", name, [parameter.name for parameter in parameters])
         for name in (p.name for p in parameters if p.name not in self.ranges and p.default is p.empty):
             raise InputError(f"{self.name} needs a range for {name}: write @family({name}=...) above it")
 
-    def __call__(self, model: Any, *arguments: Any, **named: Any) -> Any:
+    def __call__(
+        self: InequalityFamily[Callable[Concatenate[T, P], R]], model: T, *arguments: P.args, **named: P.kwargs
+    ) -> R:
         return self.function(model, *arguments, **named)
 
-    def over(self, name: str | None = None, **ranges: Any) -> InequalityFamily:
-        """The same formula with other ranges."""
+    def over(self, name: str | None = None, **ranges: Range) -> InequalityFamily[F]:
+        """The same formula with other ranges.
+
+        name: of the new family; by default it is the same.
+        ranges: those that change, as for `family`.
+        """
         ranges = {key: _lasting(given) for key, given in ranges.items()}
         return replace(self, name=name or self.name, ranges={**self.ranges, **ranges})
 
-    def _dependencies(self) -> dict[str, list[str]]:
-        """For each range that is a function, the earlier parameters that it takes."""
-        names = list(self.ranges)
-        wants = {name: list(inspect.signature(r).parameters)[1:] for name, r in self.ranges.items() if callable(r)}
-        for name, wanted in wants.items():
-            for other in set(wanted) - set(names[: names.index(name)]):
-                raise InputError(f"the range of {name} asks for {other}, which is not a parameter before it")
-        return wants
+    def parameters(self, model: ConvexSet) -> Iterator[dict[str, object]]:
+        """Each choice of values that the ranges allow on one model."""
+        names, wants = list(self.ranges), dependencies(self)
 
-    def parameters(self, model: Any) -> Iterator[dict[str, Any]]:
-        names, wants = list(self.ranges), self._dependencies()
-
-        def extend(chosen: dict[str, Any]) -> Iterator[dict[str, Any]]:
+        def extend(chosen: dict[str, object]) -> Iterator[dict[str, object]]:
             if len(chosen) == len(names):
                 yield chosen
                 return
             values = self.ranges[name := names[len(chosen)]]
-            values = values(model, *(chosen[other] for other in wants[name])) if name in wants else values
+            values = values(model, *(chosen[other] for other in wants[name])) if callable(values) else values
             if not isinstance(values, Iterable):
                 raise InputError(f"the range of {name} must be iterable, not {excerpt(values)}")
             for value in paced(values):
@@ -95,18 +132,12 @@ class InequalityFamily:
 
         return extend({})
 
-    def _members(self, model: Any, parameters: dict[str, Any]) -> list[Member]:
-        given = self.function(model, **parameters)
-        if isinstance(given, bool):  # empty sums leave Python a plain truth value
-            given = Constraint(Polynomial.of(0 if given else -1), ">=")
-        inequalities = () if given is None else as_constraints(given, dict.fromkeys(model.variables))
-        return [Member(parameters, inequality) for inequality in inequalities]
-
-    def members(self, model: Any) -> Iterator[Member]:
+    def members(self, model: ConvexSet) -> Iterator[Member]:
+        """The inequalities on one model, each with its parameters; equal ones may recur."""
         for parameters in paced(self.parameters(model), 1 + len(model.variables) // 16):
-            yield from self._members(model, parameters)
+            yield from members_at(self, model, parameters)
 
-    def inequalities(self, model: Any) -> Items[Constraint]:
+    def inequalities(self, model: ConvexSet) -> Items[Constraint]:
         """The distinct members on one model."""
         return Items(list(dict.fromkeys(member.inequality for member in self.members(model))))
 
@@ -114,10 +145,34 @@ class InequalityFamily:
         return f"Family {self.name}" + (f" in {', '.join(self.ranges)}" if self.ranges else "")
 
 
-def family(name: str | None = None, /, **ranges: Any) -> Callable[[Callable[..., Any]], InequalityFamily]:
+FamilyLike = InequalityFamily[object] | Formula  # a plain function of the model alone is a family too
+Families = FamilyLike | Iterable[FamilyLike] | Mapping[str, FamilyLike]
+
+
+def dependencies(family: InequalityFamily[object]) -> dict[str, list[str]]:
+    """For each range that is a function, the earlier parameters that it takes."""
+    names = list(family.ranges)
+    wants = {name: list(inspect.signature(r).parameters)[1:] for name, r in family.ranges.items() if callable(r)}
+    for name, wanted in wants.items():
+        for other in set(wanted) - set(names[: names.index(name)]):
+            raise InputError(f"the range of {name} asks for {other}, which is not a parameter before it")
+    return wants
+
+
+def members_at(family: InequalityFamily[object], model: ConvexSet, parameters: dict[str, object]) -> list[Member]:
+    """The members that one choice of the parameters gives."""
+    given = cast(Formula, family.function)(model, **parameters)
+    if isinstance(given, bool):  # empty sums leave Python a plain truth value
+        given = Constraint(Polynomial.of(0 if given else -1), ">=")
+    inequalities = () if given is None else as_constraints(given, dict.fromkeys(model.variables))
+    return [Member(parameters, inequality) for inequality in inequalities]
+
+
+def family(name: str | None = None, /, **ranges: Range) -> Callable[[Written], InequalityFamily[Written]]:
     """Make a function of (model, parameters) a family. It returns an inequality, several, or None to skip.
 
-    A range is an iterable, or a function of the model and, by name, of parameters before it.
+    name: for reports; by default, the function's.
+    ranges: for each parameter an iterable, or a function of the model and, by name, of parameters before it.
 
     >>> from polyrlt.problems import StableSet
     >>> @family(S=lambda m: subsets(m.nodes, 3))
@@ -132,7 +187,7 @@ def family(name: str | None = None, /, **ranges: Any) -> Callable[[Callable[...,
     return lambda function: InequalityFamily(function, name or function.__name__.replace("_", " "), ranges)
 
 
-def as_families(given: Any) -> list[InequalityFamily]:
+def as_families(given: Families) -> list[InequalityFamily]:
     """Families, or plain functions of the model alone, or a dict of either by name."""
     items = (
         given.items() if isinstance(given, Mapping) else ((None, f) for f in ([given] if callable(given) else given))
@@ -141,5 +196,6 @@ def as_families(given: Any) -> list[InequalityFamily]:
     for name, item in items:
         if not callable(item):
             raise InputError(f"a family is a function of a model, not {excerpt(item)}")
-        families.append(item.over(name) if isinstance(item, InequalityFamily) else family(name)(item))
+        made = item.over(name) if isinstance(item, InequalityFamily) else family(name)(item)
+        families.append(cast(InequalityFamily, made))  # `family` takes nothing but a Formula
     return families

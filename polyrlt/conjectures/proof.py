@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations, combinations_with_replacement, product
 from math import prod
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from polyrlt.algebra.notation import Typeset, latex_lines
 from polyrlt.algebra.numbers import coprime, is_number
@@ -16,7 +16,7 @@ from polyrlt.algebra.symbolic import from_sympy, to_sympy
 from polyrlt.base.errors import InputError, excerpt
 from polyrlt.base.progress import Task
 from polyrlt.certificates.derivation import UNIT, Derivation
-from polyrlt.conjectures.families import InequalityFamily, as_families
+from polyrlt.conjectures.families import FamilyLike, Formula, InequalityFamily, as_families, members_at
 from polyrlt.conjectures.reading.bytecode import NotSymbolic
 from polyrlt.conjectures.reading.formula import edges_of, size_of, total_of
 from polyrlt.conjectures.statement import Statement, in_words, read, shape_of
@@ -24,6 +24,13 @@ from polyrlt.models.formulation import Row
 from polyrlt.models.model import Model
 from polyrlt.polyhedra.combination import Part, combination
 from polyrlt.rlt.products import Product
+
+if TYPE_CHECKING:
+    import sympy
+
+    from polyrlt.problems.quadric import BooleanQuadric
+
+ProofStatus = Literal["proved", "refuted", "not decided"]
 
 POLYTOPE = "the Boolean quadric polytope"
 SAMPLE_SIZES = range(1, 7)  # these are searched for a counterexample; no proof rests on them
@@ -40,7 +47,7 @@ class Proof(Typeset):
     """
 
     family: str
-    status: str
+    status: ProofStatus
     reason: str = ""
     polynomial: Polynomial | None = None
     cases: Sequence[tuple[str, Derivation]] = field(default_factory=list)
@@ -52,7 +59,7 @@ class Proof(Typeset):
         return self.status == "proved"
 
     @property
-    def slack(self) -> Any:
+    def slack(self) -> sympy.Expr | None:
         """The slack as a sympy polynomial; x(S) is the number of ones in the block S."""
         return None if self.polynomial is None else to_sympy(self.polynomial)
 
@@ -79,6 +86,7 @@ class Proof(Typeset):
         return "\n".join(self._lines(False))
 
     def latex(self) -> str:
+        """The statement and its proof in LaTeX."""
         return latex_lines(self._lines(True))
 
 
@@ -166,25 +174,29 @@ def _cases(statement: Statement) -> Iterator[tuple[str, Derivation]]:
     size = Polynomial.sum([len(statement.singles), *map(size_of, basic)])
     for slack, values in product(_slacks(statement), product((0, 1), repeat=len(statement.singles))):
         fixed = {total_of(name).name: value for name, value in zip(statement.singles, values)}
-        target, *facts = (p.substitute({**fixed, statement.n: size}) for p in (slack, *counts))
+        images: dict[str, Polynomial | int] = {**fixed, statement.n: size}
+        target, *facts = (p.substitute(images) for p in (slack, *counts))
         facts += [size_of(block) for block in basic if total_of(block).name not in target.variables]
         if (derivation := _decompose(target, facts)) is None:
             raise NotSymbolic(f"no decomposition of {target} was found")
         yield ", ".join([*statement.case, *(f"{name} = {value}" for name, value in fixed.items())]), derivation
 
 
-def _violation(family: InequalityFamily, model: Any, statements: list[Statement], doubts: list[str]) -> str | None:
+def _violation(
+    family: InequalityFamily, model: BooleanQuadric, statements: list[Statement], doubts: list[str]
+) -> str | None:
     """A member that fails on a small instance. Members that differ from their statement add to the `doubts`."""
     vertices = [(point, {i for i, v in zip(model.nodes, point) if v}) for point in model.points()]
     stated = {statement.shape: (statement, _slacks(statement)) for statement in statements}
-    for parameters in family.parameters(model):
+    choices: Iterator[dict[str, Any]] = family.parameters(model)  # the shape tells which are sets and which numbers
+    for parameters in choices:
         if (shape := shape_of(parameters)) not in stated:
             doubts.append(f"its member with {parameters} is of another kind than the rest")
             continue
         statement, slacks = stated[shape]
         numbers = {name: parameters[name] for name in statement.singles + statement.integers}
         parts = {name: list(parameters[name]) for name in statement.sets} | {v: [numbers[v]] for v in statement.singles}
-        parts[statement.rest] = model.complement(*parts.values())
+        parts[statement.rest] = list(model.complement(*parts.values()))
         if sum(map(len, parts.values())) != model.n or not all(is_number(v) and v % 1 == 0 for v in numbers.values()):
             doubts.append(f"with {parameters}, its sets overlap or a parameter is no integer")
             continue
@@ -192,7 +204,7 @@ def _violation(family: InequalityFamily, model: Any, statements: list[Statement]
         if any(fact.slack.at(numbers) < 0 for fact in statement.assumptions):
             doubts.append(f"the assumption fails for its member with {parameters}")
             continue
-        members, seen = family._members(model, parameters), set()
+        members, seen = members_at(family, model, parameters), set()
         agrees, names = len(members) == len(slacks), [total_of(name).name for name in parts]
         for point, ones in vertices:
             if (counts := tuple(len(ones.intersection(part)) for part in parts.values())) in seen and model.n > 4:
@@ -208,7 +220,7 @@ def _violation(family: InequalityFamily, model: Any, statements: list[Statement]
 
 
 def _prove(
-    family: InequalityFamily, problem: Callable[[int], Any], assuming: Callable[..., Any] | None = None
+    family: InequalityFamily, problem: Callable[[int], BooleanQuadric], assuming: Formula | None = None
 ) -> Proof:
     """`problem(n)` is the Boolean quadric model."""
     if assuming is not None and not callable(assuming):
@@ -225,7 +237,7 @@ def _prove(
     if not (shown := [statement for statement in statements if statement.inequalities]):
         return Proof(family.name, "not decided", "because it has no member")
 
-    def result(status: str, reason: str, cases: Sequence[tuple[str, Derivation]] = ()) -> Proof:
+    def result(status: ProofStatus, reason: str, cases: Sequence[tuple[str, Derivation]] = ()) -> Proof:
         return Proof(family.name, status, reason, _slacks(shown[0])[0], list(cases), POLYTOPE, statements, notes)
 
     doubts: list[str] = []
@@ -243,7 +255,7 @@ def _prove(
     return result("proved", "valid for every n", cases)
 
 
-def _other_problem(function: Callable[..., Any], problem: type[Model]) -> str | None:
+def _other_problem(function: Formula, problem: type[Model]) -> str | None:
     """The problem that a built-in family belongs to, unless it is this one."""
     home = getattr(function, "__module__", None) or ""
     if home == problem.__module__ or home.rpartition(".")[0] != problem.__module__.rpartition(".")[0]:
@@ -252,12 +264,14 @@ def _other_problem(function: Callable[..., Any], problem: type[Model]) -> str | 
     return next((kind.__name__ for kind in kinds if issubclass(kind, Model)), home)
 
 
-def prove(family: Any, *, assuming: Callable[..., Any] | None = None) -> Proof:
+def prove(family: FamilyLike, *, assuming: Formula | None = None) -> Proof:
     """Try to prove a family valid on the Boolean quadric polytope for every n.
 
-    It must be written with m.total, m.within, m.between, m.size and m.complement of its set parameters,
-    which must be disjoint; [i] is a set too. `assuming` takes the same arguments and returns inequalities on
-    the parameters that the proof may use. These premises must follow from how the ranges are written.
+    family: written with m.total, m.within, m.between, m.size and m.complement of its set parameters, which must be
+        disjoint; [i] is a set too.
+    assuming: takes the same arguments, and returns inequalities on the parameters that the proof may use.
+
+    These premises must follow from how the ranges are written.
 
     >>> from polyrlt.problems.quadric import clique
     >>> prove(clique)

@@ -4,27 +4,30 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple, get_args
 
 from polyrlt.algebra.notation import counted, shortened
-from polyrlt.algebra.table import Table, Tabular
+from polyrlt.algebra.point import Point
+from polyrlt.algebra.table import Cell, Table, Tabular
 from polyrlt.base.errors import unknown
 from polyrlt.conjectures.families import Member
 from polyrlt.facets.subject import Subject
-from polyrlt.facets.verdict import Verdict, judge
+from polyrlt.facets.verdict import Judgement, Verdict, finding_of, judge
 from polyrlt.models.model import Model
+from polyrlt.rlt.conversions import ConvexSet
 from polyrlt.symmetry.classes import FacetClass
 
 CAVEAT = "Finitely many instances are evidence, not a proof."
+VERDICTS = get_args(Judgement)
 
 
 class Finding(NamedTuple):
     """One member on one instance. `face_dimension` and `verdict` are as in `check`."""
 
-    instance: Any
+    instance: object
     family: str
     member: Member
-    verdict: str
+    verdict: Judgement
     face_dimension: int | None
 
 
@@ -37,18 +40,18 @@ class Missing(NamedTuple):
 
 @dataclass(frozen=True)
 class Trial:
-    """The findings on one instance. `missing` is None where the hull was not enumerated."""
+    """The findings on one instance.
 
-    instance: Any
-    subject: Any
+    instance: its size, key or number.
+    subject: the model, relaxation or polyhedron.
+    missing: the classes of facets that are not covered; None where the hull was not enumerated.
+    """
+
+    instance: object
+    subject: ConvexSet
     findings: list[Finding]
     missing: list[Missing] | None
     _copy: Model | None = field(default=None, repr=False, compare=False)
-
-    @property
-    def _tested(self) -> Any:
-        """The subject as it was, whatever has been added to a model since."""
-        return self.subject if self._copy is None else self._copy
 
     @property
     def complete(self) -> bool | None:
@@ -56,6 +59,12 @@ class Trial:
         if any(finding.verdict == "invalid" for finding in self.findings):
             return False
         return None if self.missing is None else not self.missing
+
+
+def _tested(trial: Trial) -> ConvexSet:
+    """The subject as it was, whatever has been added to a model since."""
+    copy = trial._copy  # noqa: SLF001
+    return trial.subject if copy is None else copy
 
 
 @dataclass(frozen=True, repr=False)
@@ -67,9 +76,10 @@ class Report(Tabular):
 
     @property
     def findings(self) -> list[Finding]:
+        """Every member on every instance, with its verdict."""
         return [finding for trial in self.trials for finding in trial.findings]
 
-    def members(self, verdict: str) -> list[Finding]:
+    def members(self, verdict: Judgement) -> list[Finding]:
         """Those with one verdict: "facet", "face", "equation", "valid" or "invalid"."""
         if verdict not in VERDICTS:
             raise unknown("verdict", verdict, VERDICTS)
@@ -77,38 +87,44 @@ class Report(Tabular):
 
     @property
     def all_valid(self) -> bool:
+        """Whether every member holds on its instance."""
         return not self.members("invalid")
 
     @property
     def all_facets(self) -> bool:
+        """Whether every member defines a facet of its instance."""
         return all(finding.verdict == "facet" for finding in self.findings)
 
     @property
     def complete(self) -> bool | None:
+        """Whether the families describe every instance's hull; None if none fails, but some were not tested."""
         answers = [trial.complete for trial in self.trials]
         return False if False in answers else None if None in answers else True
 
-    def _smallest(self, *verdicts: str) -> tuple[Finding, Verdict] | None:
+    def _smallest(self, *verdicts: Judgement) -> tuple[Finding, Verdict] | None:
         found = [(t, f) for t in self.trials for f in t.findings if f.verdict in verdicts]
         if not found:
             return None
         trial, finding = min(
-            found, key=lambda pair: (len(pair[0]._tested.variables), len(pair[1].member.inequality.body.terms))
+            found, key=lambda pair: (len(_tested(pair[0]).variables), len(pair[1].member.inequality.body.terms))
         )
-        seen = Subject(trial._tested)
+        seen = Subject(_tested(trial))
         return finding, judge(seen.oracle, seen.space, finding.member.inequality)
 
     @property
     def counterexample(self) -> Counterexample | None:
         """The shortest invalid member on the smallest instance that has one, and a point that violates it."""
-        smallest = self._smallest("invalid")
-        return None if smallest is None else Counterexample(*smallest[0][:3], smallest[1].counterexample)
+        if (smallest := self._smallest("invalid")) is None:
+            return None
+        finding, verdict = smallest
+        assert verdict.counterexample is not None
+        return Counterexample(*finding[:3], verdict.counterexample)
 
     def _notes(self) -> list[str]:
         notes = [f"Smallest counterexample: {example}" for example in [self.counterexample] if example]
         if smallest := self._smallest("face", "valid", "equation"):
             finding, verdict = smallest
-            notes.append(f"Smallest valid member that is no facet: {_origin(*finding[:3])} {verdict._finding()}")
+            notes.append(f"Smallest valid member that is no facet: {_origin(*finding[:3])} {finding_of(verdict)}")
         for trial in (trial for trial in self.trials if trial.missing):
             missing = trial.missing or []
             notes.append(f"Missing on instance {trial.instance}: {counted(len(missing), 'class', 'classes')}")
@@ -121,7 +137,8 @@ class Report(Tabular):
         return [*notes, CAVEAT]
 
     def table(self) -> Table:
-        rows: list[list[Any]] = []
+        """The number of members with each verdict, by instance and family."""
+        rows: list[list[Cell]] = []
         for trial in self.trials:
             counts = Counter((finding.family, finding.verdict) for finding in trial.findings)
             for name in self.families:
@@ -142,18 +159,17 @@ class Report(Tabular):
         return Table(columns, rows, notes=self._notes())
 
 
-VERDICTS = ("facet", "face", "equation", "valid", "invalid")
-
-
-def _origin(instance: Any, name: str, member: Member) -> str:
+def _origin(instance: object, name: str, member: Member) -> str:
     return f"on instance {instance}, {name} gives {member}, which"
 
 
 class Counterexample(NamedTuple):
-    instance: Any
+    """A member of a family, and a `point` of the instance that violates it."""
+
+    instance: object
     family: str
     member: Member
-    point: Any
+    point: Point
 
     def __repr__(self) -> str:
         return f"{_origin(*self[:3])} fails at {self.point.assignment()}"

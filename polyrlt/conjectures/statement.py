@@ -5,14 +5,14 @@ Nothing here depends on the polytope: the sums x(S), w(S) and w(S,T) get their m
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import combinations
-from typing import Any
+from typing import Literal
 
 from polyrlt.algebra.notation import latex_sum, latex_words, text_sum
 from polyrlt.algebra.polynomial import Constraint, Polynomial
-from polyrlt.conjectures.families import InequalityFamily
+from polyrlt.conjectures.families import Formula, InequalityFamily, dependencies
 from polyrlt.conjectures.reading.bytecode import NotSymbolic
 from polyrlt.conjectures.reading.formula import FormulaReader, is_sum, size_of
 from polyrlt.conjectures.reading.knowledge import Knowledge, N, Subset, single
@@ -20,16 +20,18 @@ from polyrlt.conjectures.reading.ranges import RangeReader
 from polyrlt.conjectures.reading.values import UNKNOWN, Many, integer_of, is_listed
 
 SET, NUMBER = set, int  # the kinds of parameter that are not taken case by case
-Shape = tuple[tuple[str, type | str | bool | None], ...]  # each parameter's kind, or else its value
+Kind = type | str | bool | None  # of a parameter: one of these two, or else its value
+Shape = tuple[tuple[str, Kind], ...]
+PremiseKind = Literal["set", "node", "integer", "disjoint", "assumption"]
 
 
-def kind_of(value: Any) -> Any:
-    if value is None or type(value) in (str, bool):
+def kind_of(value: object) -> Kind:
+    if value is None or type(value) is str or type(value) is bool:
         return value
     return SET if type(value) in (Subset, Many) or is_listed(value) else NUMBER
 
 
-def shape_of(parameters: Mapping[str, Any]) -> Shape:
+def shape_of(parameters: Mapping[str, object]) -> Shape:
     return tuple((name, kind_of(value)) for name, value in parameters.items())
 
 
@@ -48,9 +50,9 @@ def _written(inequality: Constraint, latex: bool) -> str:
 
 @dataclass(frozen=True)
 class Premise:
-    """`kind` is "set", "node", "integer" or "disjoint", said of `names`, or "assumption"."""
+    """What the `kind` says of the `names`, or else an `assumption`."""
 
-    kind: str
+    kind: PremiseKind
     names: tuple[str, ...] = ()
     assumption: Constraint | None = None
     words: str = ""
@@ -84,8 +86,8 @@ class Statement:
 
     @property
     def premises(self) -> list[Premise]:
-        said = (("set", self.sets, "a set of nodes"), ("node", self.singles, "a node"))
-        found = [Premise(kind, (name,), words=f"{name} is {what}") for kind, names, what in said for name in names]
+        found = [Premise("set", (name,), words=f"{name} is a set of nodes") for name in self.sets]
+        found += [Premise("node", (name,), words=f"{name} is a node") for name in self.singles]
         for a, b in combinations(self.sets + self.singles, 2):
             words = f"{a} and {b} are disjoint" if b in self.sets else f"{b} is not {'in ' * (a in self.sets)}{a}"
             found.append(Premise("disjoint", (a, b), words=words))
@@ -110,7 +112,7 @@ class Statement:
             yield words("This is exact arithmetic; the function's floats agree with it until they outgrow 15 digits.")
 
 
-def _formula(family: InequalityFamily, assuming: Callable[..., Any] | None, shape: Shape) -> Statement:
+def _formula(family: InequalityFamily, assuming: Formula | None, shape: Shape) -> Statement:
     sets, numbers = ([name for name, kind in shape if kind is wanted] for wanted in (SET, NUMBER))
     reader = FormulaReader(sets, numbers, {name: kind for name, kind in shape if name not in sets + numbers})
     for _ in range(2):  # the first reading meets the single nodes, which complements must know
@@ -125,12 +127,12 @@ def _formula(family: InequalityFamily, assuming: Callable[..., Any] | None, shap
     return Statement(shape, tuple(sets), singles, integers, inequalities, assumptions, *names, reader.uses_floats)
 
 
-def _unmet(statement: Statement, values: Mapping[str, Any], known: Knowledge) -> list[Premise]:
+def _unmet(statement: Statement, values: Mapping[str, object], known: Knowledge) -> list[Premise]:
     """The premises that do not follow from what is known about the parameters' `values`."""
     numbers = {
         name: p for name in statement.singles + statement.integers if (p := integer_of(values[name])) is not None
     }
-    blocks = {name: values[name] for name in statement.sets if type(values[name]) is Subset}
+    blocks = {name: part for name in statement.sets if type(part := values[name]) is Subset}
     blocks |= {name: single(numbers[name]) for name in statement.singles if name in numbers}
     images = numbers | {statement.n: N} | {size_of(name).name: part.size for name, part in blocks.items()}
 
@@ -153,17 +155,17 @@ def _unmet(statement: Statement, values: Mapping[str, Any], known: Knowledge) ->
 
 
 def read(
-    family: InequalityFamily, assuming: Callable[..., Any] | None, example: Mapping[str, Any] | None
+    family: InequalityFamily, assuming: Formula | None, example: Mapping[str, object] | None
 ) -> tuple[list[Statement], list[str]]:
     """One statement for each case, and why ranges could not be followed. Raises NotSymbolic if the formula cannot.
 
     The `example` of a member's parameters only tells what to state about a parameter of which nothing is known.
     """
-    reader, wants = RangeReader(), family._dependencies()
+    reader, wants = RangeReader(), dependencies(family)
     statements: dict[Shape, Statement] = {}
     obstacles: dict[str, str] = {}
 
-    def pick(name: str, values: dict[str, Any]) -> Any:
+    def pick(name: str, values: dict[str, object]) -> object:
         value = reader.pick(family.ranges[name], [values[other] for other in wants.get(name, ())])
         if kind_of(value) is not SET:
             return value
@@ -171,7 +173,7 @@ def read(
         return UNKNOWN if is_lazy else reader.values.as_subset(value) or UNKNOWN
 
     def visit() -> None:
-        values: dict[str, Any] = {}
+        values: dict[str, object] = {}
         landmarks = reader.values.landmarks
         landmarks.clear()
         for name in family.ranges:

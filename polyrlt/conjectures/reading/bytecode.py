@@ -31,7 +31,7 @@ class NotSymbolic(Exception):
 
 @dataclass(eq=False)
 class Cell:
-    value: Any = NULL
+    value: object = NULL
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,13 +39,13 @@ class Closure:
     """A Python function, which is only ever read and never called."""
 
     code: CodeType
-    scope: Mapping[str, Any]
+    scope: Mapping[str, object]
     cells: tuple[Cell | CellType, ...] = ()
-    defaults: tuple[Any, ...] = ()
-    named_defaults: dict[str, Any] = field(default_factory=dict)
+    defaults: tuple[object, ...] = ()
+    named_defaults: dict[str, object] = field(default_factory=dict)
     annotations: object = None
 
-    def slots(self, arguments: list[Any], named: dict[str, Any]) -> list[Any]:
+    def slots(self, arguments: list[object], named: dict[str, object]) -> list[object]:
         """The variables at the start of a call."""
         code = self.code
         blank = FunctionType(code, {}, None, self.defaults, tuple(CellType() for _ in code.co_freevars))
@@ -71,7 +71,7 @@ class Frame:
     def __init__(self, reader: Reader, function: Closure, slots: list[Any]) -> None:
         self.reader, self.function, self.slots = reader, function, slots
         self.steps, self.places = _listing(function.code)
-        self.stack: list[Any] = []
+        self.stack: list[Any] = []  # the compiler sees to it that each instruction finds what it needs
         self.place = 0
         self.keywords: tuple[str, ...] = ()
 
@@ -82,7 +82,7 @@ class Frame:
         twin.slots = [Cell() if type(slot) is Cell and slot.value is NULL else slot for slot in self.slots]
         return twin
 
-    def run(self) -> Generator[Any, None, Any]:
+    def run(self) -> Generator[object, None, object]:
         """Yields what the function yields, and returns what it returns."""
         while True:
             self.reader.tick()
@@ -108,7 +108,7 @@ class Frame:
         self.stack.append(self._bound(self.slots[slot]))
 
     @staticmethod
-    def _bound(value: Any) -> Any:
+    def _bound(value: object) -> object:
         if value is NULL:
             raise NotSymbolic("it reads a variable whose value is not known there")
         return value

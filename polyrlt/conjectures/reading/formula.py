@@ -11,7 +11,6 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations, product
-from typing import Any
 
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.conjectures.reading.bytecode import NotSymbolic
@@ -79,7 +78,7 @@ class Block(Abstract):
 MODEL = Abstract()
 
 
-def _symbol(value: Any) -> Symbol:
+def _symbol(value: object) -> Symbol:
     if type(value) is Symbol:
         return value
     if type(value) in (bool, int, Fraction, float):
@@ -90,7 +89,7 @@ def _symbol(value: Any) -> Symbol:
 class FormulaReader(Reader):
     """Reads functions of a model on a complete graph and of parameters, which cannot branch on those."""
 
-    def __init__(self, sets: list[str], numbers: list[str], constants: Mapping[str, Any]) -> None:
+    def __init__(self, sets: list[str], numbers: list[str], constants: Mapping[str, object]) -> None:
         super().__init__()
         self.sets, self.numbers = sets, numbers
         self.singles: list[str] = []  # the numbers that have been used as nodes
@@ -98,13 +97,13 @@ class FormulaReader(Reader):
         self.n, self.rest = (name + "'" * (name in self.arguments) for name in ("n", "rest"))
         self.uses_floats = False
 
-    def read(self, function: Callable[..., Any]) -> list[Constraint]:
+    def read(self, function: Callable[..., object]) -> list[Constraint]:
         """Its inequalities. Complements are right only once every single node has been met, by an earlier reading."""
         with self.following():
             known = self.admit(function, "a callable that is no plain function")
             return list(self._inequalities(self.call(known, [MODEL], self.arguments)))
 
-    def _inequalities(self, result: Any) -> Iterator[Constraint]:
+    def _inequalities(self, result: object) -> Iterator[Constraint]:
         if type(result) is Claim:
             yield result.inequality
         elif type(result) is bool:
@@ -115,12 +114,12 @@ class FormulaReader(Reader):
         elif result is not None:
             raise NotSymbolic(f"it does not return inequalities in symbols; {ADVICE}")
 
-    def operate(self, sign: str, left: Any, right: Any) -> Symbol | Claim:
+    def operate(self, sign: str, left: object, right: object) -> Symbol | Claim:
         a, b = _symbol(left), _symbol(right)
         if sign in ("<=", ">="):
             if a.is_number and b.is_number:
                 self._check_floats(a, b)
-            return Claim(Constraint(a.polynomial - b.polynomial, sign))
+            return Claim(Constraint(a.polynomial - b.polynomial, "<=" if sign == "<=" else ">="))
         if sign in ("+", "-", "*", "/") or (sign == "**" and type(right) is int):
             result = OPERATORS[sign](a.polynomial, right if sign == "**" else b.polynomial)
         elif sign == "//" and a.is_number:
@@ -143,13 +142,13 @@ class FormulaReader(Reader):
                 if not (is_small and _is_whole(FLOAT_SCALE * p)):
                     raise NotSymbolic("it computes with floats, which round; use // or Fraction")
 
-    def update(self, sign: str, left: Any, right: Any) -> Any:
+    def update(self, sign: str, left: object, right: object) -> object:
         if type(left) is list and sign == "+":
             left += list(self.items(right))
             return left
         return self.binary(sign, left, right) if type(left) is Symbol else super().update(sign, left, right)
 
-    def builtin(self, function: Callable[..., Any], arguments: list[Any], named: dict[str, Any]) -> Any:
+    def builtin(self, function: Callable[..., object], arguments: list[object], named: dict[str, object]) -> object:
         if is_plain([arguments, named]):
             return super().builtin(function, arguments, named)
         if function in (list, tuple) and type(arguments[0]) is Block:
@@ -159,21 +158,22 @@ class FormulaReader(Reader):
         if function is map and not named:
             return map(lambda *items: self.call(arguments[0], list(items)), *map(self.items, arguments[1:]))
         if function is len:
-            return len(*arguments) if is_sequence(arguments[0]) else self._size(*arguments)
+            (whole,) = arguments
+            return len(whole) if is_sequence(whole) else self._size(whole)
         if function is sum:
             return self._sum(*arguments, **named)
         if function is Fraction and len(arguments) == 2 and type(arguments[1]) is int:
             return self.operate("/", arguments[0], Fraction(arguments[1]))
         return super().builtin(function, arguments, named)
 
-    def _sum(self, items: Any, start: Any = 0) -> Any:
+    def _sum(self, items: object, start: object = 0) -> object:
         for item in self.items(items):
             if type(start) is type(item) is float:  # sum rounds differently from +
                 self._check_floats(_symbol(start), _symbol(item))
             start = self.binary("+", start, item)
         return start
 
-    def attribute(self, value: Any, name: str) -> Any:
+    def attribute(self, value: object, name: str) -> object:
         if type(value) is list and name == "append":
             return Method(value.append)
         if type(value) is list and name == "extend":
@@ -186,7 +186,7 @@ class FormulaReader(Reader):
             return Symbol(Variable(self.n)) if name == "n" else self._complement()
         raise NotSymbolic(f"it uses m.{name}; {ADVICE}")
 
-    def _parts(self, nodes: Any) -> list[str]:
+    def _parts(self, nodes: object) -> list[str]:
         """The blocks of a set. A list may hold parameters, each a block of one node."""
         if type(nodes) is Block:
             return list(nodes.parts)
@@ -202,25 +202,25 @@ class FormulaReader(Reader):
     def blocks(self) -> list[str]:
         return [*self.sets, *self.singles, self.rest]
 
-    def _complement(self, *sets: Any) -> Block:
+    def _complement(self, *sets: object) -> Block:
         taken = [part for nodes in sets for part in self._parts(nodes)]
         return Block(tuple(part for part in self.blocks if part not in taken))
 
-    def _size(self, nodes: Any) -> Symbol:
+    def _size(self, nodes: object) -> Symbol:
         return Symbol(Polynomial.sum(1 if part in self.singles else size_of(part) for part in self._parts(nodes)))
 
-    def _total(self, nodes: Any) -> Symbol:
+    def _total(self, nodes: object) -> Symbol:
         return Symbol(Polynomial.sum(map(total_of, self._parts(nodes))))
 
     def _edges(self, pair: tuple[str, str]) -> Variable:
         return edges_of(*sorted(pair, key=self.blocks.index))
 
-    def _within(self, nodes: Any) -> Symbol:
+    def _within(self, nodes: object) -> Symbol:
         parts = self._parts(nodes)
         inner = [edges_of(part) for part in parts if part not in self.singles]
         return Symbol(Polynomial.sum([*inner, *map(self._edges, combinations(parts, 2))]))
 
-    def _between(self, first: Any, second: Any) -> Symbol:
+    def _between(self, first: object, second: object) -> Symbol:
         left, right = self._parts(first), self._parts(second)
         if set(left) & set(right):
             raise NotSymbolic("it takes the edges between sets that overlap")

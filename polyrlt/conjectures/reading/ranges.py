@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import reduce
-from typing import Any
+from typing import cast
 
 from polyrlt.conjectures.families import subsets
 from polyrlt.conjectures.reading.bytecode import NULL, SINK, Cell, Frame, NotSymbolic
@@ -28,15 +28,15 @@ SET_METHODS = {"difference": "-", "intersection": "&", "union": "|", "issubset":
 class Loop:
     """A loop over `whole`; once it is entered, `item` is the arbitrary item."""
 
-    whole: Any
-    item: Any = NULL
+    whole: object
+    item: object = NULL
 
 
 def _entered(frame: Frame) -> list[Loop]:
     return [loop for loop in frame.stack if type(loop) is Loop and loop.item is not NULL]
 
 
-def _is_settled(value: Any) -> bool:
+def _is_settled(value: object) -> bool:
     """Whether a value is safe from what later rounds of a loop do to its variables."""
     if is_sequence(value):
         return all(map(_is_settled, value))
@@ -52,15 +52,15 @@ class RangeReader(Reader):
             None  # the last comprehension, its start, and the step it ended on
         )
 
-    def pick(self, given: Any, earlier: list[Any]) -> Any:
+    def pick(self, given: object, earlier: list[object]) -> object:
         """An arbitrary value of a range, which gets these earlier parameters if it is a function."""
         whole = self.admit(given, "an object")
         return self.values.draw(self.call(whole, [MODEL, *earlier]) if callable(given) else whole)
 
-    def iterator(self, whole: Any) -> Loop:
+    def iterator(self, whole: object) -> Loop:
         return whole if type(whole) is Loop else Loop(whole)
 
-    def advance(self, frame: Frame) -> Any:
+    def advance(self, frame: Frame) -> object:
         *below, loop = frame.stack
         if loop.item is not NULL:
             raise DeadEnd  # another round would find nothing new
@@ -80,7 +80,7 @@ class RangeReader(Reader):
     def _collection(self, start: Frame, is_lazy: bool) -> Many:
         is_comprehension = not is_lazy or start.function.code.co_name == "<genexpr>"
 
-        def visit() -> tuple[Any, list[Loop]]:
+        def visit() -> tuple[object, list[Loop]]:
             frame = start.copy()
             for value in frame.run():
                 if not _is_settled(value):
@@ -95,7 +95,7 @@ class RangeReader(Reader):
         self._newest = (made, start, self.steps) if is_comprehension else None
         return made
 
-    def _throughout(self, tests: Any, outcome: bool) -> bool:
+    def _throughout(self, tests: object, outcome: bool) -> bool:
         """Whether all tests have this outcome. If so, `i not in T for i in S` tells that S and T are disjoint."""
         known, newest = self.known, self._newest
         if not known.choose((True, False)):
@@ -112,7 +112,7 @@ class RangeReader(Reader):
             with suppress(DeadEnd):  # an item that is skipped passes too
                 if any(self.truth(value) != outcome for value in itertools.islice(frame.run(), 1)):
                     return others
-            items = [single(loop.item.polynomial) for loop in _entered(frame)[:1]]
+            items = [single(cast(Integer, loop.item).polynomial) for loop in _entered(frame)[:1]]  # of a Subset
             return [other for other in others if all(known.disjoint(item, other) for item in items)]
 
         if type(source) is Subset and sum(step.opname == "FOR_ITER" for step in start.steps) == 1:
@@ -120,10 +120,10 @@ class RangeReader(Reader):
             known.apart += tuple((source.name, other.name) for other in others if all(other in way for way in ways))
         return True
 
-    def _applied(self, kind: Callable[..., Any], function: Any, whole: Any) -> Many:
+    def _applied(self, kind: Callable[..., object], function: object, whole: object) -> Many:
         """map or filter."""
 
-        def draw() -> Any:
+        def draw() -> object:
             result = self.call(function, [item := self.values.draw(whole)])
             if kind is filter and not self.truth(result):
                 raise DeadEnd
@@ -136,37 +136,37 @@ class RangeReader(Reader):
         if shared or _entered(frame):
             raise NotSymbolic("it changes a variable that a loop or an inner function uses")
 
-    def update(self, sign: str, left: Any, right: Any) -> Any:
+    def update(self, sign: str, left: object, right: object) -> object:
         return self.binary(sign, left, right) if type(left) is Integer else super().update(sign, left, right)
 
-    def operate(self, sign: str, left: Any, right: Any) -> Any:
+    def operate(self, sign: str, left: object, right: object) -> object:
         return self.values.operate(sign, left, right)
 
-    def truth(self, value: Any) -> bool:
+    def truth(self, value: object) -> bool:
         if type(value) is Integer:
-            return self.operate("!=", value, 0)
+            return bool(self.operate("!=", value, 0))
         if type(value) is Subset:
             return self.known.decide(value.size - 1)
         return self.known.choose((True, False)) if isinstance(value, Abstract) else super().truth(value)
 
-    def same(self, left: Any, right: Any) -> bool:
+    def same(self, left: object, right: object) -> bool:
         return self.truth(UNKNOWN) if left is UNKNOWN or right is UNKNOWN else super().same(left, right)
 
-    def items(self, whole: Any) -> Iterator[Any]:
+    def items(self, whole: object) -> Iterator[object]:
         if type(whole) is Subset:  # a pair or a triple may be unpacked
             for size in range(1, 5):
                 if self.known.follows(whole.size - size) and self.known.follows(size - whole.size):
                     return (self.values.draw(whole) for _ in range(size))
         return super().items(whole)
 
-    def item(self, whole: Any, index: Any) -> Any:
+    def item(self, whole: object, index: object) -> object:
         if whole is NEIGHBOURS:
             return self._complement([index])
-        if type(whole) in (Subset, Many):
+        if type(whole) is Subset or type(whole) is Many:
             return self.values.item(whole, index)
         return super().item(whole, index) if is_plain(index) and whole is not UNKNOWN else UNKNOWN
 
-    def attribute(self, value: Any, name: str) -> Any:
+    def attribute(self, value: object, name: str) -> object:
         if value is MODEL:
             offered = {"n": Integer(N), "nodes": NODES, "is_complete": True, "neighbours": NEIGHBOURS}
             offered |= {"edges": self._subsets(NODES, 2, 2), "complement": Method(self._complement)}
@@ -179,19 +179,19 @@ class RangeReader(Reader):
             return Method(lambda other: not self.truth(self.binary("&", value, self.call(set, [other]))))
         return super().attribute(value, name)
 
-    def _complement(self, *sets: Any) -> Subset:
+    def _complement(self, *sets: object) -> Subset:
         pieces = [self.values.pieces(nodes) for nodes in sets]
         known = [piece for some in pieces for piece in some or ()]
         return self.known.subset(NODES, known) if None in pieces else self.known.complement(known)
 
-    def _cliques(self, least: Any = 1, most: Any = None) -> Many:
+    def _cliques(self, least: object = 1, most: object = None) -> Many:
         return self._subsets(NODES, self.call(max, [least, 1]), most)
 
-    def _subsets(self, items: Any, least: Any = 0, most: Any = None) -> Many:
+    def _subsets(self, items: object, least: object = 0, most: object = None) -> Many:
         count = integer_of(items)
         pool = self.values.as_subset(items) if count is None else self.known.interval(ONE, count + 1)
 
-        def draw() -> Any:
+        def draw() -> object:
             if pool is None:
                 return UNKNOWN
             part = self.known.subset(pool)
@@ -203,7 +203,7 @@ class RangeReader(Reader):
 
         return Many(draw)
 
-    def _range(self, *bounds: Any) -> Subset | Many:
+    def _range(self, *bounds: object) -> Subset | Many:
         known = self.known
         numbers = [known.integer() if (p := integer_of(bound)) is None else p for bound in bounds]
         start, stop, step = (ZERO, *numbers, ONE) if len(numbers) == 1 else (*numbers, ONE)[:3]
@@ -211,7 +211,7 @@ class RangeReader(Reader):
             return known.interval(start, stop)
         return known.subset(known.interval(*((start, stop) if known.decide(step) else (stop + 1, start + 1))))
 
-    def builtin(self, function: Callable[..., Any], arguments: list[Any], named: dict[str, Any]) -> Any:
+    def builtin(self, function: Callable[..., object], arguments: list[object], named: dict[str, object]) -> object:
         values, first = self.values, arguments[0] if arguments else UNKNOWN
         if is_plain([arguments, named]):
             result = super().builtin(function, arguments, named)
@@ -248,8 +248,10 @@ class RangeReader(Reader):
             return values.collected(function, first)
         if function is reversed:
             return Many(lambda: values.draw(first), is_lazy=True)
-        if function is len and (is_sequence(first) or type(first) is Subset):
-            return Integer(first.size) if type(first) is Subset else len(arguments[0])
+        if function is len and type(first) is Subset:
+            return Integer(first.size)
+        if function is len and is_sequence(first):
+            return len(first)
         if function in (int, abs) and type(first) is Integer:
             return first if function is int or self.known.decide(first.polynomial) else Integer(-first.polynomial)
         if function is len or function in WHOLE:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TypeGuard
 
 from polyrlt.algebra.polynomial import Polynomial
 from polyrlt.conjectures.reading.knowledge import ZERO, Knowledge, Subset, single
-from polyrlt.conjectures.reading.operations import OPERATORS, Abstract, is_sequence
+from polyrlt.conjectures.reading.operations import OPERATORS, Abstract, is_exactly, is_sequence
 
 UNKNOWN = Abstract()
 
@@ -25,16 +25,16 @@ class Many(Abstract):
     If it `is_lazy`, reading uses it up. If it `filters` another collection, it has each item of that at most once.
     """
 
-    draw: Callable[[], Any]
+    draw: Callable[[], object]
     is_lazy: bool = False
-    filters: Any = None
+    filters: object = None
 
 
-def integer_of(value: Any) -> Polynomial | None:
+def integer_of(value: object) -> Polynomial | None:
     return value.polynomial if type(value) is Integer else Polynomial.of(value) if type(value) in (int, bool) else None
 
 
-def is_listed(value: Any) -> bool:
+def is_listed(value: object) -> TypeGuard[Collection[object]]:
     return is_sequence(value) or type(value) in (set, frozenset, range)
 
 
@@ -43,20 +43,20 @@ class Values:
         self.known = Knowledge()
         self.landmarks: list[Subset] = []  # the parameters so far, which a filter may avoid
 
-    def draw(self, whole: Any) -> Any:
+    def draw(self, whole: object) -> object:
         """An arbitrary item."""
         if type(whole) is Many:
             return whole.draw()
         if type(whole) is Subset:
             return Integer(self.known.element(whole))
-        if not is_listed(whole) and type(whole) not in (str, dict):
+        if not (is_listed(whole) or is_exactly(whole, (str, dict))):
             return UNKNOWN
         ends = [*whole[:1], *whole[-1:]] if type(whole) is range else list(whole)
-        if len(ends) > 1 and all(type(item) is int for item in ends):
-            return Integer(self.known.integer(Polynomial.of(min(ends)), Polynomial.of(max(ends))))
+        if len(numbers := [item for item in ends if type(item) is int]) == len(ends) > 1:
+            return Integer(self.known.integer(Polynomial.of(min(numbers)), Polynomial.of(max(numbers))))
         return self.known.choose(ends)
 
-    def pieces(self, whole: Any) -> list[Subset] | None:
+    def pieces(self, whole: object) -> list[Subset] | None:
         """Sets whose union is exactly this collection."""
         if type(whole) is Subset:
             return [whole]
@@ -66,7 +66,7 @@ class Values:
         known = [single(number) for number in numbers if number is not None]
         return known if len(known) == len(numbers) else None
 
-    def as_subset(self, whole: Any) -> Subset | None:
+    def as_subset(self, whole: object) -> Subset | None:
         """The collection, if it is known to hold integers without repeats."""
         known = self.known
         if type(whole) is Many:
@@ -83,17 +83,19 @@ class Values:
             return None
         return pieces[0] if len(pieces) == 1 else known.union(pieces, repeats_merge=False)
 
-    def collected(self, kind: Callable[..., Any], whole: Any) -> Any:
+    def collected(self, kind: Callable[..., object], whole: object) -> object:
         """list(whole), set(whole) and the like."""
-        if kind in (list, tuple) and (is_sequence(whole) or type(whole) is Subset):
-            return whole if type(whole) is Subset else kind(whole)
+        if kind in (list, tuple) and type(whole) is Subset:
+            return whole
+        if kind in (list, tuple) and is_sequence(whole):
+            return kind(whole)
         if type(whole) is Many:
             return replace(whole, is_lazy=False)
         if (part := self.as_subset(whole)) is not None:
             return replace(part, is_interval=part.is_interval and kind is sorted)
         return Many(lambda: self.draw(whole))
 
-    def item(self, whole: Subset | Many, index: Any) -> Any:
+    def item(self, whole: Subset | Many, index: object) -> object:
         if index is UNKNOWN:
             return UNKNOWN
         if type(index) is not slice:
@@ -112,7 +114,7 @@ class Values:
             return self.known.subset(whole)
         return self.known.interval(whole.low + ends[0], whole.low + ends[1])
 
-    def _clipped(self, end: Any, size: Polynomial) -> Polynomial | None:
+    def _clipped(self, end: object, size: Polynomial) -> Polynomial | None:
         """Where the end of a slice falls."""
         if (place := integer_of(end)) is None:
             return None
@@ -120,7 +122,7 @@ class Values:
             return place if self.known.decide(size - place) else size
         return place + size if self.known.decide(place + size) else ZERO
 
-    def operate(self, sign: str, left: Any, right: Any) -> Any:
+    def operate(self, sign: str, left: object, right: object) -> object:
         a, b = integer_of(left), integer_of(right)
         if a is not None and b is not None:
             return self._arithmetic(sign, a, b)
@@ -139,7 +141,7 @@ class Values:
         # Python may take an item of an intersection from either side, and 1.0 equals 1.
         return UNKNOWN if (second := self.as_subset(right)) is None else self.known.intersection(first, second)
 
-    def _arithmetic(self, sign: str, a: Polynomial, b: Polynomial) -> Any:
+    def _arithmetic(self, sign: str, a: Polynomial, b: Polynomial) -> object:
         decide = self.known.decide
         if sign in ("+", "-", "*"):
             return Integer(OPERATORS[sign](a, b))
@@ -156,7 +158,7 @@ class Values:
             return Integer(quotient if sign == "//" else a - b * quotient)
         return Integer(self.known.integer()) if sign in ("&", "|", "^", "<<", ">>") else UNKNOWN
 
-    def _contains(self, number: Polynomial, whole: Any) -> Any:
+    def _contains(self, number: Polynomial, whole: object) -> object:
         known = self.known
         if (pieces := self.pieces(whole)) is None:
             return UNKNOWN
