@@ -150,7 +150,7 @@ def test_the_checker_stands_alone():
         for n in ast.walk(tree)
         if isinstance(n, ast.Import | ast.ImportFrom)
     }
-    assert modules <= sys.stdlib_module_names
+    assert {module.partition(".")[0] for module in modules} <= sys.stdlib_module_names
     pr.write(example_2_1().certify("x <= 2 y"), "proof.json")
     assert b"accepted" in subprocess.check_output([sys.executable, "-I", "-S", checker.__file__, "proof.json"])
 
