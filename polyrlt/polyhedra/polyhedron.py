@@ -14,7 +14,7 @@ from polyrlt.algebra import symbolic
 from polyrlt.algebra.notation import Typeset, latex_lines, latex_name, name_list, natural, shortened
 from polyrlt.algebra.numbers import Number, coprime, rational
 from polyrlt.algebra.parse import Inequalities, Inequality, Variables, as_constraints, as_names
-from polyrlt.algebra.point import Coordinates, Point
+from polyrlt.algebra.point import Array, Coordinates, Point
 from polyrlt.algebra.polynomial import Constraint, Expression, Values
 from polyrlt.base.errors import InputError, excerpt, whole_number
 from polyrlt.base.files import FilePath
@@ -442,7 +442,7 @@ def polyhedron_of(space: Space, data: Descriptions) -> Polyhedron:
     return polyhedron
 
 
-def _listed(rows: Iterable[T], what: str) -> Sequence[T] | Matrix:
+def _listed(rows: Iterable[T] | Array, what: str) -> Sequence[T] | Matrix:
     if not isinstance(rows, Iterable) or isinstance(rows, str):
         raise InputError(f"expected a list of {what}, not {excerpt(rows)}")
     return rows if isinstance(rows, np.ndarray) else list(rows)
