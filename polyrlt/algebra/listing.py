@@ -39,6 +39,7 @@ class Listing(Sequence[T], Typeset):
         return Items([*self, *other])
 
     def lines(self) -> list[str]:
+        """The items as text, one a line; of a long list only the ends."""
         return shortened(self, str, "... ({} more)")
 
     def __repr__(self) -> str:

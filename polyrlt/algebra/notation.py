@@ -142,6 +142,7 @@ class Typeset:
     __slots__ = ()
 
     def latex(self) -> str:
+        """What a notebook shows, as LaTeX for math mode."""
         raise NotImplementedError
 
     def _repr_latex_(self) -> str:

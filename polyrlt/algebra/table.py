@@ -73,6 +73,7 @@ class Table:
         return [all(type(row[k]) in numbers for row in self.rows) for k in range(len(self.columns))]
 
     def text(self, most: int | None = None) -> str:
+        """Aligned columns; of more than `most` lines only the ends."""
         cells = [self.columns, *([_text(cell) for cell in row] for row in paced(self.rows))]
         widths, numeric = [max(map(len, column)) for column in zip(*cells)], self._numeric()
 
@@ -123,6 +124,7 @@ class Tabular:
     """Gives an object with `table()` its display, and `latex()` for a paper."""
 
     def table(self) -> Table:
+        """The table that it shows, whose columns can be read by name."""
         raise NotImplementedError
 
     def __repr__(self) -> str:
@@ -135,4 +137,5 @@ class Tabular:
         return self.table()._repr_html_()
 
     def latex(self) -> str:
+        """A `tabular` for a paper."""
         return self.table().latex()

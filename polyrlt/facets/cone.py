@@ -58,6 +58,7 @@ class FacetCone(Typeset):
 
     @property
     def variables(self) -> tuple[str, ...]:
+        """The names of the coefficients."""
         return self.polyhedron.variables
 
     def __getitem__(self, name: str) -> Variable:
@@ -67,10 +68,12 @@ class FacetCone(Typeset):
 
     @property
     def rays(self) -> Generators:
+        """The extreme rays of its polyhedron."""
         return self.polyhedron.rays
 
     @property
     def vertices(self) -> Generators:
+        """The vertices of its polyhedron."""
         return self.polyhedron.vertices
 
     @property

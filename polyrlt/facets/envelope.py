@@ -67,14 +67,17 @@ class Envelope(Typeset, Drawable):
 
     @property
     def variables(self) -> tuple[str, ...]:
+        """The coordinates of its domain."""
         return next(iter(self.values)).variables
 
     @cached_property
     def domain(self) -> Polyhedron:
+        """The polytope on which it is defined."""
         return Polyhedron.from_points(list(self.values), variables=self.variables)
 
     @cached_property
     def pieces(self) -> Items[Polynomial]:
+        """The affine functions that make it up."""
         height = "f" + "'" * max(map(len, self.variables))
         lifted = [(*point, value) for point, value in self.values.items()]
         away = (*[0] * len(self.variables), -1 if self.concave else 1)

@@ -34,10 +34,12 @@ class Domain:
 
     @staticmethod
     def between(lower: Number | None, upper: Number | None, integer: bool = False) -> Domain:
+        """An interval, or its integers; None or an infinity is no end."""
         return Domain(integer=integer).within(_end(lower, -inf), _end(upper, inf))
 
     @staticmethod
     def of_values(values: Iterable[Number]) -> Domain:
+        """A finite set of numbers."""
         listed = tuple(sorted(set(map(rational, paced(values)))))
         if not listed:
             raise InputError("a discrete variable needs at least one value")
@@ -59,22 +61,27 @@ class Domain:
 
     @property
     def is_discrete(self) -> bool:
+        """Whether it holds integers or listed values only."""
         return self.integer or self.listed is not None
 
     @property
     def is_bounded(self) -> bool:
+        """Whether it has both ends."""
         return self.lower is not None and self.upper is not None
 
     @property
     def is_binary(self) -> bool:
+        """Whether its values are 0 and 1."""
         return self.is_discrete and (self.lower, self.upper) == (0, 1) and self.count == 2
 
     @property
     def is_empty(self) -> bool:
+        """Whether it has no value."""
         return self.interval[0] > self.interval[1]
 
     @property
     def interval(self) -> Interval:
+        """Its ends, with infinities where it has none."""
         spend()
         return -inf if self.lower is None else self.lower, inf if self.upper is None else self.upper
 
@@ -115,6 +122,7 @@ class Domain:
         return kind + (f">= {self.lower}" if self.upper is None else f"<= {self.upper}")
 
     def latex(self) -> str:
+        """What follows a variable in a model, as LaTeX."""
         if self.count < inf:
             values = self.values if self.count < 10**6 else ()
             listing = shortened(values, latex_number, r"\dots", most=6) or [f"{self.lower}, \\dots, {self.upper}"]

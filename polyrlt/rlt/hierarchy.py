@@ -29,6 +29,7 @@ class Hierarchy(Tabular, Drawable):
 
     @property
     def levels(self) -> list[int]:
+        """The levels that it holds."""
         return list(self.relaxations)
 
     def __len__(self) -> int:

@@ -172,7 +172,8 @@ def compact(
     """Mallach's linearization. Products with a factor in no usable row get their standard rows.
 
     multipliers: "closure"; "mip" for the fewest rows and then the fewest products; or pairs (factor, row).
-    keep_squares: give x^2 a variable instead of replacing it by x. sparse: as in `Model.rlt`.
+    keep_squares: give x^2 a variable instead of replacing it by x.
+    sparse: as in `Model.rlt`.
 
     >>> m = Model()
     >>> x = m.binary("x", 4)

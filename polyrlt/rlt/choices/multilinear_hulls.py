@@ -53,7 +53,8 @@ def multilinear(model: Model, form: Form = "primal", *, joint: bool = False) -> 
     """A linear model with a variable for each product, held within that product's hull over the box.
 
     form: "primal" for the facets, which are McCormick's for two factors and Meyer and Floudas's for three;
-    "dual" for a multiplier on each corner. joint: take one hull of all the products together.
+        "dual" for a multiplier on each corner.
+    joint: take one hull of all the products together.
 
     >>> m = Model()
     >>> x = m.continuous("x", 2, lower=[1, 2], upper=[3, 5])
