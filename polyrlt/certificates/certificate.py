@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from typing import cast
 
 from polyrlt.algebra.listing import Items
 from polyrlt.algebra.notation import Typeset, counted, latex_lines, latex_words
@@ -112,7 +113,7 @@ def verify(certificate: Certificate | FilePath | Mapping[str, object]) -> Verifi
         claims = tuple(checker.check(data))
     except checker.Rejected as reason:
         return Verification(None, reason=str(reason))
-    return Verification(constraint_from(data["inequality"]), claims)
+    return Verification(constraint_from(cast(CertificateData, data)["inequality"]), claims)
 
 
 @dataclass(frozen=True, repr=False)

@@ -14,7 +14,7 @@ from polyrlt.base.progress import Task
 from polyrlt.certificates import checker
 from polyrlt.certificates.certificate import FORMAT, Certificate, step_data, steps_data, version_for
 from polyrlt.certificates.derivation import Derivation, from_products
-from polyrlt.certificates.layout import CertificateData, ConstraintData, FacetData, ModelData, StepData
+from polyrlt.certificates.layout import CertificateData, FacetData, ModelData, StepData
 from polyrlt.certificates.validity import any_proof, derive, derived_bounds, with_derived_bounds
 from polyrlt.engines.linear import kernel
 from polyrlt.engines.matrices import Matrix, narrow
@@ -131,7 +131,7 @@ def certify(subject: ConvexSet, inequality: Inequality | None, point: Coordinate
     with Task("certifying"):
         verdict = judge(seen.oracle, space, constraint)
         model, formulation = _described(subject)
-        claim = cast(ConstraintData, constraint_data(constraint))
+        claim = constraint_data(constraint)
         data: CertificateData = {"format": FORMAT, "version": 1, "model": model, "inequality": claim}
         if verdict.counterexample is not None:
             if isinstance(subject, Relaxation):

@@ -4,25 +4,7 @@ from __future__ import annotations
 
 from typing import NotRequired, TypedDict
 
-from polyrlt.algebra.polynomial import Relation
-
-PolynomialData = list[list[str | list[str]]]  # pairs of a coefficient and the names in its monomial
-
-
-class ConstraintData(TypedDict):
-    body: PolynomialData
-    sense: Relation
-    name: NotRequired[str]
-
-
-class VariableData(TypedDict):
-    """It has either `values`, or the other three."""
-
-    name: str
-    values: NotRequired[list[str]]
-    lower: NotRequired[str | None]
-    upper: NotRequired[str | None]
-    integer: NotRequired[bool]
+from polyrlt.models.records import ConstraintData, PolynomialData, VariableData
 
 
 class ModelData(TypedDict):

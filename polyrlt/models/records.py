@@ -1,62 +1,98 @@
-"""Polynomials and models as plain JSON data, for certificates and saved results."""
+"""Polynomials and models as plain data, for certificates, saved results and pickles.
+
+With `text` the numbers are written out, which every JSON reader keeps exact. Without it they stay as they are.
+"""
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Sequence
+from typing import NotRequired, TypedDict, cast
 
-from polyrlt.algebra.numbers import rational
+from polyrlt.algebra.numbers import Rational, rational
 from polyrlt.algebra.parse import as_names
-from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable, collect
+from polyrlt.algebra.polynomial import Constraint, Polynomial, Relation, Variable, collect
 from polyrlt.base.errors import unknown
 from polyrlt.base.pace import paced
 from polyrlt.models.domain import Domain
 from polyrlt.models.formulation import Formulation, Row
 
+NumberData = str | Rational
+PolynomialData = list[list[NumberData | list[str]]]  # each term is [coefficient, variables]
 
-def polynomial_data(polynomial: Polynomial) -> list[Any]:
+
+class ConstraintData(TypedDict):
+    body: PolynomialData
+    sense: Relation
+
+
+class RowData(ConstraintData):
+    name: str
+
+
+class VariableData(TypedDict):
+    """Either the values, or the other three."""
+
+    name: str
+    values: NotRequired[list[NumberData]]
+    lower: NotRequired[NumberData | None]
+    upper: NotRequired[NumberData | None]
+    integer: NotRequired[bool]
+
+
+class FormulationData(TypedDict):
+    variables: list[VariableData]
+    constraints: list[RowData]
+
+
+def number_data(number: Rational, text: bool) -> NumberData:
+    return str(number) if text else number
+
+
+def polynomial_data(polynomial: Polynomial, text: bool = True) -> PolynomialData:
     """
     >>> polynomial_data(Variable("x") ** 2 / 2 - 1)
     [['1/2', ['x', 'x']], ['-1', []]]
     """
-    return [[str(c), list(monomial)] for monomial, c in paced(polynomial.terms.items())]
+    return [[str(c) if text else c, list(monomial)] for monomial, c in paced(polynomial.terms.items())]
 
 
-def polynomial_from(data: Any) -> Polynomial:
-    return Polynomial(collect((tuple(sorted(Variable(v).name for v in names)), rational(c)) for c, names in data))
+def polynomial_from(data: PolynomialData) -> Polynomial:
+    terms = cast("Sequence[tuple[NumberData, list[str]]]", data)  # JSON writes a pair as a list
+    return Polynomial(collect((tuple(sorted(Variable(v).name for v in names)), rational(c)) for c, names in terms))
 
 
-def constraint_data(constraint: Constraint) -> dict[str, Any]:
-    return {"body": polynomial_data(constraint.body), "sense": constraint.sense}
+def constraint_data(constraint: Constraint, text: bool = True) -> ConstraintData:
+    return {"body": polynomial_data(constraint.body, text), "sense": constraint.sense}
 
 
-def constraint_from(data: Any) -> Constraint:
+def constraint_from(data: ConstraintData) -> Constraint:
     if data["sense"] not in ("<=", ">=", "="):
         raise unknown("sense", data["sense"], ("<=", ">=", "="))
     return Constraint(polynomial_from(data["body"]), data["sense"])
 
 
-def row_data(row: Row) -> dict[str, Any]:
-    return {"name": row.name, **constraint_data(row.constraint)}
+def row_data(row: Row, text: bool = True) -> RowData:
+    return {"name": row.name, **constraint_data(row.constraint, text)}
 
 
-def row_from(data: Any) -> Row:
+def row_from(data: RowData) -> Row:
     return Row(str(data["name"]), constraint_from(data))
 
 
-def _variable_data(name: str, domain: Domain) -> dict[str, Any]:
+def _variable_data(name: str, domain: Domain, text: bool) -> VariableData:
     if domain.listed is not None:
-        return {"name": name, "values": list(map(str, domain.listed))}
-    lower, upper = (None if end is None else str(end) for end in (domain.lower, domain.upper))
+        return {"name": name, "values": [number_data(value, text) for value in domain.listed]}
+    lower, upper = (None if end is None else number_data(end, text) for end in (domain.lower, domain.upper))
     return {"name": name, "lower": lower, "upper": upper, "integer": domain.integer}
 
 
-def formulation_data(formulation: Formulation) -> dict[str, Any]:
+def formulation_data(formulation: Formulation, text: bool = True) -> FormulationData:
     """The feasible set; the objective is not part of it."""
-    variables = [_variable_data(name, domain) for name, domain in paced(formulation.domains.items())]
-    return {"variables": variables, "constraints": [row_data(row) for row in formulation.rows]}
+    variables = [_variable_data(name, domain, text) for name, domain in paced(formulation.domains.items())]
+    return {"variables": variables, "constraints": [row_data(row, text) for row in formulation.rows]}
 
 
-def formulation_from(data: Any) -> Formulation:
+def formulation_from(data: FormulationData) -> Formulation:
     names = as_names([Variable(v["name"]) for v in data["variables"]])
     domains = {
         name: Domain.of_values(v["values"])
