@@ -14,6 +14,21 @@ from unittest.mock import patch
 SPECIAL = "len iter getitem contains bool add sub mul truediv pow neg matmul rmatmul and le ge lt enter"
 PROTOCOLS = [f"__{name}__" for name in SPECIAL.split()]
 
+# The deliberate differences from the release: (object, name) and the promise that takes the place of the recorded one.
+EXCEPTIONS = {
+    # There it also had **options, and any of them raised an error.
+    (path, "bound"): "(level=None, *, guarantee='auto', sdp=False)"
+    for path in ("relaxation", "compact", "reduced", "modified")
+}
+
+
+def promises(release):
+    """The record of a release's names, with the exceptions."""
+    record = json.loads((release / "names.json").read_text())
+    for (path, name), promise in EXCEPTIONS.items():
+        record[path][name] = promise
+    return record
+
 
 def follow(root, path):
     """What "rows.0.origin" leads to; 0 is the first item or value."""

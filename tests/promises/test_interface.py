@@ -12,7 +12,8 @@ from tests.promises import surface
 from tests.promises.specimens import SPECIMENS
 
 RELEASE = Path(__file__).parent / "5abb10a"
-NAMES, COMMANDS, OUTPUTS = (json.loads((RELEASE / f"{n}.json").read_text()) for n in ("names", "commands", "outputs"))
+NAMES = surface.promises(RELEASE)
+COMMANDS, OUTPUTS = (json.loads((RELEASE / f"{name}.json").read_text()) for name in ("commands", "outputs"))
 
 
 @pytest.mark.parametrize("root", dict.fromkeys(path.split(".")[0] for path in NAMES))
