@@ -39,6 +39,9 @@ class Settings(threading.local):
     memory_limit: float | None = None
     progress: bool | None = None
 
+    def __reduce__(self) -> str:
+        return "settings"  # the timed methods of a notebook's classes refer to it, and are sent to workers whole
+
 
 settings = Settings()
 NAMES = list(Settings.__annotations__)
