@@ -158,7 +158,7 @@ def _sum_lines(proof: Derivation, latex: bool) -> list[Line]:
     def line(term: Step) -> str:
         y, product = term
         size = (latex_number(abs(y)) + r"\," if latex else f"{abs(y)} ") if abs(y) != 1 else ""
-        if product.row is UNIT and not product.factors:
+        if product.row.slack.terms == UNIT.slack.terms and not product.factors:
             return f"+ {latex_number(y) if latex else y}"
         return f"{'-' if y < 0 else '+'} {size}{product.latex() if latex else product}"
 
