@@ -19,6 +19,7 @@ from polyrlt.algebra.table import Table
 from polyrlt.base import VERSION as __version__
 from polyrlt.base.errors import Incomplete, InputError, InternalError, LimitError, PolyrltError
 from polyrlt.base.options import options
+from polyrlt.base.stored import unpickle as unpickle
 from polyrlt.certificates.certificate import Certificate, Verification, verify
 from polyrlt.certificates.derivation import Derivation
 from polyrlt.conjectures.conjecture import conjecture
@@ -29,6 +30,8 @@ from polyrlt.facets.cone import FacetCone
 from polyrlt.facets.envelope import Envelope, EnvelopeCertificate
 from polyrlt.facets.lifting import lift, lifting_cone
 from polyrlt.facets.verdict import Verdict
+from polyrlt.formats import old_pickles as _old_pickles  # noqa: F401
+from polyrlt.formats import pickles as _pickles  # noqa: F401
 from polyrlt.formats import read, write
 from polyrlt.formats.ecosystem import Arrays
 from polyrlt.models.domain import Domain

@@ -11,6 +11,7 @@ from typing import TypeVar
 from polyrlt.algebra.numbers import Rational, absolute
 from polyrlt.algebra.roots import root_of
 from polyrlt.base.pace import paced, timed
+from polyrlt.base.stored import Stored
 
 T = TypeVar("T")
 Terms = Iterable[tuple[tuple[str, ...], Rational]]
@@ -136,7 +137,7 @@ def latex_lines(lines: Iterable[str]) -> str:
     return r"\begin{array}{l}" + r" \\ ".join(f"{{{line}}}" for line in lines) + r"\end{array}"
 
 
-class Typeset:
+class Typeset(Stored):
     """Gives an object with `latex()` its display in a notebook."""
 
     __slots__ = ()

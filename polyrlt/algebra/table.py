@@ -9,6 +9,7 @@ from html import escape
 from polyrlt.algebra.notation import Typeset, latex_number, latex_words, shortened
 from polyrlt.base.errors import unknown
 from polyrlt.base.pace import paced, timed
+from polyrlt.base.stored import Stored
 
 Cell = object  # a number, a truth value, a formula, None for a gap, or anything else as text
 
@@ -120,7 +121,7 @@ class Table:
 
 
 @timed
-class Tabular:
+class Tabular(Stored):
     """Gives an object with `table()` its display, and `latex()` for a paper."""
 
     def table(self) -> Table:

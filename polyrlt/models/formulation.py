@@ -14,6 +14,7 @@ from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Constraint, Expression, Monomial, Polynomial, Sense, Variable
 from polyrlt.base.errors import InputError
 from polyrlt.base.pace import paced, spend
+from polyrlt.base.stored import Stored
 from polyrlt.models.domain import Domain
 from polyrlt.polyhedra.oracle import Shadow
 from polyrlt.polyhedra.space import Space
@@ -53,17 +54,13 @@ def bound_rows(name: str, domain: Domain) -> list[Row]:
 
 
 @dataclass(frozen=True, eq=False)
-class Formulation:
+class Formulation(Stored):
     domains: Mapping[str, Domain]
     rows: tuple[Row, ...]
     objective: Polynomial = field(default_factory=Polynomial)
     sense: Sense = "minimize"
     owner: int | None = None
     declared: Mapping[str, Domain] | None = None  # the user's domains, of the variables that have derived bounds
-
-    def __setstate__(self, state: dict[str, object]) -> None:
-        # A pickle without `declared` may cache derived bounds that pass for the user's own.
-        vars(self).update({k: v for k, v in state.items() if "declared" in state or k != "with_finite_integers"})
 
     @cached_property
     def space(self) -> Space:

@@ -14,6 +14,7 @@ from polyrlt.algebra.numbers import Rational
 from polyrlt.algebra.polynomial import Expression, Monomial, Polynomial
 from polyrlt.base.errors import InputError, excerpt
 from polyrlt.base.progress import Task
+from polyrlt.base.stored import Stored
 from polyrlt.engines.highs import scaled_rows
 from polyrlt.optimize.answers import Bound, fits_float
 from polyrlt.optimize.referee import Referee, Scaled, numeric
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 
-class ConvexForm:
+class ConvexForm(Stored):
     """A relaxation as a cvxpy `problem`. `form[p]` is the cvxpy expression for a variable, a name or a product.
 
     Append to `constraints` to strengthen it; `problem` is made anew from them at each use.

@@ -98,12 +98,6 @@ def test_derived_bounds_are_proved_and_not_assumed(subject):
         assert not pr.verify(data | {"model": data["model"] | {"constraints": []}})
 
 
-def test_a_pickle_from_before_declared_domains_derives_its_bounds_again():
-    formulation = formulation_of(model := triangle())
-    del vars(formulation)["declared"], vars(formulation.with_finite_integers)["declared"]
-    assert held(pickle.loads(pickle.dumps(model)).rlt(1).certify("x <= 2")) == triangle()
-
-
 def test_products_of_variables_that_rows_make_finite():
     model = integers("xyz", "0 <= 2 x <= 3", "0 <= 2 y <= 3", "0 <= 2 z <= 3", "x + y + z = 1", "x y + 2 x z + x <= 0")
     for subject in (model, model.rlt(1), model.rlt(2)):

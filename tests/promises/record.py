@@ -15,7 +15,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import polyrlt as pr
-from tests.promises.specimens import SPECIMENS
+from tests.promises.specimens import RARE, SPECIMENS
 from tests.promises.surface import PROTOCOLS, commands, follow, json_keys, signature
 
 CALLS = [
@@ -110,8 +110,9 @@ def write_files(folder):
 
 
 def write_pickles(folder):
-    for name in SPECIMENS.keys() - {"convex-form"}:  # whether that one opens later is up to cvxpy
-        thing = SPECIMENS[name]()
+    specimens = RARE if folder.name == "rare-pickles" else SPECIMENS
+    for name in specimens.keys() - {"convex-form"}:  # whether that one opens later is up to cvxpy
+        thing = specimens[name]()
         try:
             pickle.loads(data := pickle.dumps(thing, protocol=4))
         except (AttributeError, TypeError, pickle.PicklingError) as error:
@@ -133,7 +134,7 @@ def write_json(path, record):
 
 if __name__ == "__main__":
     target = Path(sys.argv[1]).resolve()
-    for part, writer in (("files", write_files), ("pickles", write_pickles)):
+    for part, writer in (("files", write_files), ("pickles", write_pickles), ("rare-pickles", write_pickles)):
         (target / part).mkdir(parents=True)
         writer(target / part)
     write_json(target / "names.json", exports() | results())

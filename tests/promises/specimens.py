@@ -1,6 +1,8 @@
 """One of everything that the public API returns, made with the calls of release 5abb10a alone."""
 
 from fractions import Fraction
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import polyrlt as pr
 from polyrlt import problems, relaxations
@@ -191,3 +193,48 @@ SPECIMENS = {
     "limit-error": lambda: raised(lambda: covering().rlt(1, max_rows=1)),
     "incomplete": lambda: raised(out_of_memory),
 } | {name: lambda name=name: getattr(problems, name)(*PROBLEMS[name]) for name in PROBLEMS}
+
+
+def model(declare, *rows, maximize=0):
+    m = pr.Model()
+    declare(m)
+    m.add(*rows)
+    m.maximize(maximize)
+    return m
+
+
+def directed():
+    """A triangle whose file asks for the projection on its first coordinate."""
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "triangle.ine")
+        path.write_text("H-representation\nbegin\n3 3 integer\n0 1 0\n0 0 1\n1 -1 -1\nend\nproject 1 1\n")
+        return pr.read(path)
+
+
+def long_numbers():
+    m = pr.Model()
+    m.add(m.integer("x", lower=0, upper=10**5001) >= 10**5000)
+    return m
+
+
+def after(thing, use):
+    use(thing)
+    return thing
+
+
+RARE = {  # states that the specimens do not reach
+    "many-valued-relaxation": lambda: model(
+        lambda m: m.integer("x", 2, lower=0, upper=4), "2 x1 + 2 x2 <= 11", maximize="2 x1 + x2"
+    ).rlt(2),
+    "huge-relaxation": lambda: model(lambda m: m.binary("x", 40), "x1 + x2 <= 1").rlt(40),
+    "converted-relaxation": lambda: after(covering().rlt(1), lambda r: r.lifted.vertices),
+    "used-hierarchy": lambda: after(covering().hierarchy(), list),
+    "used-cone": lambda: after(covering().facet_cone(general=True), lambda cone: cone.facets()),
+    "used-envelope": lambda: having(saddle().envelope(), "pieces"),
+    "directed-polyhedron": directed,
+    "unbounded-integers": lambda: after(
+        model(lambda m: [m.integer(name, lower=0) for name in "xy"], "2 x + 2 y <= 5"), lambda m: m.points()
+    ),
+    "roots": lambda: model(lambda m: m.continuous("x", lower=1, upper=4), maximize="x^(1/2)"),
+    "long-numbers": long_numbers,
+}

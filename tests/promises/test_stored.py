@@ -1,9 +1,10 @@
 """What release 5abb10a stored opens whole, and can be computed with."""
 
-import json
 import pickle
 import re
 import shutil
+import subprocess
+import sys
 from fractions import Fraction
 from itertools import product
 from pathlib import Path
@@ -11,12 +12,14 @@ from pathlib import Path
 import pytest
 
 import polyrlt as pr
+from polyrlt.formats.old_pickles import provide
+from polyrlt.polyhedra.polyhedron import core_of
 from tests import brute
 from tests.promises import surface
-from tests.promises.specimens import CUT, PROBLEMS, SPECIMENS, assigned, covering, triangle
+from tests.promises.specimens import CUT, PROBLEMS, RARE, SPECIMENS, assigned, covering, triangle
 
 RELEASE = Path(__file__).parent / "5abb10a"
-NAMES = json.loads((RELEASE / "names.json").read_text())
+NAMES = surface.promises(RELEASE)
 CORNERS = {(0, 0), (3, 0), (0, 2)}
 COVERS = {p for p in product((0, 1), repeat=3) if sum(p) >= 2}
 HALF = Fraction(1, 2)
@@ -150,6 +153,22 @@ FACTS = {
     "limit-error": lambda error: isinstance(error, pr.LimitError) and "18 products" in str(error),
     "incomplete": lambda stop: isinstance(stop, pr.Incomplete) and "feasible points found" in stop.partial,
 }
+RARE_FACTS = {
+    "many-valued-relaxation": lambda r: (
+        r.bound().value == 9 and set(r.project().vertices) == {(0, 0), (4, 0), (4, 1), (1, 4), (0, 4)}
+    ),
+    "huge-relaxation": lambda r: r.size.products > 2**40 and "not built yet" in repr(r),
+    "converted-relaxation": lambda r: core_of(r.lifted).data.knows("inner") and is_level_one(r.project()),
+    "used-hierarchy": lambda h: is_level_one(h[1]) and is_hull(h[3]),
+    "used-cone": lambda cone: len(cone.facets()) == 4,
+    "used-envelope": lambda f: f.at((HALF, HALF)) == -1 and len(f.pieces) == 2,
+    "directed-polyhedron": lambda P: set(P.project().vertices) == {(0,), (1,)},
+    "unbounded-integers": lambda m: (
+        pr.verify(c := m.rlt(1).certify("x <= 2")) and c.data["model"]["variables"][0]["upper"] is None
+    ),
+    "roots": lambda m: m.bound().value >= 2 and m.objective.variables != ("x",),
+    "long-numbers": lambda m: m.constraints[0].holds_at({"x": 10**5000}) and m.domains["x"].upper == 10**5001,
+}
 
 
 def is_the_problem(name, m):
@@ -167,15 +186,40 @@ def stored(pattern):
     return [pytest.param(path, id=path.stem) for path in sorted(RELEASE.glob(pattern))]
 
 
-@pytest.mark.parametrize("path", stored("pickles/*"))
+def is_whole(name, thing):
+    return is_the_problem(name, thing) if name in PROBLEMS else (FACTS | RARE_FACTS)[name](thing)
+
+
+@pytest.mark.parametrize("path", stored("*pickles/*"))
 def test_pickles(path):
     def load():
         with path.open("rb") as file:
             return pickle.load(file)
 
-    name = path.stem
-    assert is_the_problem(name, load()) if name in PROBLEMS else FACTS[name](load())
-    assert repr(load()) and surface.broken(load(), name, NAMES) == []
+    assert is_whole(path.stem, load())
+    assert path.stem == "long-numbers" or repr(load())
+    assert surface.broken(load(), path.stem, NAMES) == []
+
+
+def test_a_pickle_may_be_what_imports_polyrlt():
+    name = "compact"  # its first name lies in a package that is a module today
+    script = "import pickle, sys; print(pickle.load(sys.stdin.buffer).bound().value)"
+    data, root = (RELEASE / "pickles" / f"{name}.pickle").read_bytes(), Path(pr.__file__).parents[1]
+    done = subprocess.run([sys.executable, "-c", script], input=data, capture_output=True, cwd=root, check=True)
+    assert done.stdout.decode().strip() == str(SPECIMENS[name]().bound().value)
+
+
+def test_pickles_keep_computed_descriptions():
+    data = core_of(pickle.loads((RELEASE / "pickles" / "converted-polyhedron.pickle").read_bytes())).data
+    assert data.knows("outer") and data.knows("inner") and not data.knows("dimension")
+
+
+def test_an_old_name_never_hides_a_present_one(monkeypatch):
+    provide("polyrlt.models.model", {"Model": None})
+    assert sys.modules["polyrlt.models.model"].Model is pr.Model
+    monkeypatch.delitem(sys.modules, "polyrlt.models.model")
+    provide("polyrlt.models.model", {"Model": None})
+    assert "polyrlt.models.model" not in sys.modules
 
 
 @pytest.mark.parametrize("path", stored("files/*.json"))
@@ -208,3 +252,4 @@ def test_checkpoints(name, problem, facets, classes):
 
 def test_every_sample_is_there():
     assert {path.stem for path in RELEASE.glob("pickles/*")} == {*FACTS, *PROBLEMS}
+    assert {path.stem for path in RELEASE.glob("rare-pickles/*")} == set(RARE)

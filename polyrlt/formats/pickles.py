@@ -1,0 +1,180 @@
+"""What a pickle holds of each class: one line for each. `base.stored` is the mechanism.
+
+The names of the kinds and of their fields are a format. If an attribute is renamed, keep its field: `old=_new`.
+A new field with a default needs nothing more; any other change needs an upgrade, which raises the version.
+"""
+
+from __future__ import annotations
+
+from dataclasses import fields
+
+from polyrlt import problems
+from polyrlt.algebra.indexed import Comparisons, IndexedVariables, Vector
+from polyrlt.algebra.listing import Items
+from polyrlt.algebra.point import Point
+from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
+from polyrlt.algebra.table import Table
+from polyrlt.base.errors import Incomplete, InputError, InternalError, LimitError, PolyrltError
+from polyrlt.base.options import options
+from polyrlt.base.stored import Kind, register
+from polyrlt.certificates.certificate import Certificate, Verification
+from polyrlt.certificates.derivation import Derivation, Range, Rounding, Split
+from polyrlt.conjectures.families import InequalityFamily, Member
+from polyrlt.conjectures.proof import Proof
+from polyrlt.conjectures.report import Counterexample, Finding, Missing, Report, Trial
+from polyrlt.conjectures.statement import Premise, Statement
+from polyrlt.engines.tree import Node
+from polyrlt.facets.cone import FacetCone
+from polyrlt.facets.envelope import Envelope, EnvelopeCertificate
+from polyrlt.facets.subject import Subject
+from polyrlt.facets.verdict import Verdict
+from polyrlt.formats import pickled_fields as own
+from polyrlt.formats.ecosystem import Arrays
+from polyrlt.models.domain import Domain
+from polyrlt.models.formulation import Formulation, Row
+from polyrlt.models.model import Model
+from polyrlt.optimize.answers import Bound
+from polyrlt.optimize.comparison import Comparison, Entry
+from polyrlt.optimize.convex import ConvexForm
+from polyrlt.optimize.descent import Landscape
+from polyrlt.optimize.duals import Dual, _Lagrangian
+from polyrlt.optimize.penalty import Descent, Penalty
+from polyrlt.optimize.persistency import Persistency
+from polyrlt.optimize.scaling import Scaling
+from polyrlt.optimize.search import Region
+from polyrlt.optimize.solve import Result
+from polyrlt.optimize.symmetry_breaking import FormulationSymmetry, Narrowing
+from polyrlt.polyhedra.containment import Answer
+from polyrlt.polyhedra.disjunction import DisjunctiveSet
+from polyrlt.polyhedra.lists import Equations, Facets, Generators
+from polyrlt.polyhedra.optimum import Optimum
+from polyrlt.polyhedra.polyhedron import Polyhedron
+from polyrlt.polyhedra.space import Space
+from polyrlt.rlt.choices.binary_form import BinaryForm
+from polyrlt.rlt.choices.compact import Compact, Multiplier, _Scheme
+from polyrlt.rlt.choices.logical import Modified
+from polyrlt.rlt.choices.reduced import Reduced
+from polyrlt.rlt.factors import Crossed, Factors, Listed
+from polyrlt.rlt.hierarchy import Hierarchy
+from polyrlt.rlt.identities import Identities, Packing
+from polyrlt.rlt.products import Block, LiftedRow, Lifting, Product, Size
+from polyrlt.rlt.relaxation import LiftedRows, Relaxation
+from polyrlt.rlt.u_form import UForm
+from polyrlt.symmetry.action import Substitution
+from polyrlt.symmetry.classes import Classes, FacetClass
+from polyrlt.symmetry.group import Symmetry
+
+
+def _all(cls: type) -> str:
+    return " ".join(field.name for field in fields(cls))
+
+
+MODEL = Kind("model", Model, "name _indexed", own.save_model, own.load_model, "_owner _domains _rows _objective _sense")
+RELAXATION = Kind("relaxation", Relaxation, "", own.save_relaxation, own.load_relaxation, "name level _products")
+PROBLEM_FIELDS = "_place _edge_variables _row_sense _shipments _own"  # their public attributes go by their names
+CVXPY_FIELDS = "_scaling _monomials _column _t _rows _problem _own"
+
+# What has a JSON record
+register(
+    MODEL,
+    *(MODEL.subclass(f"problems.{name}", getattr(problems, name), PROBLEM_FIELDS) for name in problems.__all__),
+    RELAXATION,
+    RELAXATION.subclass("compact relaxation", Compact, "multipliers _scheme _chosen _pairs"),
+    RELAXATION.subclass("modified relaxation", Modified, "outside"),
+    RELAXATION.subclass("reduced relaxation", Reduced, "basis columns companion"),
+    Kind("polyhedron", Polyhedron, "", own.save_polyhedron, own.load_polyhedron, "_core _duals"),
+    Kind("classes", Classes, "symmetry", own.save_classes, own.load_classes, _all(Classes)),
+    Kind("certificate", Certificate, "data level"),
+)
+# The other public classes
+register(
+    Kind("answer", Answer, "witness violates"),
+    Kind("arrays", Arrays, "A b A_eq b_eq"),
+    Kind("binary form", BinaryForm, "source indicators model", None, own.load_binary_form, "_form"),
+    Kind("bound", Bound, "status value guarantee sense relaxation point size"),
+    Kind("comparison", Comparison, "entries optimum"),
+    Kind("comparisons", Comparisons),
+    Kind("constraint", Constraint, "body sense _chained"),
+    Kind("convex form", ConvexForm, f"relaxation constraints vector variables objective {CVXPY_FIELDS}"),
+    Kind("counterexample", Counterexample, "instance family member point"),
+    Kind("derivation", Derivation, "slack terms level lemmas"),
+    Kind("descent", Descent, "point value steps"),
+    Kind("disjunctive set", DisjunctiveSet, "common disjunctions _space"),
+    Kind("domain", Domain, "lower upper integer listed"),
+    Kind("dual", Dual, "bound multipliers history _lagrangian"),
+    Kind("envelope", Envelope, "function concave charge values domain pieces"),
+    Kind("envelope certificate", EnvelopeCertificate, "point value piece weights"),
+    Kind("equations", Equations, "space rows=_raw"),
+    Kind("facet class", FacetClass, "facet size vertices families _symmetry"),
+    Kind("facet cone", FacetCone, "polyhedron coefficients _subject"),
+    Kind("facets", Facets, "space rows=_raw _equations"),
+    Kind("family", InequalityFamily, "function name ranges"),
+    Kind("finding", Finding, "instance family member verdict face_dimension"),
+    Kind("generators", Generators, "space rows=_raw"),
+    Kind("hierarchy", Hierarchy, "relaxations variables _shadows"),
+    Kind("indexed variables", IndexedVariables, "stem unordered _members", None, own.load_indexed, "_entries"),
+    Kind("items", Items, "entries=_items"),
+    Kind("lifted row", LiftedRow, "constraint factors origin _product"),
+    Kind("lifted rows", LiftedRows, "_lifting"),
+    Kind("member", Member, "parameters inequality"),
+    Kind("missing", Missing, "facet_class covered"),
+    Kind("model symmetry", FormulationSymmetry, "", *own.by_constructor("_model"), "_model _names _polynomials _group"),
+    Kind("narrowing", Narrowing, "rows _model"),
+    Kind("optimum", Optimum, "status value point ray duals", own.save_optimum, own.load_optimum, "_duals"),
+    Kind("options", options, "_before"),
+    Kind("penalty", Penalty, "variables kept _formulation _rows _landscape"),
+    Kind("persistency", Persistency, "bound point fixed always theorem certificate reason"),
+    Kind("point", Point, "variables"),
+    Kind("polynomial", Polynomial, "terms owner"),
+    Kind("proof", Proof, "family status reason polynomial cases polytope _statements _notes"),
+    Kind("report", Report, "trials families"),
+    Kind("result", Result, "status value bound solution nodes violation sense tree"),
+    Kind("size", Size, "products terms"),
+    Kind("substitution", Substitution),
+    Kind("symmetry", Symmetry, "polyhedron kind", own.save_symmetry, own.load_symmetry, "_action"),
+    Kind("table", Table, "columns rows title notes"),
+    Kind("trial", Trial, "instance subject findings missing tested=_copy"),
+    Kind("u form", UForm, "definitions rows normalization inverse polyhedron"),
+    Kind("variable", Variable, "name terms owner"),
+    Kind("vector", Vector, "_entries"),
+    Kind("verdict", Verdict, "constraint verdict dimension face_dimension counterexample derivation _subject"),
+    Kind("verification", Verification, "inequality claims reason"),
+)
+# Errors
+register(
+    Kind("error", PolyrltError, "args"),
+    Kind("incomplete", Incomplete, "args partial raw"),
+    Kind("input error", InputError, "args"),
+    Kind("internal error", InternalError, "args"),
+    Kind("limit error", LimitError, "args"),
+)
+# Parts of those
+register(
+    Kind("block", Block, "factors rows"),
+    Kind("compact scheme", _Scheme, "formulation packings identities rows_of wanted others keep_squares"),
+    Kind("comparison entry", Entry, "rows variables bound shadow"),
+    Kind("crossed factors", Crossed, "first second"),
+    Kind("factors", Factors, "groups pool orders"),
+    Kind("formulation", Formulation, "", own.save_formulation, own.load_formulation, _all(Formulation)),
+    Kind("identities", Identities, "", *own.by_constructor("domains packings level"), " ".join(vars(Identities({})))),
+    Kind("lagrangian", _Lagrangian, "formulation lifting domains goal squared"),
+    Kind("landscape", Landscape, "", own.save_landscape, Landscape.__init__, "groups free n part terms uses literals"),
+    Kind(
+        "lifting", Lifting, "identities products monomials space", own.save_lifting, own.load_lifting, "column system"
+    ),
+    Kind("listed factors", Listed, "factors"),
+    Kind("multiplier", Multiplier, "row name value"),
+    Kind("node", Node, "region bound parts point number parent depth"),
+    Kind("packing", Packing, "weights capacity row"),
+    Kind("premise", Premise, "kind names assumption words"),
+    Kind("product", Product, "factors row"),
+    Kind("range lemma", Range, "name domain"),
+    Kind("region", Region, "box branch cuts slabs"),
+    Kind("rounding lemma", Rounding, "slack source"),
+    Kind("row", Row, "name constraint"),
+    Kind("scaling", Scaling, "origins units", None, own.load_scaling, "_images"),
+    Kind("space", Space, "", *own.by_constructor("variables"), "variables monomials columns width"),
+    Kind("split lemma", Split, "slack cases"),
+    Kind("statement", Statement, "shape sets singles integers inequalities assumptions n rest uses_floats unmet"),
+    Kind("subject", Subject, "given space"),
+)
