@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations
 from typing import (
     TYPE_CHECKING,
-    Any,
     Concatenate,
     Generic,
     NamedTuple,
@@ -50,7 +49,7 @@ def subsets(items: Iterable[T], least: int = 0, most: int | None = None) -> list
 @overload
 def subsets(items: SupportsIndex, least: int = 0, most: int | None = None) -> list[tuple[int, ...]]: ...
 @timed
-def subsets(items: Axis, least: int = 0, most: int | None = None) -> list[tuple[Any, ...]]:
+def subsets(items: Axis, least: int = 0, most: int | None = None) -> Sequence[tuple[object, ...]]:
     """The subsets of some items, or of 1..n, smallest first.
 
     least: the smallest size.
