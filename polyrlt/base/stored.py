@@ -7,12 +7,13 @@ from collections.abc import Callable, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from typing import Any, Generic, Self, SupportsIndex, TypeVar
+from typing import Any, Generic, Self, SupportsIndex, TypeVar, cast
 
 from polyrlt.base import VERSION
 from polyrlt.base.errors import InputError
 
 T = TypeVar("T")
+_HOOKS = ("__new__", "__reduce__", "__getstate__", "__setstate__")
 Fields = dict[str, object]
 State = Fields | tuple[Fields | None, Fields] | None  # Python's own: the attributes, and perhaps the slots
 
@@ -96,7 +97,7 @@ def _assign(thing: object, attributes: Fields) -> None:
         object.__setattr__(thing, name, value)
 
 
-def _reduced(thing: Any) -> tuple[Any, ...]:
+def _reduced(thing: object) -> tuple[Any, ...]:
     """The call that makes the object again, and the attributes that its kind does not cover, such as a user's."""
     cls: type = type(thing)
     kind, caches = _kind(cls), _caches(cls)
@@ -110,7 +111,7 @@ def _reduced(thing: Any) -> tuple[Any, ...]:
         fields["items"] = container(thing)
     if kind.save:
         fields.update(kind.save(thing))
-    state = thing.__getstate__()
+    state = cast(State, thing.__getstate__())
     if not _sets_own_state(cls):
         state = {k: v for k, v in _flat(state).items() if k not in kind.covered and k not in caches} or None
     return unpickle, (kind.name, kind.version, fields, *([] if cls is kind.cls else [cls])), state
@@ -168,10 +169,22 @@ class Stored:
         _assign(self, {name: value for name, value in attributes.items() if name not in dropped})
 
     def __copy__(self) -> Self:
-        return _duplicate(self, None)
+        cls: type = type(self)
+        if not _is_plain(cls):
+            return _duplicate(self, None)
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self))
+        return twin
 
     def __deepcopy__(self, memo: dict[int, object]) -> Self:
         return _duplicate(self, memo)
+
+
+@cache
+def _is_plain(cls: type) -> bool:
+    """Whether a copy is no more than a copy of `__dict__`."""
+    hooks = any(getattr(cls, name) is not getattr(Stored, name) for name in _HOOKS)
+    return not hooks and not any(vars(base).get("__slots__") for base in cls.__mro__)
 
 
 def _duplicate(thing: T, memo: dict[int, object] | None) -> T:
