@@ -42,6 +42,7 @@ from polyrlt.optimize.convex import ConvexForm
 from polyrlt.optimize.duals import Dual
 from polyrlt.optimize.penalty import Descent, Penalty
 from polyrlt.optimize.persistency import Persistency
+from polyrlt.optimize.rank import Rank
 from polyrlt.optimize.solve import Result
 from polyrlt.optimize.symmetry_breaking import FormulationSymmetry, Narrowing
 from polyrlt.plot import draw, explore, save_picture
@@ -111,6 +112,7 @@ __all__ = [
     "Polynomial",
     "PolyrltError",
     "Proof",
+    "Rank",
     "Relaxation",
     "Report",
     "Result",

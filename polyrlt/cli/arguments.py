@@ -50,6 +50,7 @@ OPTIONS: dict[str, Option] = {
     "--guarantee": {"choices": ["auto", "exact", "safe"], "default": "auto", "help": "what to prove"},
     "--volume": {"action": "store_true", "help": "also the exact volume, within the affine hull"},
     "--gap": {"metavar": "G", "help": "stop once the bound is this close, relative to max(1, |value|)"},
+    "--max-level": {"type": int, "metavar": "D", "help": "the last level to try"},
     "--node-limit": {"type": int, "metavar": "N", "help": "stop after this many nodes"},
     "--rule": {"choices": RULES, "default": "auto", "help": "where to split a continuous range"},
     "--tree": {"metavar": "PICTURE", "help": "draw the search tree"},
@@ -110,6 +111,7 @@ def parser() -> Parser:
     command(commands.hull, "--volume", "--classes", "--group", "--latex", "--checkpoint", "--scheduler")
     command(commands.project, *RELAXATION, "--keep", "--method", "--volume")
     command(commands.check, *RELAXATION, "--certificate").add_argument("inequality", help='such as "x1 + x2 <= 1"')
+    command(commands.rank, "--max-level").add_argument("inequality", help='such as "x1 + x2 <= 1"')
     command(commands.separate, *RELAXATION, "--certificate").add_argument(
         "point", help='such as "1/2, 0, 1" or "x=1/2, y=0, z=1"'
     )

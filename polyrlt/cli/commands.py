@@ -9,7 +9,7 @@ from polyrlt.algebra.numbers import Rational
 from polyrlt.algebra.parse import as_constraints
 from polyrlt.base.errors import InputError
 from polyrlt.certificates import certificate
-from polyrlt.cli.output import Output, described, message, plain_data
+from polyrlt.cli.output import STOPPED, Output, described, message, plain_data
 from polyrlt.facets.subject import Subject
 from polyrlt.facets.verdict import shown_level
 from polyrlt.formats import Contents, read, tex, write
@@ -118,6 +118,15 @@ def check(given: Namespace) -> Output:
         lambda: str(proof or found) + unsaved * bool(given.certificate and not proof),
         status=0 if found.is_valid else 1,
     )
+
+
+def rank(given: Namespace) -> Output:
+    """Find the first level that implies an inequality, and a point that survives the level before."""
+    found = (model := _model(given)).rank(given.inequality, max_level=given.max_level)
+    keys = ("kind", "status", "level", "at_least", "at_most", "point", "reason")
+    data = {key: getattr(found, key) for key in keys} | {"bounds": list(map(str, found.bounds))}
+    output = message(str(found), variables=model.variables, **data)
+    return output._replace(status={"invalid": 1, "limit": STOPPED}.get(found.status, 0))
 
 
 def separate(given: Namespace) -> Output:

@@ -40,6 +40,7 @@ from polyrlt.optimize.descent import Landscape
 from polyrlt.optimize.duals import Dual, _Lagrangian
 from polyrlt.optimize.penalty import Descent, Penalty
 from polyrlt.optimize.persistency import Persistency
+from polyrlt.optimize.rank import Rank
 from polyrlt.optimize.scaling import Scaling
 from polyrlt.optimize.search import Region
 from polyrlt.optimize.solve import Result
@@ -127,6 +128,7 @@ register(
     Kind("point", Point, "variables"),
     Kind("polynomial", Polynomial, "terms owner"),
     Kind("proof", Proof, "family status reason polynomial cases polytope _statements _notes"),
+    Kind("rank", Rank, "constraint kind status bounds point at_most reason"),
     Kind("report", Report, "trials families"),
     Kind("result", Result, "status value bound solution nodes violation sense tree"),
     Kind("size", Size, "products terms"),

@@ -41,6 +41,7 @@ if TYPE_CHECKING:
     from polyrlt.optimize.comparison import Comparison, Rivals
     from polyrlt.optimize.penalty import EquationUse, Penalty, PenaltyKind
     from polyrlt.optimize.persistency import Persistency
+    from polyrlt.optimize.rank import Rank, RankKind
     from polyrlt.optimize.solve import Result
     from polyrlt.optimize.symmetry_breaking import FormulationSymmetry
     from polyrlt.rlt.choices.binary_form import BinaryForm
@@ -267,6 +268,26 @@ class Model(Drawable, Typeset):
         from polyrlt.facets.verdict import check
 
         return check(self, inequality)
+
+    def rank(self, inequality: Inequality, kind: RankKind = "rlt", *, max_level: int | None = None) -> Rank:
+        """The first level that implies an inequality, the bounds of the lower ones, and a point that survives them.
+
+        At a limit of size or time, the result holds the range that is proved. The objective plays no part.
+
+        kind: the hierarchy.
+        max_level: the last level to try; by default the top, or 8 if there is none.
+
+        >>> from polyrlt.problems import StableSet
+        >>> StableSet(4).rank("x1 + x2 + x3 + x4 <= 1")
+        x1 + x2 + x3 + x4 <= 1 has RLT rank 2
+        level  bound
+            0      2
+            1    4/3
+        Level 1 still holds x1 = 1/3, x2 = 1/3, x3 = 1/3, x4 = 1/3.
+        """
+        from polyrlt.optimize.rank import rank
+
+        return rank(self, inequality, kind, max_level)
 
     def certify(self, inequality: Inequality | None = None, *, point: Coordinates | None = None) -> Certificate:
         """Prove what an inequality is to the hull, or find and prove a facet that cuts off `point`.

@@ -1,0 +1,158 @@
+"""The rank of an inequality: the first level of a hierarchy that implies it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from math import inf
+from typing import Literal, NamedTuple
+
+from polyrlt.algebra.parse import Inequality
+from polyrlt.algebra.point import Point
+from polyrlt.algebra.polynomial import Constraint
+from polyrlt.algebra.table import Cell, Table, Tabular
+from polyrlt.base.errors import Incomplete, InputError, LimitError, unknown, whole_number
+from polyrlt.base.progress import Task
+from polyrlt.facets.subject import Subject
+from polyrlt.models.formulation import Formulation
+from polyrlt.models.model import Model, formulation_of
+from polyrlt.optimize import rlt_levels
+from polyrlt.polyhedra.oracle import Lowest
+
+RankKind = Literal["rlt"]
+RankStatus = Literal["found", "invalid", "never", "limit"]
+
+ENDLESS_LEVELS = 8  # so many are tried unasked where a hierarchy has no top
+
+
+class Levels(NamedTuple):
+    """A kind of hierarchy. Its functions get the model with the inequality's slack as the objective to minimise."""
+
+    title: str
+    # The exact optimum over a level, in the model's variables; None if the level is empty.
+    lowest: Callable[[Formulation, int], Lowest | None]
+    # The level after which nothing changes, if there is one, and whether it is known to be the hull.
+    top: Callable[[Formulation], tuple[int, bool] | None] = lambda formulation: None
+
+
+KINDS: dict[RankKind, Levels] = {"rlt": Levels("RLT", rlt_levels.lowest, rlt_levels.top)}
+
+
+@dataclass(frozen=True, repr=False)
+class Rank(Tabular):
+    """The first `level` of a hierarchy that implies an inequality.
+
+    `status` is "found", "invalid", "never" (valid, but implied by no level) or "limit". In the last three cases
+    `level` is None and `reason` says why. The rank is proved to be `at_least` so much, and `at_most` so much
+    unless that is None.
+
+    `bounds[d]` is the exact optimum of the left side over level d, for each level that does not imply the
+    inequality; it is infinite where there is no bound. `point` violates the inequality. It lies in the last of
+    these levels, or is feasible if the inequality is invalid.
+    """
+
+    constraint: Constraint
+    kind: RankKind
+    status: RankStatus
+    bounds: tuple[Fraction | float, ...]
+    point: Point | None = None
+    at_most: int | None = None
+    reason: str = ""
+
+    @property
+    def level(self) -> int | None:
+        """The rank, if it was found."""
+        return len(self.bounds) if self.status == "found" else None
+
+    @property
+    def at_least(self) -> int:
+        """No lower level implies the inequality."""
+        return len(self.bounds)
+
+    def _finding(self) -> str:
+        rank = f"{KINDS[self.kind].title} rank"
+        if self.status == "found":
+            return f"has {rank} {self.level}"
+        if self.status != "limit":
+            return f"has no {rank}: {self.reason}"
+        if self.at_most is None:
+            return f"has {rank} at least {self.at_least}, if it has one: {self.reason}"
+        return f"has {rank} between {self.at_least} and {self.at_most}: {self.reason}"
+
+    def table(self) -> Table:
+        """The bound at each level that does not imply the inequality."""
+        rows: list[list[Cell]] = [[d, b if isinstance(b, Fraction) else "none"] for d, b in enumerate(self.bounds)]
+        where = "It fails at" if self.status == "invalid" else f"Level {self.at_least - 1} still holds"
+        notes = [] if self.point is None else [f"{where} {self.point.assignment()}."]
+        return Table(["level", "bound"] if rows else [], rows, f"{self.constraint} {self._finding()}", notes)
+
+
+class _Search:
+    """Climbs the levels. At each moment its attributes hold what is proved."""
+
+    def __init__(self, model: Model, inequality: Inequality, kind: RankKind) -> None:
+        self.subject, self.kind, self.levels = Subject(model), kind, KINDS[kind]
+        self.constraint = self.subject.constraint(inequality)
+        if self.constraint.is_equation:
+            raise InputError(f"{self.constraint} is an equation; ask for the rank of each of its sides, <= and >=")
+        self.formulation = replace(formulation_of(model), objective=self.constraint.slack, sense="minimize")
+        self.formulation.require_polynomial()
+        self.space, self.row = self.subject.space, self.subject.space.row(self.constraint.slack)
+        self.bounds: list[Fraction | float] = []
+        self.point: Point | None = None
+        self.at_most: int | None = None
+
+    def result(self, status: RankStatus, reason: str = "") -> Rank:
+        at_most = len(self.bounds) if status == "found" else self.at_most if status == "limit" else None
+        return Rank(self.constraint, self.kind, status, tuple(self.bounds), self.point, at_most, reason)
+
+    def is_implied(self, level: int) -> bool:
+        found = self.levels.lowest(self.formulation, level)
+        if found is None or (violating := found.violating(self.row)) is None:
+            return True
+        body, self.point = self.constraint.body, self.space.point(violating)
+        side = 1 if self.constraint.sense == "<=" else -1
+        self.bounds.append(Fraction(body.at(self.point) - body.constant) if found.ray is None else side * inf)
+        return False
+
+    def is_valid(self) -> bool | None:
+        """None where the hull is out of reach, as for a nonconvex model."""
+        try:
+            violating = self.subject.oracle.violating(self.row)
+        except (InputError, LimitError):
+            return None
+        if violating is not None:
+            self.point = self.space.point(violating)
+        return violating is None
+
+    def run(self, max_level: int | None) -> Rank:
+        if self.is_implied(0):
+            return self.result("found")
+        valid = self.is_valid()
+        top, is_hull = self.levels.top(self.formulation) or (None, False)
+        self.at_most = top if valid and is_hull else None
+        last = max_level if max_level is not None else ENDLESS_LEVELS if top is None else top
+        with Task("searching the levels") as task:
+            while valid is not False and not (self.point is not None and self.formulation.holds_at(self.point)):
+                if top is not None and len(self.bounds) > top:
+                    lead = "it is valid, but " if valid else ""
+                    return self.result("never", f"{lead}the levels end at {top}, which is not the hull of this model")
+                if len(self.bounds) > last:
+                    return self.result("limit", f"the search ended at level {last} (max_level=..., --max-level)")
+                if self.is_implied(len(self.bounds)):
+                    return self.result("found")
+                task.step()
+        return self.result("invalid", "it is invalid")
+
+
+def rank(model: Model, inequality: Inequality, kind: RankKind, max_level: int | None) -> Rank:
+    if not isinstance(kind, str) or kind not in KINDS:
+        raise unknown("kind of rank", kind, KINDS)
+    most = None if max_level is None else whole_number(max_level, "max_level")
+    search = _Search(model, inequality, kind)
+    try:
+        return search.run(most)
+    except (LimitError, Incomplete) as stop:
+        is_settled = len(search.bounds) == search.at_most  # only the hull is left
+        return search.result("found") if is_settled else search.result("limit", str(stop))
