@@ -43,7 +43,8 @@ if TYPE_CHECKING:
     from polyrlt.facets.envelope import Envelope
     from polyrlt.facets.verdict import Verdict
     from polyrlt.formats.ecosystem import Arrays, CddMatrix
-    from polyrlt.symmetry.classes import Classes, ClassMethod, Labels
+    from polyrlt.symmetry.classes import Classes
+    from polyrlt.symmetry.classify import ClassMethod, Labels
     from polyrlt.symmetry.group import Group, Symmetry
     from polyrlt.symmetry.workers import Pool
 
@@ -239,7 +240,7 @@ class Polyhedron(Drawable, Typeset):
             2     3         3  x <= 1
             3     1         3  x + y + z <= 2
         """
-        from polyrlt.symmetry.classes import classes
+        from polyrlt.symmetry.classify import classes
 
         return classes(self, group, families, method, checkpoint, executor)
 
