@@ -51,6 +51,7 @@ from polyrlt.polyhedra.disjunction import DisjunctiveSet
 from polyrlt.polyhedra.lists import Equations, Facets, Generators
 from polyrlt.polyhedra.optimum import Optimum
 from polyrlt.polyhedra.polyhedron import Polyhedron
+from polyrlt.polyhedra.sums import InSums, in_sums
 from polyrlt.rlt.choices.binary_form import BinaryForm
 from polyrlt.rlt.hierarchy import Hierarchy
 from polyrlt.rlt.products import LiftedRow, Size
@@ -88,6 +89,7 @@ __all__ = [
     "FormulationSymmetry",
     "Generators",
     "Hierarchy",
+    "InSums",
     "Incomplete",
     "IndexedVariables",
     "Inequalities",
@@ -135,6 +137,7 @@ __all__ = [
     "draw",
     "explore",
     "family",
+    "in_sums",
     "lift",
     "lifting_cone",
     "options",

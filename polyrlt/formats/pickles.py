@@ -51,6 +51,7 @@ from polyrlt.polyhedra.lists import Equations, Facets, Generators
 from polyrlt.polyhedra.optimum import Optimum
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.polyhedra.space import Space
+from polyrlt.polyhedra.sums import InSums
 from polyrlt.rlt.choices.binary_form import BinaryForm
 from polyrlt.rlt.choices.compact import Compact, Multiplier, _Scheme
 from polyrlt.rlt.choices.logical import Modified
@@ -113,6 +114,7 @@ register(
     Kind("finding", Finding, "instance family member verdict face_dimension"),
     Kind("generators", Generators, "space rows=_raw"),
     Kind("hierarchy", Hierarchy, "relaxations variables _shadows"),
+    Kind("in sums", InSums, "inequality sets _text _latex"),
     Kind("indexed variables", IndexedVariables, "stem unordered _members", None, own.load_indexed, "_entries"),
     Kind("items", Items, "entries=_items"),
     Kind("lifted row", LiftedRow, "constraint factors origin _product"),

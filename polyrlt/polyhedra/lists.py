@@ -8,7 +8,7 @@ from typing import Self, TypeVar
 
 import numpy as np
 
-from polyrlt.algebra.listing import Listing
+from polyrlt.algebra.listing import Items, Listing
 from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Constraint
 from polyrlt.base.errors import InputError
@@ -17,6 +17,7 @@ from polyrlt.engines.linear import modulo
 from polyrlt.engines.matrices import Matrix, matrix, no_rows, primitive
 from polyrlt.polyhedra.normal_forms import constraint_order, point_order, sparse_equations, sparse_facets
 from polyrlt.polyhedra.space import Space
+from polyrlt.polyhedra.sums import InSums, in_sums
 
 
 class _Rows:
@@ -65,6 +66,10 @@ class Facets(_Rows, Listing[Constraint]):
 
     def _item(self, index: int) -> Constraint:
         return self.space.constraint(self.matrix[index])
+
+    def in_sums(self) -> Items[InSums]:
+        """Each facet in sums over sets of indices, as `polyrlt.in_sums` writes it."""
+        return in_sums(self, self.space.variables)
 
     @cached_property
     def _keys(self) -> set[tuple[int, ...]]:

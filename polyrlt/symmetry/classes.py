@@ -11,6 +11,7 @@ from polyrlt.algebra.polynomial import Constraint
 from polyrlt.algebra.table import Table, Tabular
 from polyrlt.base.errors import InputError
 from polyrlt.polyhedra.lists import Facets
+from polyrlt.polyhedra.sums import in_sums
 from polyrlt.symmetry.group import Symmetry
 
 
@@ -67,6 +68,13 @@ class Classes(Tabular, Sequence[FacetClass]):
     def unexplained(self) -> list[FacetClass]:
         """The classes that no known family meets."""
         return [item for item in self.items if not item.families]
+
+    def in_sums(self) -> Table:
+        """The table with its facets in sums over sets of indices, as `polyrlt.in_sums` writes them."""
+        table = self.table()
+        forms = iter(in_sums([c for row in table.rows for c in row if isinstance(c, Constraint)], self.variables))
+        rows = [[next(forms) if isinstance(cell, Constraint) else cell for cell in row] for row in table.rows]
+        return Table(table.columns, rows, table.title, table.notes)
 
     def table(self) -> Table:
         """One row for each class: its size, the vertices on each facet, its families and its simplest facet."""
