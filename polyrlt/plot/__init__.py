@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from inspect import signature
 from pathlib import Path
 from typing import TYPE_CHECKING, TypedDict, Unpack
 
@@ -15,6 +16,7 @@ from polyrlt.facets.envelope import Envelope
 from polyrlt.optimize.solve import Result
 from polyrlt.plot import interactive
 from polyrlt.plot.scene import Pictured, scene_of
+from polyrlt.plot.support import Sheet, is_graphed, sheet_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,6 +37,7 @@ class PictureOptions(TypedDict, total=False):
     window: Iterable[Iterable[Number]] | None
     view: tuple[float, float] | None
     title: str
+    directed: bool | None
 
 
 def draw(
@@ -50,9 +53,11 @@ def draw(
     window: Iterable[Iterable[Number]] | None = None,
     view: tuple[float, float] | None = None,
     title: str = "",
+    directed: bool | None = None,
 ) -> Axes:
     """Draw a polyhedron, relaxation, hierarchy or model, or a list or dict of them, outermost first.
 
+    An inequality on edge variables is drawn as its weighted support graph, and facets or classes as a sheet of those.
     The result of `solve` is drawn as its tree, and envelopes with their function. Returns the matplotlib axes.
 
     ax: the axes to draw on; by default those of a new figure.
@@ -65,6 +70,7 @@ def draw(
     window: a (low, high) for each variable.
     view: elevation and azimuth in degrees, in 3D.
     title: a line above the picture.
+    directed: whether the pairs of a support graph are arcs; by default, if they occur in both directions.
     """
     if isinstance(subject, Result):
         from polyrlt.plot.search_tree import draw_tree
@@ -76,8 +82,7 @@ def draw(
         from polyrlt.plot.surface import draw_envelopes
 
         return draw_envelopes(envelopes, ax, view)
-    scene = scene_of(
-        subject,
+    options = PictureOptions(
         keep=keep,
         at=at,
         labels=labels,
@@ -87,10 +92,24 @@ def draw(
         window=window,
         view=view,
         title=title,
+        directed=directed,
     )
+    if is_graphed(subject):
+        from polyrlt.plot.graphs import draw_sheet
+
+        return draw_sheet(_sheet(subject, options), ax)
+    scene = scene_of(subject, **options)
     from polyrlt.plot import canvas
 
     return canvas.draw(scene, ax)
+
+
+def _sheet(subject: Pictured, options: PictureOptions) -> Sheet:
+    known = signature(draw).parameters
+    for name, value in options.items():
+        if name not in ("directed", "title") and (name not in known or value is not known[name].default):
+            raise InputError(f"`{name}` is for the picture of a set, not for the graph of an inequality")
+    return sheet_of(subject, options.get("directed"), options.get("title", ""))
 
 
 def save_picture(
@@ -107,6 +126,10 @@ def save_picture(
             path,
             explore(subject, **options).to_html(include_plotlyjs=True, div_id="polyrlt", config={"displaylogo": False}),
         )
+    elif kind == "tex" and is_graphed(subject):
+        from polyrlt.plot.graphs import sheet_in_tikz
+
+        write_text(path, sheet_in_tikz(_sheet(subject, options)))
     elif kind == "tex":
         from polyrlt.plot.tikz import tikz
 
@@ -123,4 +146,6 @@ def explore(subject: Pictured, **options: Unpack[PictureOptions]) -> Figure:
 
     It takes the keywords of `draw`, and needs the extra `explore`.
     """
+    if is_graphed(subject):
+        raise InputError("this view is for sets in three variables; the graph of an inequality is flat, so use draw")
     return interactive.figure(scene_of(subject, **options))

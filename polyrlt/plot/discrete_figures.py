@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from polyrlt.models.model import Model, formulation_of
 from polyrlt.plot import draw
-from polyrlt.plot.labels import constraint_label, name_label
+from polyrlt.plot.labels import formula_label, name_label
 from polyrlt.plot.scene import STYLES
 from polyrlt.problems import SetPacking
 from polyrlt.rlt.identities import Packing
@@ -75,7 +75,7 @@ def figure_3_2(figure: Figure) -> None:
         ax.text(
             0.62 * np.cos(way),
             -0.85,
-            constraint_label(packing.row.constraint),
+            formula_label(packing.row.constraint),
             ha="center",
             fontsize=12,
             math_fontfamily="cm",

@@ -16,7 +16,7 @@ from matplotlib.transforms import Affine2D
 from numpy.typing import NDArray
 
 from polyrlt.algebra.notation import latex_name, latex_number
-from polyrlt.algebra.polynomial import Constraint
+from polyrlt.algebra.polynomial import Constraint, Polynomial
 
 SIZE = 10
 Floats = NDArray[np.float64]
@@ -37,10 +37,11 @@ def name_label(name: str) -> str:
     return f"${latex_name(name)}$" if _is_tame(name) else words(name)
 
 
-def constraint_label(constraint: Constraint) -> str:
-    if not all(map(_is_tame, constraint.variables)):
-        return words(str(constraint))
-    return "$" + constraint.latex().replace(r"\le ", r"\leq ").replace(r"\ge ", r"\geq ") + "$"
+def formula_label(formula: Constraint | Polynomial) -> str:
+    if not all(map(_is_tame, formula.variables)):
+        return words(str(formula))
+    written = formula.latex().replace(r"\le ", r"\leq ").replace(r"\ge ", r"\geq ")
+    return "$" + written.replace("eq -", "eq {-}") + "$"  # a sign, without the room of a difference
 
 
 def point_label(point: Sequence[Fraction]) -> str:

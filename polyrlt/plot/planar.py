@@ -11,7 +11,7 @@ from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Constraint
 from polyrlt.plot.frame import FEASIBLE, add_legend, floats, stroke
 from polyrlt.plot.geometry import Shape
-from polyrlt.plot.labels import Labeller, constraint_label, point_label
+from polyrlt.plot.labels import Labeller, formula_label, point_label
 from polyrlt.plot.scene import Layer, Scene
 
 Note = tuple[Point | Constraint, Annotation]
@@ -82,5 +82,5 @@ def label(scene: Scene, ax: Axes) -> list[Note]:
         notes.append((vertex, labeller.point(vertex, text)))
     for corners, _, constraint in scene.lines:
         if constraint is not None:
-            notes.append((constraint, labeller.line(corners, constraint_label(constraint))))
+            notes.append((constraint, labeller.line(corners, formula_label(constraint))))
     return notes

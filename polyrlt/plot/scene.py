@@ -25,7 +25,8 @@ from polyrlt.rlt.conversions import source_of
 from polyrlt.rlt.hierarchy import Hierarchy
 from polyrlt.rlt.relaxation import Relaxation, products_of
 
-Pictured = Drawable | Iterable[Drawable] | Mapping[str, Drawable] | Mapping[int, Drawable]  # a key is the set's label
+Item = Drawable | Constraint | str
+Pictured = Item | Iterable[Item] | Mapping[str, Item] | Mapping[int, Item]  # a key is the item's label
 
 MOST_MARKS = 5000  # feasible points or slices
 MOST_LABELS = {1: 16, 2: 16, 3: 10}  # vertices labelled unless the user insists
@@ -181,8 +182,11 @@ def scene_of(
     window: Iterable[Iterable[Number]] | None = None,
     view: tuple[float, float] | None = None,
     title: str = "",
+    directed: bool | None = None,
 ) -> Scene:
     """See `polyrlt.draw` for the arguments."""
+    if directed is not None:
+        raise InputError("`directed` is for the graph of an inequality, not for a set")
     at = at or {}
     items, formulation = _named_sets(subject, keep)
     first = next(iter(items.values()))

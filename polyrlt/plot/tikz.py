@@ -21,7 +21,7 @@ def _colour(code: str) -> str:
     return f"{{rgb,255:red,{red};green,{green};blue,{blue}}}"
 
 
-def _stroke(style: Style) -> str:
+def pen(style: Style) -> str:
     dashes = " ".join(f"{('on', 'off')[k % 2]} {1.2 * length:g}pt" for k, length in enumerate(style.dashes))
     return f"draw={_colour(style.line)}, thick" + (f", dash pattern={dashes}" if dashes else "")
 
@@ -68,7 +68,7 @@ def _commands(scene: Scene, ax: Axes, notes: Sequence[planar.Note]) -> Iterable[
         )
     yield from (rf"\draw[gray, very thin] {path(*line.corners)}" for line in scene.lines)
     for layer in scene.layers:
-        yield from outline(layer.shape, _stroke(layer.style), f"fill={_colour(layer.style.line)}, radius=1.5pt")
+        yield from outline(layer.shape, pen(layer.style), f"fill={_colour(layer.style.line)}, radius=1.5pt")
     for shape in scene.feasible:
         yield from outline(shape, "draw, ultra thick", "radius=2.5pt")
     yield rf"\draw[->] {path((x0, y0), (x1, y0))} node[right] {{${latex_name(scene.variables[0])}$}}"
@@ -84,7 +84,7 @@ def _commands(scene: Scene, ax: Axes, notes: Sequence[planar.Note]) -> Iterable[
         yield rf"\node[rotate={note.get_rotation():.1f}] at {pixel(centre)} {{${subject.latex()}$}}"
     for k, layer in enumerate(filter(caption, scene.layers)):
         swatch = f"(0,{-1.1 - 0.5 * k:g}) rectangle ++(0.7,0.3) ++(0,-0.15)"
-        look = f"{_stroke(layer.style)}, fill={_colour(layer.style.fill)}"
+        look = f"{pen(layer.style)}, fill={_colour(layer.style.fill)}"
         yield rf"\path[{look}] {swatch} node[right] {{{latex_words(caption(layer))}}}"
     if scene.title:
         yield rf"\node[above=14pt] at {path(((x0 + x1) / 2, y1))} {{{latex_words(scene.title)}}}"

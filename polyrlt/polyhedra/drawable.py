@@ -31,6 +31,7 @@ class Drawable:
         window: Iterable[Iterable[Number]] | None = None,
         view: tuple[float, float] | None = None,
         title: str = "",
+        directed: bool | None = None,
     ) -> Axes:
         """Draw it with matplotlib, and return the axes. The arguments are those of `polyrlt.draw`."""
         from polyrlt.plot import draw
@@ -47,4 +48,5 @@ class Drawable:
             window=window,
             view=view,
             title=title,
+            directed=directed,
         )

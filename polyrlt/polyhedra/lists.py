@@ -15,6 +15,7 @@ from polyrlt.base.errors import InputError
 from polyrlt.engines import audit
 from polyrlt.engines.linear import modulo
 from polyrlt.engines.matrices import Matrix, matrix, no_rows, primitive
+from polyrlt.polyhedra.drawable import Drawable
 from polyrlt.polyhedra.normal_forms import constraint_order, point_order, sparse_equations, sparse_facets
 from polyrlt.polyhedra.space import Space
 from polyrlt.polyhedra.sums import InSums, in_sums
@@ -49,7 +50,7 @@ def first_rows(rows: R, count: int) -> R:
     return rows._first(count)  # noqa: SLF001
 
 
-class Facets(_Rows, Listing[Constraint]):
+class Facets(Drawable, _Rows, Listing[Constraint]):
     """Inequalities, each defined up to adding the equations; `in` and `==` know that."""
 
     def __init__(self, space: Space, reduced: Matrix, equations: Matrix) -> None:

@@ -10,13 +10,14 @@ from polyrlt.algebra.notation import Typeset, counted
 from polyrlt.algebra.polynomial import Constraint
 from polyrlt.algebra.table import Table, Tabular
 from polyrlt.base.errors import InputError
+from polyrlt.polyhedra.drawable import Drawable
 from polyrlt.polyhedra.lists import Facets
 from polyrlt.polyhedra.sums import in_sums
 from polyrlt.symmetry.group import Symmetry
 
 
 @dataclass(frozen=True, repr=False)
-class FacetClass(Typeset):
+class FacetClass(Drawable, Typeset):
     """`size` equivalent facets, each holding `vertices` vertices. `families` are the known ones that meet it."""
 
     facet: Constraint
@@ -38,8 +39,14 @@ class FacetClass(Typeset):
         return rf"{self.facet.latex()} \qquad \text{{({counted(self.size, 'facet')})}}"
 
 
+def variables_of(item: FacetClass) -> tuple[str, ...]:
+    """Those of its polyhedron, as far as they are known."""
+    symmetry = item._symmetry  # noqa: SLF001
+    return item.facet.variables if symmetry is None else symmetry.polyhedron.variables
+
+
 @dataclass(frozen=True, repr=False)
-class Classes(Tabular, Sequence[FacetClass]):
+class Classes(Drawable, Tabular, Sequence[FacetClass]):
     """The classes, simplest first. They are all there unless a limit ended the search: see `complete`."""
 
     variables: tuple[str, ...]
