@@ -14,6 +14,7 @@ from polyrlt.base.pace import paced, timed
 from polyrlt.base.stored import Stored
 
 T = TypeVar("T")
+W = TypeVar("W")
 Terms = Iterable[tuple[tuple[str, ...], Rational]]
 
 _GREEK = re.compile(
@@ -114,7 +115,7 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
-def shortened(items: Sequence[T], write: Callable[[T], str], gap: str, most: int = 24) -> list[str]:
+def shortened(items: Sequence[T], write: Callable[[T], W], gap: str, most: int = 24) -> list[W | str]:
     """The items written out; of a long list only the ends, around `gap` with the number left out.
 
     >>> shortened(range(100), str, "({} more)", most=4)
@@ -123,7 +124,7 @@ def shortened(items: Sequence[T], write: Callable[[T], str], gap: str, most: int
     if len(items) <= most:
         return [write(item) for item in items]
     tail = max(1, most // 6)
-    ends = [write(items[i]) for i in (*range(most - tail), *range(len(items) - tail, len(items)))]
+    ends: list[W | str] = [write(items[i]) for i in (*range(most - tail), *range(len(items) - tail, len(items)))]
     ends.insert(most - tail, gap.replace("{}", f"{len(items) - most:,}"))
     return ends
 

@@ -8,7 +8,8 @@ from typing import Protocol, SupportsIndex, overload
 
 from polyrlt.algebra.notation import Typeset, latex_number, name_list
 from polyrlt.algebra.numbers import Number, Rational, rational
-from polyrlt.algebra.polynomial import Polynomial, Values, name_of
+from polyrlt.algebra.polynomial import Constraint, Polynomial, Values, name_of
+from polyrlt.algebra.table import Prose, prose_text
 from polyrlt.base.errors import InputError, excerpt, unknown
 from polyrlt.base.pace import spend
 
@@ -55,14 +56,23 @@ class Point(tuple[Fraction, ...], Typeset):
 
     def assignment(self) -> str:
         """Such as "x = 1, y = 1/2"; in many dimensions, only the nonzero coordinates."""
-        shown = [f"{name} = {value}" for name, value in self.items() if value or len(self) <= 12]
-        return ", ".join(shown + (["the rest 0" if shown else "all 0"] if len(shown) < len(self) else []))
+        return prose_text(assignment_of(self))
 
     def __repr__(self) -> str:
         return "(" + ", ".join(map(str, self)) + ")"
 
     def latex(self) -> str:
         return r"\left(" + ", ".join(map(latex_number, self)) + r"\right)"
+
+
+def assignment_of(point: Point) -> Prose:
+    """Its `assignment`, with each equation as a formula."""
+    shown = [
+        Constraint(Polynomial({(name,): 1}) - value, "=") for name, value in point.items() if value or len(point) <= 12
+    ]
+    rest = ["the rest 0" if shown else "all 0"] if len(shown) < len(point) else []
+    items: Prose = [*shown, *rest]
+    return [part for item in items for part in (", ", item)][1:]
 
 
 class Array(Protocol):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from html import escape
 
@@ -12,6 +12,7 @@ from polyrlt.base.pace import paced, timed
 from polyrlt.base.stored import Stored
 
 Cell = object  # a number, a truth value, a formula, None for a gap, or anything else as text
+Prose = Sequence[str | Typeset]  # words and formulas in turn; a string will do
 
 SHOWN_ROWS = 60
 
@@ -35,6 +36,19 @@ def _html(cell: Cell) -> str:
     return escape(_text(cell)).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
 
 
+def prose_text(parts: Prose) -> str:
+    return "".join(map(str, parts))
+
+
+def prose_html(parts: Prose) -> str:
+    return "<p>" + "".join(map(_html, parts)) + "</p>"
+
+
+def prose_latex(parts: Prose) -> str:
+    """In math mode."""
+    return "".join(rf"\text{{{latex_words(part)}}}" if isinstance(part, str) else part.latex() for part in parts)
+
+
 @timed
 class Table:
     r"""Named columns and rows of numbers, words and formulas.
@@ -55,14 +69,18 @@ class Table:
     \end{tabular}
     """
 
+    _prose: Mapping[str, Prose] = {}  # the notes that hold formulas, by their text
+
     def __init__(
         self,
         columns: Sequence[str],
         rows: Sequence[Sequence[Cell]],
         title: str = "",
-        notes: Sequence[str] = (),
+        notes: Sequence[Prose] = (),
     ) -> None:
-        self.columns, self.rows, self.title, self.notes = list(columns), list(rows), title, list(notes)
+        self.columns, self.rows, self.title = list(columns), list(rows), title
+        self.notes = list(map(prose_text, notes))
+        self._prose = {text: list(note) for text, note in zip(self.notes, notes) if not isinstance(note, str)}
 
     def __getitem__(self, column: str) -> list[Cell]:
         if column not in self.columns:
@@ -117,7 +135,7 @@ class Table:
         body = shortened(self.rows, line, f'<tr><td colspan="{len(sides)}">({{}} more)</td></tr>', SHOWN_ROWS)
         table = f"<table><thead>{line(self.columns, 'th')}</thead><tbody>{''.join(body)}</tbody></table>"
         title = f"<p><b>{_html(self.title)}</b></p>" if self.title else ""
-        return title + table + "".join(f"<p>{_html(note)}</p>" for note in self.notes)
+        return title + table + "".join(prose_html(self._prose.get(note, [note])) for note in self.notes)
 
 
 @timed

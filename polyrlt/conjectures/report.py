@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, get_args
 
 from polyrlt.algebra.notation import counted, shortened
-from polyrlt.algebra.point import Point
-from polyrlt.algebra.table import Cell, Table, Tabular
+from polyrlt.algebra.point import Point, assignment_of
+from polyrlt.algebra.table import Cell, Prose, Table, Tabular, prose_html, prose_latex, prose_text
 from polyrlt.base.errors import unknown
 from polyrlt.conjectures.families import Member
 from polyrlt.facets.subject import Subject
@@ -120,20 +120,15 @@ class Report(Tabular):
         assert verdict.counterexample is not None
         return Counterexample(*finding[:3], verdict.counterexample)
 
-    def _notes(self) -> list[str]:
-        notes = [f"Smallest counterexample: {example}" for example in [self.counterexample] if example]
+    def _notes(self) -> list[Prose]:
+        notes: list[Prose] = [["Smallest counterexample: ", *_failure(c)] for c in [self.counterexample] if c]
         if smallest := self._smallest("face", "valid", "equation"):
             finding, verdict = smallest
-            notes.append(f"Smallest valid member that is no facet: {_origin(*finding[:3])} {finding_of(verdict)}")
+            notes.append(["Smallest valid member that is no facet: ", *_origin(*finding[:3]), finding_of(verdict)])
         for trial in (trial for trial in self.trials if trial.missing):
             missing = trial.missing or []
             notes.append(f"Missing on instance {trial.instance}: {counted(len(missing), 'class', 'classes')}")
-            notes += shortened(
-                missing,
-                lambda m: f"  {m.facet_class.facet}  ({m.covered:,} of {m.facet_class.size:,} covered)",
-                "  ... ({} more)",
-                12,
-            )
+            notes += shortened(missing, _coverage, "  ... ({} more)", 12)
         return [*notes, CAVEAT]
 
     def table(self) -> Table:
@@ -159,8 +154,17 @@ class Report(Tabular):
         return Table(columns, rows, notes=self._notes())
 
 
-def _origin(instance: object, name: str, member: Member) -> str:
-    return f"on instance {instance}, {name} gives {member}, which"
+def _coverage(missing: Missing) -> Prose:
+    return ["  ", missing.facet_class.facet, f"  ({missing.covered:,} of {missing.facet_class.size:,} covered)"]
+
+
+def _origin(instance: object, name: str, member: Member) -> Prose:
+    parameters = str(member).removeprefix(str(member.inequality))
+    return [f"on instance {instance}, {name} gives ", member.inequality, f"{parameters}, which "]
+
+
+def _failure(example: Counterexample) -> Prose:
+    return [*_origin(*example[:3]), "fails at ", *assignment_of(example.point)]
 
 
 class Counterexample(NamedTuple):
@@ -172,4 +176,11 @@ class Counterexample(NamedTuple):
     point: Point
 
     def __repr__(self) -> str:
-        return f"{_origin(*self[:3])} fails at {self.point.assignment()}"
+        return prose_text(_failure(self))
+
+    def _repr_html_(self) -> str:
+        return prose_html(_failure(self))
+
+    def latex(self) -> str:
+        """In math mode."""
+        return prose_latex(_failure(self))

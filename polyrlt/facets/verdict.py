@@ -8,8 +8,9 @@ from typing import Literal
 
 from polyrlt.algebra.notation import Typeset, latex_lines, latex_words
 from polyrlt.algebra.parse import Inequality
-from polyrlt.algebra.point import Point
+from polyrlt.algebra.point import Point, assignment_of
 from polyrlt.algebra.polynomial import Constraint
+from polyrlt.algebra.table import prose_latex
 from polyrlt.base.pace import timed
 from polyrlt.base.progress import Task
 from polyrlt.certificates.derivation import Derivation
@@ -91,7 +92,7 @@ class Verdict(Typeset):
         return f"{self.constraint} {finding_of(self)}{where}{proof}"
 
     def latex(self) -> str:
-        where = "" if self.counterexample is None else self.counterexample.latex()
+        where = "" if self.counterexample is None else prose_latex(assignment_of(self.counterexample))
         shown = self._shown()
         words = finding_of(self) + self._lead(shown)
         headline = rf"{self.constraint.latex()}\quad\text{{{latex_words(words)}}}{where}"

@@ -136,7 +136,7 @@ register(
     Kind("size", Size, "products terms"),
     Kind("substitution", Substitution),
     Kind("symmetry", Symmetry, "polyhedron kind", own.save_symmetry, own.load_symmetry, "_action"),
-    Kind("table", Table, "columns rows title notes"),
+    Kind("table", Table, "columns rows title notes _prose"),
     Kind("trial", Trial, "instance subject findings missing tested=_copy"),
     Kind("u form", UForm, "definitions rows normalization inverse polyhedron"),
     Kind("variable", Variable, "name terms owner"),

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from polyrlt.algebra.notation import Typeset
 from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Constraint
+from polyrlt.algebra.table import Prose, prose_latex, prose_text
 from polyrlt.base.progress import Task
 from polyrlt.engines.matrices import Matrix, blocks, signs
 from polyrlt.engines.redundancy import separate
@@ -19,7 +21,7 @@ Violation = tuple[Matrix, Matrix]  # a point, and a valid inequality that is neg
 
 
 @dataclass(frozen=True)
-class Answer:
+class Answer(Typeset):
     """Yes or no. A no comes with a `witness` point and a valid constraint that it `violates`."""
 
     witness: Point | None = None
@@ -28,8 +30,17 @@ class Answer:
     def __bool__(self) -> bool:
         return self.witness is None
 
+    def _prose(self) -> Prose:
+        if self.witness is None or self.violates is None:
+            return [str(bool(self))]
+        return ["False: ", self.witness, " violates ", self.violates]
+
     def __repr__(self) -> str:
-        return "True" if self else f"False: {self.witness} violates {self.violates}"
+        return prose_text(self._prose())
+
+    def latex(self) -> str:
+        """What a notebook shows, in math mode."""
+        return prose_latex(self._prose())
 
 
 def _has_rows(polyhedron: Descriptions) -> bool:
