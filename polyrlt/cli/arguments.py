@@ -13,6 +13,7 @@ from polyrlt.base.options import ENGINES
 from polyrlt.cli import commands
 from polyrlt.cli.demo import demo
 from polyrlt.cli.output import Output
+from polyrlt.facets.closures import TITLES
 from polyrlt.optimize import descent
 from polyrlt.optimize.branching import RULES
 from polyrlt.polyhedra.projection import METHODS
@@ -110,8 +111,13 @@ def parser() -> Parser:
     command(demo, file=False).add_argument("-o", "--output", default="polyrlt-demo.png", metavar="PICTURE")
     command(commands.hull, "--volume", "--classes", "--group", "--latex", "--checkpoint", "--scheduler")
     command(commands.project, *RELAXATION, "--keep", "--method", "--volume")
+    closure = command(commands.closure, "--volume")
+    closure.add_argument("--kind", choices=list(TITLES), required=True, help="which closure")
+    closure.add_argument("--rounds", type=int, default=1, metavar="N", help="how often to take it")
     command(commands.check, *RELAXATION, "--certificate").add_argument("inequality", help='such as "x1 + x2 <= 1"')
-    command(commands.rank, "--max-level").add_argument("inequality", help='such as "x1 + x2 <= 1"')
+    rank = command(commands.rank, "--max-level")
+    rank.add_argument("inequality", help='such as "x1 + x2 <= 1"')
+    rank.add_argument("--kind", choices=["rlt", *TITLES], default="rlt", help="which hierarchy")
     command(commands.separate, *RELAXATION, "--certificate").add_argument(
         "point", help='such as "1/2, 0, 1" or "x=1/2, y=0, z=1"'
     )

@@ -102,6 +102,16 @@ def project(given: Namespace) -> Output:
     return _described(given, subject.project(given.keep, method=given.method), [], level=subject.level)
 
 
+def closure(given: Namespace) -> Output:
+    """The lift-and-project, Lovász-Schrijver or Chvátal-Gomory closure. A polyhedron's variables count as integers."""
+    subject = _convex_set(_contents(given))
+    if isinstance(subject, Relaxation):
+        raise InputError("this file holds a relaxation; give the model, or a polyhedron")
+    model = subject if isinstance(subject, Model) else Model.from_polyhedron(subject, integer=True)
+    notes = [] if model is subject else ["All variables count as integers."]
+    return _described(given, model.closure(given.kind, given.rounds), notes, kind=given.kind, rounds=given.rounds)
+
+
 def check(given: Namespace) -> Output:
     """Tell whether an inequality is a facet, a lower face, an equation, never tight, or invalid."""
     subject = _subject(given)
@@ -122,7 +132,7 @@ def check(given: Namespace) -> Output:
 
 def rank(given: Namespace) -> Output:
     """Find the first level that implies an inequality, and a point that survives the level before."""
-    found = (model := _model(given)).rank(given.inequality, max_level=given.max_level)
+    found = (model := _model(given)).rank(given.inequality, given.kind, max_level=given.max_level)
     keys = ("kind", "status", "level", "at_least", "at_most", "point", "reason")
     data = {key: getattr(found, key) for key in keys} | {"bounds": list(map(str, found.bounds))}
     output = message(str(found), variables=model.variables, **data)

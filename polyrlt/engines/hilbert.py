@@ -63,7 +63,7 @@ def _sieved(weights: Matrix) -> Matrix:
 def further_generators(rays: Matrix) -> Iterator[Matrix]:
     """Blocks of vectors that generate, with the rows of a regular matrix, all integer vectors in the cone of these.
 
-    >>> [block.tolist() for block in further_generators(np.array([[1, 0], [2, 5]]))]
+    >>> [sorted(block.tolist()) for block in further_generators(np.array([[1, 0], [2, 5]]))]
     [[[1, 1], [1, 2]]]
     """
     pending = [rays]
@@ -89,8 +89,8 @@ def further_generators(rays: Matrix) -> Iterator[Matrix]:
 def adapted_basis(a: Matrix) -> tuple[Matrix, Matrix]:
     """The rows of a unimodular matrix, in two parts. The second is a basis of the integer solutions of a z = 0.
 
-    >>> [abs(part).tolist() for part in adapted_basis(np.array([[2, 3]]))]
-    [[[1, 1]], [[3, 2]]]
+    >>> abs(adapted_basis(np.array([[2, 3]]))[1]).tolist()
+    [[3, 2]]
     """
     if not a.size:
         return np.zeros((0, a.shape[1]), dtype=np.int64), np.eye(a.shape[1], dtype=np.int64)

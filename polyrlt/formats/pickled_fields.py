@@ -92,12 +92,21 @@ def load_indexed(indexed: IndexedVariables) -> None:
 def save_polyhedron(P: Polyhedron) -> Fields:
     """Without the model whose hull it is, since that model's families are functions."""
     content, core = contents.polyhedron_data(P, text=False), core_of(P)
-    return {"content": content, "engine": core.data.engine, "symmetric": core.symmetries is not None}
+    source: Fields = {key: value for key, value in (("name", core.name), ("owner", core.owner)) if value}
+    return {"content": content, "engine": core.data.engine, "symmetric": core.symmetries is not None} | source
 
 
-def load_polyhedron(P: Polyhedron, content: contents.PolyhedronData, engine: Engine | None, symmetric: bool) -> None:
+def load_polyhedron(
+    P: Polyhedron,
+    content: contents.PolyhedronData,
+    engine: Engine | None,
+    symmetric: bool,
+    name: str = "",
+    owner: int | None = None,
+) -> None:
     vars(P).update(vars(contents.polyhedron_from(content)))
     core_of(P).data.engine, core_of(P).symmetries = engine, shadow_symmetries if symmetric else None
+    core_of(P).name, core_of(P).owner = name, owner
 
 
 def save_optimum(best: Optimum) -> Fields:

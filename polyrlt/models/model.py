@@ -31,6 +31,7 @@ from polyrlt.polyhedra.polyhedron import Polyhedron, core_of, polyhedron_of
 if TYPE_CHECKING:
     from polyrlt.certificates.certificate import Certificate
     from polyrlt.conjectures.families import InequalityFamily
+    from polyrlt.facets.closures import ClosureKind
     from polyrlt.facets.cone import FacetCone
     from polyrlt.facets.envelope import Envelope
     from polyrlt.facets.verdict import Verdict
@@ -78,6 +79,8 @@ class Model(Drawable, Typeset):
         if not isinstance(name, str):
             raise InputError(
                 f"Model(name) makes an empty model, and its name must be text, unlike this {type(name).__name__}"
+                + "; Model.from_polyhedron(P, binary=..., integer=...) makes a model of it"
+                * isinstance(name, Polyhedron)
             )
         self.name = name
         self._owner = int.from_bytes(os.urandom(8))
@@ -116,6 +119,25 @@ class Model(Drawable, Typeset):
         from polyrlt.formats.ecosystem import from_matrices
 
         return from_matrices(A, b, A_eq, b_eq, c, binary, integer, lower, upper)
+
+    @staticmethod
+    def from_polyhedron(
+        polyhedron: Polyhedron, *, binary: bool | Variables = (), integer: bool | Variables = ()
+    ) -> Model:
+        """A model whose LP relaxation is the polyhedron, within 0 and 1 for the binary variables.
+
+        One that is made from a closure has the objective of the first model, and accepts its variables.
+
+        binary, integer: variables, or True for all that the other does not list. The rest are continuous.
+
+        >>> Model.from_polyhedron(Polyhedron(["x >= 0", "y >= 0", "2 x + 2 y <= 3"]), integer=True)
+        Model with 2 variables and 1 constraint
+          2 x + 2 y <= 3
+          x, y integer >= 0
+        """
+        from polyrlt.rlt.conversions import from_polyhedron
+
+        return from_polyhedron(polyhedron, binary, integer)
 
     @staticmethod
     def from_sympy(
@@ -251,7 +273,7 @@ class Model(Drawable, Typeset):
         """The closed convex hull of the feasible set."""
         formulation = self._formulation
         hull = polyhedron_of(formulation.space, feasible.hull(formulation, engine and checked("engine", engine)))
-        core_of(hull).origin = _origin(self.copy())
+        core_of(hull).origin, core_of(hull).owner = _origin(self.copy()), self._owner
         return hull
 
     def check(self, inequality: Inequality) -> Verdict:
@@ -274,7 +296,7 @@ class Model(Drawable, Typeset):
 
         At a limit of size or time, the result holds the range that is proved. The objective plays no part.
 
-        kind: the hierarchy.
+        kind: "rlt", or a kind of `closure`, whose rounds are then the levels.
         max_level: the last level to try; by default the top, or 8 if there is none.
 
         >>> from polyrlt.problems import StableSet
@@ -438,6 +460,21 @@ class Model(Drawable, Typeset):
         from polyrlt.rlt.choices import from_arguments
 
         return from_arguments.hierarchy(self, levels, keep, factors, over)
+
+    def closure(self, kind: ClosureKind, rounds: int = 1) -> Polyhedron:
+        """The exact closure of the LP relaxation, taken so many times. The rows must be linear.
+
+        kind: "lift-and-project" intersects the hulls in which one variable is discrete. "lovasz-schrijver" is the
+            operator N, the projection of level 1. "chvatal-gomory" rounds the right side of every valid inequality
+            with integer coefficients, which are 0 on the continuous variables.
+
+        >>> from polyrlt.problems import StableSet
+        >>> StableSet(4).closure("chvatal-gomory").maximize("x1 + x2 + x3 + x4").value
+        Fraction(4, 3)
+        """
+        from polyrlt.facets.closures import closure
+
+        return closure(self._formulation, kind, rounds)
 
     # Equivalent models
 

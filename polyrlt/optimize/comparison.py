@@ -14,7 +14,7 @@ from polyrlt.base.errors import InputError, excerpt, unknown
 from polyrlt.models.model import Model
 from polyrlt.optimize.answers import Bound, about, fits_float
 from polyrlt.polyhedra.containment import Answer
-from polyrlt.polyhedra.polyhedron import Polyhedron
+from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
 from polyrlt.rlt.relaxation import Relaxation
 
 Rival = int | Relaxation | Polyhedron | Bound | Model
@@ -79,8 +79,11 @@ class Comparison(Tabular):
         names = [name for name, entry in self.entries.items() if entry.shadow is not None]
         answers = {(a, b): self.contains(a, b) for a in names for b in names if a != b}
         strict = {(a, b) for a, b in answers if answers[a, b] and not answers[b, a]}
+        first_equal = {b: next(a for a in names if a == b or (answers[a, b] and answers[b, a])) for b in names}
         lines = []
         for a, b in combinations(names, 2):
+            if first_equal[a] != a or first_equal[b] not in (a, b):  # the first of equal sets speaks for all
+                continue
             a, b = (b, a) if (b, a) in strict else (a, b)
             if (a, b) in strict:
                 if not any((a, c) in strict and (c, b) in strict for c in names):
@@ -142,6 +145,12 @@ class Comparison(Tabular):
         )
 
 
+def _name(item: Relaxation | Polyhedron | Bound | Model) -> str:
+    if isinstance(item, Bound):
+        return item.relaxation
+    return (core_of(item) if isinstance(item, Polyhedron) else item).name or "polyhedron"
+
+
 def _entry(
     model: Model, name: str, item: Relaxation | Polyhedron | Bound | Model, keep: tuple[str, ...] | None
 ) -> Entry:
@@ -176,7 +185,7 @@ def compare(
             raise InputError(
                 f"expected a level, a relaxation, a polyhedron, a bound or a linear model, not {excerpt(item)}"
             )
-        name = str(key) if key is not None else getattr(item, "name", None) or getattr(item, "relaxation", "polyhedron")
+        name = _name(item) if key is None else str(key)
         name += f" ({len(entries) + 1})" * (name in entries)
         entries[name] = _entry(model, name, item, shown)
     if not entries:

@@ -13,17 +13,21 @@ import numpy as np
 
 from polyrlt.algebra.numbers import Rational
 from polyrlt.algebra.parse import as_names
-from polyrlt.algebra.polynomial import Polynomial, Values, Variable
+from polyrlt.algebra.polynomial import Monomial, Polynomial, Values, Variable
 from polyrlt.base.errors import InputError, LimitError, whole_number
-from polyrlt.base.pace import timed
+from polyrlt.base.options import settings
+from polyrlt.base.pace import paced, timed
 from polyrlt.base.progress import Task
 from polyrlt.engines.matrices import Matrix
+from polyrlt.engines.sparse import System
+from polyrlt.facets.closures import LiftedRound, on_system, start
 from polyrlt.models.formulation import Formulation, Row, bound_rows
 from polyrlt.models.model import Model, formulation_of
 from polyrlt.optimize.answers import Bound
 from polyrlt.optimize.convex import ConvexForm, scaled_problem
 from polyrlt.optimize.referee import Referee, Scaled
 from polyrlt.optimize.scaling import Scaling, size_of
+from polyrlt.polyhedra.polyhedron import core_of
 from polyrlt.rlt.choices.degrees import UnitBox, equation_blocks
 from polyrlt.rlt.choices.quadratic import quadratic_form
 from polyrlt.rlt.choices.squares import convex_powers
@@ -103,6 +107,66 @@ def lasserre(model: Model, level: int = 1, *, means: Values | None = None) -> Bo
     matrices = [(g, level - (g.degree + 1) // 2) for g in slacks if g.terms]
     build = partial(_with_moments, Relaxation(formulation, blocks, "moments"), matrices)
     return Referee(formulation, None, valid=not means, boxed=True).bound(build, f"Lasserre level {level}")
+
+
+Moments = tuple[list[Monomial], list[Polynomial]]  # a basis, and the matrix on it row by row
+
+
+def _conditioned(matrix: Moments, name: str, factor: Polynomial, lifted: LiftedRound) -> Moments:
+    """Times x or 1 - x. The row of x then repeats the first or vanishes, and would only trouble the solver."""
+    basis, entries = matrix
+    kept = [k for k, b in enumerate(basis) if b != (name,)]
+    products = (factor * entries[i * len(basis) + j] for i in kept for j in kept)
+    return [basis[k] for k in kept], [lifted.linearize(p, name) for p in paced(products)]
+
+
+def _nested_moments(model: Formulation, system: System, rounds: int) -> tuple[Relaxation, list[Moments]]:
+    """Each round multiplies the rows and the matrices of the one before, unprojected, and adds a matrix of its own."""
+    basis: list[Monomial] = [(), *((name,) for name in model.discrete)]
+    own = [(Polynomial({a: 1}) * Polynomial({b: 1}), (*a, *b, *basis[1])[0]) for a in basis for b in basis]
+    literals = [(name, row.slack) for name in model.discrete for row in bound_rows(name, model.domains[name])]
+    matrices: list[Moments] = []
+    for _ in range(rounds):
+        system = (lifted := LiftedRound(model, system, "lovasz-schrijver")).system
+        matrices = [_conditioned(matrix, name, factor, lifted) for matrix in matrices for name, factor in literals]
+        matrices.append((basis, [lifted.linearize(p, name) for p, name in own]))
+    rows = replace(on_system(model, system, []), objective=model.objective, sense=model.sense)
+    return Relaxation(rows, [Block(ONE, rows.rows)], "N"), matrices
+
+
+@timed
+def lovasz_schrijver(model: Model, rounds: int = 1) -> Bound:
+    """The bound over N+ of Lovász and Schrijver, applied so many times to a linear model with binary variables.
+
+    Continuous variables may occur, and stay out of the semidefinite matrix. `Model.closure` gives N, exactly.
+
+    >>> from polyrlt.problems import StableSet
+    >>> lovasz_schrijver(StableSet(5))
+    N+ round 1 gives the upper bound 1 (numeric: not proved)
+    """
+    import cvxpy
+
+    formulation, rounds = formulation_of(model), whole_number(rounds, "the number of rounds", least=1)
+    for name in (name for name in formulation.discrete if not formulation.domains[name].is_binary):
+        raise InputError(f"N+ needs binary variables, and {name} is {formulation.domains[name]}; see Model.binary_form")
+    system = core_of(start(formulation, "lovasz-schrijver")).data.some_system()
+    if not formulation.is_affine(formulation.objective):
+        raise InputError("N+ bounds a linear objective; see Model.linearize, or bound(1, sdp=True)")
+    n = len(formulation.discrete)
+    needed = min(rounds, n)  # round n is the hull
+    if n >= MOST_SIDE or len(system) * (2 * n) ** needed > settings.max_rows:
+        what = f"matrices of {MOST_SIDE} rows" if n >= MOST_SIDE else f"{settings.max_rows:,} products (max_rows)"
+        raise LimitError(f"N+ round {rounds} in {n} binary variables is beyond the limit of {what}")
+    with Task("forming moment matrices"):
+        relaxation, matrices = _nested_moments(formulation, system, needed)
+
+    def build(scaling: Scaling) -> Scaled:
+        form = ConvexForm(relaxation, scaling=scaling)
+        for basis, entries in paced(matrices, n * n):
+            form.constraints.append(cvxpy.reshape(form.array(entries), (len(basis), len(basis)), order="C") >> 0)
+        return scaled_problem(form)
+
+    return Referee(formulation, relaxation, valid=True).bound(build, f"N+ round {rounds}")
 
 
 def _curvature(f: Polynomial, names: Sequence[str]) -> tuple[Matrix, Rational]:

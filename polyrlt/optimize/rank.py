@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from math import inf
 from typing import Literal, NamedTuple
 
@@ -14,13 +15,15 @@ from polyrlt.algebra.polynomial import Constraint
 from polyrlt.algebra.table import Cell, Table, Tabular
 from polyrlt.base.errors import Incomplete, InputError, LimitError, unknown, whole_number
 from polyrlt.base.progress import Task
+from polyrlt.facets.closures import TITLES, ClosureKind
 from polyrlt.facets.subject import Subject
 from polyrlt.models.formulation import Formulation
 from polyrlt.models.model import Model, formulation_of
 from polyrlt.optimize import rlt_levels
+from polyrlt.optimize.closure_levels import Rounds, last_round
 from polyrlt.polyhedra.oracle import Lowest
 
-RankKind = Literal["rlt"]
+RankKind = Literal["rlt", ClosureKind]
 RankStatus = Literal["found", "invalid", "never", "limit"]
 
 ENDLESS_LEVELS = 8  # so many are tried unasked where a hierarchy has no top
@@ -30,13 +33,16 @@ class Levels(NamedTuple):
     """A kind of hierarchy. Its functions get the model with the inequality's slack as the objective to minimise."""
 
     title: str
-    # The exact optimum over a level, in the model's variables; None if the level is empty.
-    lowest: Callable[[Formulation, int], Lowest | None]
+    # Gives the function from a level to the exact optimum over it, in the model's variables, or to None if it is empty.
+    climb: Callable[[Formulation], Callable[[int], Lowest | None]]
     # The level after which nothing changes, if there is one, and whether it is known to be the hull.
     top: Callable[[Formulation], tuple[int, bool] | None] = lambda formulation: None
 
 
-KINDS: dict[RankKind, Levels] = {"rlt": Levels("RLT", rlt_levels.lowest, rlt_levels.top)}
+KINDS: dict[RankKind, Levels] = {
+    "rlt": Levels("RLT", lambda formulation: partial(rlt_levels.lowest, formulation), rlt_levels.top),
+    **{kind: Levels(title, partial(Rounds, kind), partial(last_round, kind)) for kind, title in TITLES.items()},
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -99,6 +105,7 @@ class _Search:
         self.formulation = replace(formulation_of(model), objective=self.constraint.slack, sense="minimize")
         self.formulation.require_polynomial()
         self.space, self.row = self.subject.space, self.subject.space.row(self.constraint.slack)
+        self.lowest = self.levels.climb(self.formulation)
         self.bounds: list[Fraction | float] = []
         self.point: Point | None = None
         self.at_most: int | None = None
@@ -108,7 +115,7 @@ class _Search:
         return Rank(self.constraint, self.kind, status, tuple(self.bounds), self.point, at_most, reason)
 
     def is_implied(self, level: int) -> bool:
-        found = self.levels.lowest(self.formulation, level)
+        found = self.lowest(level)
         if found is None or (violating := found.violating(self.row)) is None:
             return True
         body, self.point = self.constraint.body, self.space.point(violating)

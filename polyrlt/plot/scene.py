@@ -95,7 +95,8 @@ def _named_sets(
         for key, item in named.items():
             if not isinstance(item, Model | Polyhedron | Relaxation):
                 raise InputError(f"cannot draw {excerpt(item)}")
-            default = item.name if isinstance(item, Relaxation) else "hull" if isinstance(item, Model) else f"P{key}"
+            default = item.name if isinstance(item, Relaxation) else "hull" if isinstance(item, Model) else ""
+            default = default or (core_of(item).name if isinstance(item, Polyhedron) else "") or f"P{key}"
             label = (
                 str(key) if isinstance(subject, Mapping) else default if default not in sets else f"{default} ({key})"
             )

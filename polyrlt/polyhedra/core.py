@@ -50,6 +50,8 @@ class Core:
     directives: Directives = field(default_factory=Directives)
     symmetries: Callable[[System, Sequence[int]], list[Matrix]] | None = None  # finds some for `project` to use
     origin: Origin | None = None
+    name: str = ""  # for tables and legends
+    owner: int | None = None  # of the variables, if it was made from a model
 
     @cached_property
     def is_bounded(self) -> bool:

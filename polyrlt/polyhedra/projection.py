@@ -96,7 +96,8 @@ def _from_rows(rows: Matrix, engine: Engine | None) -> Descriptions:
     return Descriptions(System.from_cone(Cone(rows, no_rows(rows.shape[1]))), None, engine)
 
 
-def _orbit(vector: Matrix, symmetries: Sequence[Matrix], normal: Callable[[Matrix], Matrix] = primitive) -> Matrix:
+def orbit(vector: Matrix, symmetries: Sequence[Matrix], normal: Callable[[Matrix], Matrix] = primitive) -> Matrix:
+    """The images of a vector under permutations of its entries, each in its `normal` form."""
     if not symmetries:
         return vector[None]
     found = dict.fromkeys(map(tuple, (fresh := normal(vector[None])).tolist()))
@@ -137,11 +138,11 @@ def hull_by_oracle(oracle: Oracle, space: Space, engine: Engine | None, symmetri
                     facets.append(row)
                     if symmetries and not is_known:
                         confirmed.update(
-                            map(tuple, _orbit(row, symmetries, lambda rows: modulo(rows, equations)).tolist())
+                            map(tuple, orbit(row, symmetries, lambda rows: modulo(rows, equations)).tolist())
                         )
                     task.step()
                     continue
-                for generator in _orbit(answer.generator, symmetries):
+                for generator in orbit(answer.generator, symmetries):
                     generators.append(generator)
                     doubtful.update(dict.fromkeys(hull.add(generator[columns]).tolist()))
                     task.step(0)

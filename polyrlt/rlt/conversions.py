@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
 from typing import Literal
 
+from polyrlt.algebra.numbers import rational
+from polyrlt.algebra.parse import Variables, as_names
 from polyrlt.algebra.polynomial import Polynomial
 from polyrlt.base.errors import InputError, excerpt
-from polyrlt.models.domain import Domain, term_range, value_range
+from polyrlt.models.domain import BINARY, Domain, term_range, value_range
 from polyrlt.models.formulation import Formulation, Row
 from polyrlt.models.fractional_powers import approximated
-from polyrlt.models.model import Model, formulation_of
+from polyrlt.models.model import Model, formulation_of, model_of
 from polyrlt.polyhedra.core import Directives
 from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
 from polyrlt.rlt.relaxation import Relaxation, products_of
@@ -47,6 +50,35 @@ def as_formulation(subject: ConvexSet) -> Formulation:
     if isinstance(subject, Relaxation):
         objective = subject.linearize(source_of(subject).objective)
     return Formulation(dict.fromkeys(polyhedron.variables, Domain()), rows, objective, sense)
+
+
+def _absorbed(domain: Domain, side: Polynomial) -> Domain | None:
+    """The domain under a row in its variable alone; None if that would round the bound, or leave no value."""
+    slope = side.coefficient(side.variables[0])
+    end = rational(Fraction(-side.constant) / slope)
+    narrower = domain.within(end, None) if slope > 0 else domain.within(None, end)
+    if narrower == domain:
+        return domain
+    return None if narrower.is_empty or domain.is_binary or (domain.integer and end.denominator > 1) else narrower
+
+
+def from_polyhedron(polyhedron: Polyhedron, binary: bool | Variables, integer: bool | Variables) -> Model:
+    core, plain = core_of(polyhedron), as_formulation(polyhedron)
+    if binary is True and integer is True:
+        raise InputError("binary and integer cannot both be True; list the variables of one of them")
+    domains, kinds = dict(plain.domains), ((integer, Domain(integer=True)), (binary, BINARY))
+    for chosen, domain in sorted(kinds, key=lambda kind: kind[0] is not True):
+        names = plain.domains if chosen is True else () if chosen is False else as_names(chosen, plain.domains)
+        domains |= dict.fromkeys(names, domain)
+    rows: list[Row] = []
+    for row in plain.rows:
+        own = row.slack.variables
+        if len(own) == 1 and not row.is_equation and (narrower := _absorbed(domains[own[0]], row.slack)):
+            domains[own[0]] = narrower
+        else:
+            rows.append(Row(f"c{len(rows) + 1}", row.constraint))
+    objective = Polynomial(plain.objective.terms)
+    return model_of(Formulation(domains, tuple(rows), objective, plain.sense, core.owner), core.name)
 
 
 def as_relaxation(subject: Model | Relaxation, factors: Literal["bounds", "all"] = "bounds") -> Relaxation:

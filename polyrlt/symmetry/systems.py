@@ -38,9 +38,9 @@ def variable_automorphisms(kinds: Sequence[Hashable], polynomials: Iterable[Colo
     return graph_automorphisms([palette[c] for c in colours], np.array(edges, dtype=int).reshape(-1, 2), len(kinds))
 
 
-def shadow_symmetries(system: System, columns: Sequence[int]) -> list[Matrix]:
+def shadow_symmetries(system: System, columns: Sequence[int], worth: int = WORTH_ENTRIES) -> list[Matrix]:
     """Permutations of the kept `columns`, as positions among them, that extend to symmetries of the system."""
-    if len(system.entries) < WORTH_ENTRIES:
+    if len(system.entries) < worth:
         return []
     rows = list(map(system.row, range(len(system))))
     profiles: dict[int, list[tuple[int, int]]] = {j: [] for j in columns[1:]}

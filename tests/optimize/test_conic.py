@@ -143,3 +143,34 @@ def test_a_scaled_form_speaks_of_the_models_own_variables():
     assert list(form.vector.value[:2]) == pytest.approx([1000, 200], rel=1e-5)
     form.objective = cvxpy.Maximize(form.variables["x1"])
     assert form.bound().value == near(1010, 2)
+
+
+def test_n_plus_gives_cliques_and_wheels_in_one_round():
+    """Lovász and Schrijver, 1991: these constraints have N+ index 1, and N does not give them."""
+    found = pr.conic.lovasz_schrijver(pr.problems.StableSet(7))
+    assert (found.guarantee, found.value) == ("numeric", pytest.approx(1, abs=1e-5))
+    wheel = pr.problems.StableSet([(i, j) for i in range(1, 6) for j in (i % 5 + 1, 6)])
+    wheel.maximize(sum(wheel.x) + wheel.x[6])
+    assert wheel.bound(1).value > 2.1 and pr.conic.lovasz_schrijver(wheel).value == pytest.approx(2, abs=1e-5)
+
+
+@pytest.mark.slow
+def test_n_plus_needs_two_rounds_for_the_matchings_of_five_nodes():
+    """Stephen and Tunçel, 1999: the blossom on 2 k + 1 nodes has N+ rank k."""
+    m = pr.problems.Matching(5)
+    first, second = (pr.conic.lovasz_schrijver(m, rounds).value for rounds in (1, 2))
+    assert first > 2.01 and second == pytest.approx(2, abs=1e-4)
+
+
+@pytest.mark.parametrize("n", [2, pytest.param(3, marks=pytest.mark.slow)])
+def test_n_plus_needs_all_rounds_for_a_cropped_corner(n):
+    """Cook and Dash, 2001: x1 + ... + xn >= 1/2 has N+ rank n."""
+    m = pr.Model()
+    x = m.binary("x", n)
+    m.add(2 * sum(x) >= 1)
+    m.minimize(sum(x))
+    values = [pr.conic.lovasz_schrijver(m, rounds).value for rounds in (n - 1, n, 50)]
+    assert 0.5 < values[0] < 0.99 and values[1:] == pytest.approx([1, 1], abs=1e-5)
+    m.integer("z", lower=0, upper=2)
+    with pytest.raises(pr.InputError, match="binary variables"):
+        pr.conic.lovasz_schrijver(m)
