@@ -114,7 +114,9 @@ def parser() -> Parser:
     closure = command(commands.closure, "--volume")
     closure.add_argument("--kind", choices=list(TITLES), required=True, help="which closure")
     closure.add_argument("--rounds", type=int, default=1, metavar="N", help="how often to take it")
-    command(commands.check, *RELAXATION, "--certificate").add_argument("inequality", help='such as "x1 + x2 <= 1"')
+    command(commands.check, *RELAXATION, "--keep", "--certificate").add_argument(
+        "inequality", help='such as "x1 + x2 <= 1"'
+    )
     rank = command(commands.rank, "--max-level")
     rank.add_argument("inequality", help='such as "x1 + x2 <= 1"')
     rank.add_argument("--kind", choices=["rlt", *TITLES], default="rlt", help="which hierarchy")

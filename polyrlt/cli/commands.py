@@ -114,9 +114,11 @@ def closure(given: Namespace) -> Output:
 
 def check(given: Namespace) -> Output:
     """Tell whether an inequality is a facet, a lower face, an equation, never tight, or invalid."""
+    if given.certificate and given.keep is not None:
+        raise InputError("a certificate is about the whole set, not a shadow; leave out --keep or --certificate")
     subject = _subject(given)
-    found = subject.check(given.inequality)
-    variables = Subject(subject).space.variables
+    found = subject.check(given.inequality, keep=given.keep)
+    variables = found.kept or Subject(subject).space.variables
     keys = ("verdict", "dimension", "face_dimension", "counterexample")
     data, proof = {"variables": variables} | {key: getattr(found, key) for key in keys}, None
     if given.certificate and (found.is_valid or not isinstance(subject, Relaxation)):

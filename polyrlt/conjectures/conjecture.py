@@ -9,6 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from polyrlt.algebra.parse import Variables
 from polyrlt.algebra.polynomial import Constraint
 from polyrlt.base.errors import Incomplete, InputError, excerpt
 from polyrlt.base.progress import Task
@@ -17,7 +18,7 @@ from polyrlt.conjectures.report import Finding, Missing, Report, Trial
 from polyrlt.engines.cones import most_rays
 from polyrlt.engines.linear import modulo
 from polyrlt.engines.matrices import distinct, matrix, product
-from polyrlt.facets.subject import Subject
+from polyrlt.facets.subject import Subject, subject_of
 from polyrlt.facets.verdict import Verdict, judge
 from polyrlt.models.model import Model, formulation_of
 from polyrlt.polyhedra.oracle import Generated
@@ -116,6 +117,7 @@ def conjecture(
     group: Group = "affine",
     up_to_symmetry: bool = False,
     with_rows: bool = False,
+    keep: Variables | Callable[..., Variables] | None = None,
 ) -> Report:
     """Test families on `problem(n)` for each of the `sizes`, or on given (perhaps random) instances.
 
@@ -127,6 +129,8 @@ def conjecture(
     group: under which the missing facets are listed in classes, as for `Polyhedron.symmetry`.
     up_to_symmetry: let one member cover its whole class.
     with_rows: count a model's own linear rows and bounds as part of the description.
+    keep: test on each instance's shadow on these variables. "x" stands for x1, x2, ...; a function of the instance
+        can choose them.
 
     >>> from polyrlt.problems import quadric
     >>> report = conjecture([quadric.trivial, quadric.triangle], quadric.BooleanQuadric, sizes=[3, 4])
@@ -151,7 +155,7 @@ def conjecture(
     with Task("testing a conjecture, instance") as task:
         try:
             for label, subject in task.over(instances):
-                seen = Subject(subject)
+                seen = subject_of(subject, keep(subject) if callable(keep) else keep)
                 report.trials.append(_trial(label, seen, tested, complete, with_rows, group, up_to_symmetry))
         except Incomplete as stop:
             stop.partial["instances finished"] = report
@@ -168,6 +172,7 @@ def _own_facets(seen: Subject) -> list[Constraint]:
         raise InputError("with_rows needs instances that are models")
     formulation = formulation_of(seen.given)
     rows = [Member({}, row.constraint) for row in (*formulation.rows, *formulation.bounds()) if row.slack.degree == 1]
+    rows = [row for row in rows if all(name in seen.space.columns for name in row.inequality.variables)]
     return [row.inequality for row, verdict in zip(rows, _verdicts(seen, rows)) if verdict.is_facet]
 
 
@@ -182,10 +187,13 @@ def _trial(
 ) -> Trial:
     with Task("writing members") as task:
         named = [(f.name, member) for f in families for member in task.over(f.members(seen.given))]
+    for _, member in named if seen.kept else ():
+        seen.constraint(member.inequality)  # refuses the variables that are not kept
     verdicts = _verdicts(seen, [member for _, member in named])
     findings = [Finding(label, name, member, v.verdict, v.face_dimension) for (name, member), v in zip(named, verdicts)]
     missing = None
     if complete or (complete is None and _is_small(seen)):
         facets = [f.member.inequality for f in findings if f.verdict == "facet"]
         missing = _missing(seen, facets + (_own_facets(seen) if with_rows else []), group, up_to_symmetry)
-    return Trial(label, seen.given, findings, missing, seen.given.copy() if isinstance(seen.given, Model) else None)
+    copy = seen.given.copy() if isinstance(seen.given, Model) else None
+    return Trial(label, seen.given, findings, missing, copy, seen.kept)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, get_args
 
 from polyrlt.algebra.notation import counted, shortened
@@ -11,7 +11,7 @@ from polyrlt.algebra.point import Point, assignment_of
 from polyrlt.algebra.table import Cell, Prose, Table, Tabular, prose_html, prose_latex, prose_text
 from polyrlt.base.errors import unknown
 from polyrlt.conjectures.families import Member
-from polyrlt.facets.subject import Subject
+from polyrlt.facets.subject import subject_of
 from polyrlt.facets.verdict import Judgement, Verdict, finding_of, judge
 from polyrlt.models.model import Model
 from polyrlt.rlt.conversions import ConvexSet
@@ -45,6 +45,7 @@ class Trial:
     instance: its size, key or number.
     subject: the model, relaxation or polyhedron.
     missing: the classes of facets that are not covered; None where the hull was not enumerated.
+    kept: the variables of the shadow that was tested in its place, if any.
     """
 
     instance: object
@@ -52,6 +53,7 @@ class Trial:
     findings: list[Finding]
     missing: list[Missing] | None
     _copy: Model | None = field(default=None, repr=False, compare=False)
+    kept: tuple[str, ...] | None = None
 
     @property
     def complete(self) -> bool | None:
@@ -108,8 +110,8 @@ class Report(Tabular):
         trial, finding = min(
             found, key=lambda pair: (len(_tested(pair[0]).variables), len(pair[1].member.inequality.body.terms))
         )
-        seen = Subject(_tested(trial))
-        return finding, judge(seen.oracle, seen.space, finding.member.inequality)
+        seen = subject_of(_tested(trial), trial.kept)
+        return finding, replace(judge(seen.oracle, seen.space, finding.member.inequality), kept=seen.kept)
 
     @property
     def counterexample(self) -> Counterexample | None:
@@ -149,7 +151,7 @@ class Report(Tabular):
             "equations",
             "never tight",
             "invalid",
-            "hull described",
+            "shadow described" if any(trial.kept for trial in self.trials) else "hull described",
         ]
         return Table(columns, rows, notes=self._notes())
 

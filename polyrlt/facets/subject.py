@@ -4,18 +4,25 @@ from __future__ import annotations
 
 from functools import cached_property
 
-from polyrlt.algebra.parse import Inequality, as_constraint
+import numpy as np
+
+from polyrlt.algebra.notation import name_list
+from polyrlt.algebra.parse import Inequality, Variables, as_constraint, as_names
 from polyrlt.algebra.polynomial import Constraint
 from polyrlt.base.errors import InputError, excerpt
+from polyrlt.engines.matrices import Matrix, distinct, shortest
 from polyrlt.models.model import Model
-from polyrlt.polyhedra.oracle import Oracle, Shadow
+from polyrlt.polyhedra.oracle import Generated, Lowest, Oracle, Shadow
 from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
+from polyrlt.polyhedra.space import Space
 from polyrlt.rlt.conversions import ConvexSet, source_of
 from polyrlt.rlt.hull_oracle import oracle_of
 from polyrlt.rlt.relaxation import Relaxation, products_of
 
 
 class Subject:
+    kept: tuple[str, ...] | None = None  # the variables of a `Projection`
+
     def __init__(self, given: ConvexSet) -> None:
         if not isinstance(given, Model | Relaxation | Polyhedron):
             raise InputError(f"expected a model, a relaxation or a polyhedron, not {excerpt(given)}")
@@ -40,3 +47,62 @@ class Subject:
     def polyhedron(self) -> Polyhedron:
         given = self.given
         return given.hull() if isinstance(given, Model) else given.project() if isinstance(given, Relaxation) else given
+
+
+class Projection(Subject):
+    """The shadow of a subject on some of its variables. Only `polyhedron` computes it."""
+
+    def __init__(self, given: ConvexSet, keep: Variables) -> None:
+        self.given, self.whole = given, Subject(given)
+        own = self.whole.space.columns
+        self.kept = products_of(given).names(keep) if isinstance(given, Relaxation) else as_names(keep, own)
+        if not self.kept:
+            raise InputError("keep at least one variable")
+        if isinstance(given, Relaxation) and not set(self.kept) <= set(own):
+            self.whole = Subject(given.lifted)
+        self.space = Space(self.kept)
+
+    def constraint(self, value: Inequality) -> Constraint:
+        constraint = self.whole.constraint(value)
+        for name in (name for name in constraint.variables if name not in self.space.columns):
+            raise InputError(f"{constraint} has {name}, but the shadow keeps only {name_list(self.space.variables)}")
+        return constraint
+
+    @cached_property
+    def oracle(self) -> Oracle:
+        whole, columns = self.whole.oracle, [0, *map(self.whole.space.columns.__getitem__, self.space.variables)]
+        if isinstance(whole, Generated):
+            bases = None if whole.bases is None else whole.bases[:, columns]
+            return Generated(distinct(whole.points[:, columns]), whole.rays[:, columns], bases)
+        return _Projected(whole, columns)
+
+    def polyhedron(self) -> Polyhedron:
+        return (self.given.hull() if isinstance(self.given, Model) else self.given).project(self.kept)
+
+
+def subject_of(given: ConvexSet, keep: Variables | None) -> Subject:
+    return Subject(given) if keep is None else Projection(given, keep)
+
+
+class _Projected(Oracle):
+    """A row on the shadow is a row on the set, with zeros for the other columns."""
+
+    def __init__(self, whole: Oracle, columns: list[int]) -> None:
+        self.whole, self.columns, self.width = whole, columns, len(columns)
+
+    def _lifted(self, row: Matrix) -> Matrix:
+        lifted = np.zeros(self.whole.width, dtype=row.dtype)
+        lifted[self.columns] = row
+        return lifted
+
+    def _seen(self, answer: Lowest | None) -> Lowest | None:
+        return None if answer is None else Lowest(*(shortest(v[self.columns]) for v in answer if v is not None))
+
+    def lowest(self, row: Matrix) -> Lowest | None:
+        return self._seen(self.whole.lowest(self._lifted(row)))
+
+    def below(self, row: Matrix) -> Lowest | None:
+        return self._seen(self.whole.below(self._lifted(row)))
+
+    def face(self, row: Matrix) -> _Projected:
+        return _Projected(self.whole.face(self._lifted(row)), self.columns)

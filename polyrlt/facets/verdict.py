@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Literal
 
 from polyrlt.algebra.notation import Typeset, latex_lines, latex_words
-from polyrlt.algebra.parse import Inequality
+from polyrlt.algebra.parse import Inequality, Variables
 from polyrlt.algebra.point import Point, assignment_of
 from polyrlt.algebra.polynomial import Constraint
 from polyrlt.algebra.table import prose_latex
@@ -15,7 +15,7 @@ from polyrlt.base.pace import timed
 from polyrlt.base.progress import Task
 from polyrlt.certificates.derivation import Derivation
 from polyrlt.certificates.validity import FULL, Effort, has_general_integers, short_proof
-from polyrlt.facets.subject import Subject
+from polyrlt.facets.subject import subject_of
 from polyrlt.models.formulation import Formulation
 from polyrlt.models.model import Model, formulation_of
 from polyrlt.polyhedra.oracle import Oracle
@@ -33,7 +33,7 @@ class Verdict(Typeset):
     """`verdict` is "facet", "face", "equation", "valid" (never tight) or "invalid".
 
     `dimension` is the set's and `face_dimension` that of where the inequality is tight: -1 for nowhere.
-    An invalid inequality has a `counterexample` instead.
+    An invalid inequality has a `counterexample` instead. Where variables were `kept`, the set is the shadow on them.
     """
 
     constraint: Constraint
@@ -42,6 +42,7 @@ class Verdict(Typeset):
     face_dimension: int | None = None
     counterexample: Point | None = None
     _subject: ConvexSet | None = field(default=None, compare=False)
+    kept: tuple[str, ...] | None = None
 
     @property
     def is_valid(self) -> bool:
@@ -103,9 +104,11 @@ def finding_of(verdict: Verdict) -> str:
     """What is said of the inequality, in words."""
     if verdict.dimension == -1:
         return "is valid, because the set is empty"
+    shadow = "" if verdict.kept is None else " of the shadow"
+    dimensions = f"{verdict.face_dimension} of {verdict.dimension}"
     return {
-        "facet": f"is a facet (dimension {verdict.face_dimension} of {verdict.dimension})",
-        "face": f"is valid but no facet: its face has dimension {verdict.face_dimension} of {verdict.dimension}",
+        "facet": f"is a facet{shadow} (dimension {dimensions})",
+        "face": f"is valid but no facet{shadow}: its face has dimension {dimensions}",
         "equation": "holds with equality on the whole set",
         "valid": "is valid but never tight",
         "invalid": "is invalid: it fails at ",
@@ -131,8 +134,8 @@ def judge(oracle: Oracle, space: Space, constraint: Constraint) -> Verdict:
     return Verdict(constraint, verdict, whole, face)
 
 
-def check(subject: ConvexSet, inequality: Inequality) -> Verdict:
-    seen = Subject(subject)
+def check(subject: ConvexSet, inequality: Inequality, keep: Variables | None = None) -> Verdict:
+    seen = subject_of(subject, keep)
     constraint = seen.constraint(inequality)
     verdict = judge(seen.oracle, seen.space, constraint)
-    return replace(verdict, _subject=subject.copy() if isinstance(subject, Model) else subject)
+    return replace(verdict, _subject=subject.copy() if isinstance(subject, Model) else subject, kept=seen.kept)

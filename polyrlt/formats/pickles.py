@@ -137,11 +137,11 @@ register(
     Kind("substitution", Substitution),
     Kind("symmetry", Symmetry, "polyhedron kind", own.save_symmetry, own.load_symmetry, "_action"),
     Kind("table", Table, "columns rows title notes _prose"),
-    Kind("trial", Trial, "instance subject findings missing tested=_copy"),
+    Kind("trial", Trial, "instance subject findings missing tested=_copy kept"),
     Kind("u form", UForm, "definitions rows normalization inverse polyhedron"),
     Kind("variable", Variable, "name terms owner"),
     Kind("vector", Vector, "_entries"),
-    Kind("verdict", Verdict, "constraint verdict dimension face_dimension counterexample derivation _subject"),
+    Kind("verdict", Verdict, "constraint verdict dimension face_dimension counterexample derivation _subject kept"),
     Kind("verification", Verification, "inequality claims reason"),
 )
 # Errors

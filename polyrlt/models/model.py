@@ -276,10 +276,12 @@ class Model(Drawable, Typeset):
         core_of(hull).origin, core_of(hull).owner = _origin(self.copy()), self._owner
         return hull
 
-    def check(self, inequality: Inequality) -> Verdict:
+    def check(self, inequality: Inequality, *, keep: Variables | None = None) -> Verdict:
         """Judge an inequality or an equation on the hull: a facet, a lower face, never tight, or invalid?
 
         No facets are listed for it, so it reaches much larger models than `hull` does.
+
+        keep: judge it on the hull's shadow on these variables, which is not computed.
 
         >>> m = Model()
         >>> x = m.binary("x", 2)
@@ -289,7 +291,7 @@ class Model(Drawable, Typeset):
         """
         from polyrlt.facets.verdict import check
 
-        return check(self, inequality)
+        return check(self, inequality, keep)
 
     def rank(self, inequality: Inequality, kind: RankKind = "rlt", *, max_level: int | None = None) -> Rank:
         """The first level that implies an inequality, the bounds of the lower ones, and a point that survives them.

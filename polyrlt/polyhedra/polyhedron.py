@@ -333,8 +333,10 @@ class Polyhedron(Drawable, Typeset):
         """The exact maximum of a linear function, with a point and the duals that prove it."""
         return optimize(self._core, self._core.space.read_polynomial(objective), -1)
 
-    def check(self, inequality: Inequality) -> Verdict:
+    def check(self, inequality: Inequality, *, keep: Variables | None = None) -> Verdict:
         """Judge an inequality or an equation: a facet, a lower face, never tight, or invalid?
+
+        keep: judge it on the shadow on these variables, which is not computed.
 
         >>> square = Polyhedron(["0 <= x <= 1", "0 <= y <= 1"])
         >>> square.check("x + y <= 2")
@@ -344,7 +346,7 @@ class Polyhedron(Drawable, Typeset):
         """
         from polyrlt.facets.verdict import check
 
-        return check(self, inequality)
+        return check(self, inequality, keep)
 
     def certify(self, inequality: Inequality | None = None, *, point: Coordinates | None = None) -> Certificate:
         """Prove what an inequality is to the polyhedron, or find and prove a facet that cuts off `point`."""

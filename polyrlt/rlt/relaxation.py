@@ -172,11 +172,14 @@ class Relaxation(Drawable, Typeset):
             raise InputError("the U form needs rows that are linear in the variables outside the factors")
         return UForm(formulation, over, self._products.lifting)
 
-    def check(self, inequality: Inequality) -> Verdict:
-        """Judge an inequality or an equation on the projection, without computing that."""
+    def check(self, inequality: Inequality, *, keep: Variables | None = None) -> Verdict:
+        """Judge an inequality or an equation on the projection, without computing that.
+
+        keep: the variables to project on, which may name new ones; by default the model's.
+        """
         from polyrlt.facets.verdict import check
 
-        return check(self, inequality)
+        return check(self, inequality, keep)
 
     def certify(self, inequality: Inequality | None = None, *, point: Coordinates | None = None) -> Certificate:
         """Prove an inequality from these products, or find and prove one that cuts off `point`."""
