@@ -16,7 +16,7 @@ from polyrlt.engines.lp import LinearProgram
 from polyrlt.engines.native import DoubleDescription
 from polyrlt.engines.sparse import System
 from polyrlt.models import feasible
-from polyrlt.polyhedra import descriptions, lists, oracle
+from polyrlt.polyhedra import descriptions, lists, oracle, rewriting
 from polyrlt.problems import BooleanQuadric
 from polyrlt.symmetry import adjacency, orbits
 
@@ -59,7 +59,7 @@ def test_a_wrong_equation_or_sparse_form_is_withheld():
     flat = [(1, 0, 0), (0, 1, 0), (0, 0, 1)]
     with faulty(descriptions, "echelon", lambda rows: rows[:0]), reported:
         _ = pr.Polyhedron.from_points(flat).facets
-    with faulty(lists, "sparse_facets", lambda rows: rows + 1), reported:
+    with faulty(rewriting, "sparse_facets", lambda rows: rows + 1), reported:
         list(pr.Polyhedron.from_points(flat).facets)
     with faulty(lists, "sparse_equations", lambda rows: rows + 1), reported:
         list(pr.Polyhedron.from_points(flat).equations)
