@@ -59,6 +59,7 @@ from polyrlt.rlt.relaxation import LiftedRows, Relaxation
 from polyrlt.rlt.u_form import UForm
 from polyrlt.symmetry.action import Substitution
 from polyrlt.symmetry.classes import Classes, FacetClass
+from polyrlt.symmetry.forms import FacetForm
 from polyrlt.symmetry.group import Symmetry
 
 __all__ = [
@@ -84,6 +85,7 @@ __all__ = [
     "Expression",
     "FacetClass",
     "FacetCone",
+    "FacetForm",
     "Facets",
     "Finding",
     "FormulationSymmetry",

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from html import escape
+from itertools import chain
 
 from polyrlt.algebra.notation import Typeset, latex_number, latex_words, shortened
 from polyrlt.base.errors import unknown
@@ -70,6 +71,8 @@ class Table:
     """
 
     _prose: Mapping[str, Prose] = {}  # the notes that hold formulas, by their text
+    beneath: Mapping[int, Sequence[Sequence[Cell]]] = {}
+    """By the index of a row, further lines that are shown beneath it. They are no part of `rows` or of a column."""
 
     def __init__(
         self,
@@ -77,15 +80,21 @@ class Table:
         rows: Sequence[Sequence[Cell]],
         title: str = "",
         notes: Sequence[Prose] = (),
+        beneath: Mapping[int, Sequence[Sequence[Cell]]] | None = None,
     ) -> None:
         self.columns, self.rows, self.title = list(columns), list(rows), title
         self.notes = list(map(prose_text, notes))
         self._prose = {text: list(note) for text, note in zip(self.notes, notes) if not isinstance(note, str)}
+        self.beneath = dict(beneath or {})
 
     def __getitem__(self, column: str) -> list[Cell]:
         if column not in self.columns:
             raise unknown("column", column, self.columns)
         return [row[self.columns.index(column)] for row in self.rows]
+
+    def _blocks(self) -> list[list[Sequence[Cell]]]:
+        """Each row with the lines beneath it."""
+        return [[row, *self.beneath.get(k, ())] for k, row in enumerate(self.rows)]
 
     def _numeric(self) -> list[bool]:
         numbers = (int, float, Fraction, type(None))
@@ -93,13 +102,13 @@ class Table:
 
     def text(self, most: int | None = None) -> str:
         """Aligned columns; of more than `most` lines only the ends."""
-        cells = [self.columns, *([_text(cell) for cell in row] for row in paced(self.rows))]
-        widths, numeric = [max(map(len, column)) for column in zip(*cells)], self._numeric()
+        cells = [[self.columns], *([list(map(_text, row)) for row in block] for block in paced(self._blocks()))]
+        widths, numeric = [max(map(len, column)) for column in zip(*chain(*cells))], self._numeric()
 
         def line(row: Sequence[str]) -> str:
             return "  ".join(c.rjust(w) if n else c.ljust(w) for c, w, n in zip(row, widths, numeric)).rstrip()
 
-        lines = shortened(cells, line, "... ({} more)", most or len(cells))
+        lines = shortened(cells, lambda block: "\n".join(map(line, block)), "... ({} more)", most or len(cells))
         return "\n".join(filter(None, [self.title, *lines, *self.notes]))
 
     def __repr__(self) -> str:
@@ -111,7 +120,7 @@ class Table:
     def latex(self) -> str:
         """A `tabular` that needs no package."""
         alignment = "".join("r" if numeric else "l" for numeric in self._numeric())
-        head, *body = (" & ".join(map(_latex, row)) + r" \\" for row in paced((self.columns, *self.rows)))
+        head, *body = (" & ".join(map(_latex, row)) + r" \\" for row in paced((self.columns, *chain(*self._blocks()))))
         body = ["{}" + line if line[:1] in "[*" else line for line in body]  # \\ would read these as its own
         return "\n".join(
             [
@@ -132,7 +141,8 @@ class Table:
             cells = (f'<{tag} style="text-align:{side}">{_html(cell)}</{tag}>' for cell, side in zip(row, sides))
             return f"<tr>{''.join(cells)}</tr>"
 
-        body = shortened(self.rows, line, f'<tr><td colspan="{len(sides)}">({{}} more)</td></tr>', SHOWN_ROWS)
+        gap = f'<tr><td colspan="{len(sides)}">({{}} more)</td></tr>'
+        body = shortened(self._blocks(), lambda block: "".join(map(line, block)), gap, SHOWN_ROWS)
         table = f"<table><thead>{line(self.columns, 'th')}</thead><tbody>{''.join(body)}</tbody></table>"
         title = f"<p><b>{_html(self.title)}</b></p>" if self.title else ""
         return title + table + "".join(prose_html(self._prose.get(note, [note])) for note in self.notes)

@@ -17,6 +17,7 @@ from polyrlt.facets.closures import TITLES
 from polyrlt.optimize import descent
 from polyrlt.optimize.branching import RULES
 from polyrlt.polyhedra.projection import METHODS
+from polyrlt.polyhedra.rewriting import SIGNS
 from polyrlt.rlt.choices import linearization
 from polyrlt.rlt.choices.compact import SELECTIONS
 
@@ -57,6 +58,9 @@ OPTIONS: dict[str, Option] = {
     "--tree": {"metavar": "PICTURE", "help": "draw the search tree"},
     "--classes": {"action": "store_true", "help": "group the facets by symmetry"},
     "--group": {"choices": ["affine", "coordinates", "none"], "default": "affine", "help": "which symmetries"},
+    "--eliminate": {"metavar": "s,x5", "help": "write the facets without these variables, by means of the equations"},
+    "--nonnegative": {"action": "store_true", "help": "write the facets as a.x <= b with a >= 0"},
+    "--sense": {"choices": list(SIGNS), "help": "of the form that --nonnegative gives"},
     "--latex": {"action": "store_true", "help": "print the facets or the classes as a LaTeX table"},
     "--checkpoint": {"metavar": "FILE", "help": "keep the progress of --classes here, and resume from it"},
     "--scheduler": {"metavar": "ADDRESS", "help": "run --classes on this Dask cluster"},
@@ -72,6 +76,7 @@ OPTIONS: dict[str, Option] = {
 }
 LEVEL = ("--level", "--factors", "--over")
 RELAXATION = (*LEVEL, "--degree")
+WRITTEN = ("--eliminate", "--nonnegative", "--sense")
 COMMON = ("--json", *(f"--{name.replace('_', '-')}" for name in SETTINGS))
 
 
@@ -109,7 +114,7 @@ def parser() -> Parser:
         return sub
 
     command(demo, file=False).add_argument("-o", "--output", default="polyrlt-demo.png", metavar="PICTURE")
-    command(commands.hull, "--volume", "--classes", "--group", "--latex", "--checkpoint", "--scheduler")
+    command(commands.hull, *WRITTEN, "--volume", "--classes", "--group", "--latex", "--checkpoint", "--scheduler")
     command(commands.project, *RELAXATION, "--keep", "--method", "--volume")
     closure = command(commands.closure, "--volume")
     closure.add_argument("--kind", choices=list(TITLES), required=True, help="which closure")

@@ -16,11 +16,14 @@ from polyrlt.formats import Contents, read, tex, write
 from polyrlt.models.model import Model, model_of
 from polyrlt.plot import save_picture
 from polyrlt.polyhedra.drawable import Drawable
+from polyrlt.polyhedra.lists import rewritten
 from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
+from polyrlt.polyhedra.rewriting import Rewriting
 from polyrlt.problems import Colouring
 from polyrlt.rlt.choices.quadratic import with_triangles
 from polyrlt.rlt.conversions import ConvexSet, as_formulation, as_polyhedron
 from polyrlt.rlt.relaxation import Relaxation
+from polyrlt.symmetry.classes import Classes, rewritten_classes
 
 
 def _contents(given: Namespace) -> Contents:
@@ -62,7 +65,9 @@ def _notes(polyhedron: Polyhedron) -> list[str]:
     return notes + (["As in PORTA's traf, LOWER_BOUNDS and UPPER_BOUNDS are not constraints."] if any(box) else [])
 
 
-def _described(given: Namespace, polyhedron: Polyhedron, notes: list[str], **more: object) -> Output:
+def _described(
+    given: Namespace, polyhedron: Polyhedron, notes: list[str], how: Rewriting | None = None, **more: object
+) -> Output:
     if given.volume:
         more["volume"] = str(polyhedron.volume())
         if 0 <= polyhedron.dimension < len(polyhedron.variables):
@@ -70,24 +75,43 @@ def _described(given: Namespace, polyhedron: Polyhedron, notes: list[str], **mor
                 *notes,
                 "The volume is taken in the affine hull, where a cell of the integer lattice has volume 1.",
             ]
-    return described(polyhedron, notes, **more)
+    return described(polyhedron, notes, how, **more)
+
+
+def _rewriting(given: Namespace, polyhedron: Polyhedron) -> Rewriting | None:
+    """How the facets are to be written. A choice that cannot be met is refused before they are computed."""
+    if given.sense and not given.nonnegative:
+        raise InputError("--sense goes with --nonnegative")
+    if given.eliminate is None and not given.nonnegative:
+        return None
+    how = Rewriting(core_of(polyhedron).space, core_of(polyhedron).data.equations)
+    how = how if given.eliminate is None else how.eliminate(given.eliminate)
+    return how.nonnegative(given.sense or "<=") if given.nonnegative else how
 
 
 def hull(given: Namespace) -> Output:
     """Facets and vertices of a polyhedron, or of the convex hull of a model's feasible set."""
     polyhedron = as_polyhedron(_subject(given))
+    how = _rewriting(given, polyhedron)
     if not given.classes:
         if given.checkpoint or given.scheduler or given.group != "affine":
             raise InputError("--group, --checkpoint and --scheduler go with --classes")
-        output = _described(given, polyhedron, _notes(polyhedron))
-        return output._replace(text=lambda: tex.write(polyhedron).rstrip()) if given.latex else output
+        output = _described(given, polyhedron, _notes(polyhedron), how)
+        facets = polyhedron.facets if how is None else rewritten(polyhedron.facets, how)
+        if given.latex:
+            return output._replace(text=lambda: tex.numbered(polyhedron.equations + facets, facets.notes).latex())
+        return output
     found = polyhedron.classes(given.group, checkpoint=given.checkpoint, executor=given.scheduler)
     equations = [f"{equation} holds throughout" for equation in polyhedron.equations]
     volume = {"volume": str(polyhedron.volume())} if given.volume else {}
     equations += [f"volume: {value}" for value in volume.values()]
+
+    def shown() -> Classes:
+        return found if how is None else rewritten_classes(found, how)
+
     return Output(
-        lambda: plain_data(found) | {"equations": plain_data(polyhedron.equations)} | volume,
-        lambda: found.latex() if given.latex else "\n".join([str(found), *equations, *_notes(polyhedron)]),
+        lambda: plain_data(shown()) | {"equations": plain_data(polyhedron.equations)} | volume,
+        lambda: shown().latex() if given.latex else "\n".join([str(shown()), *equations, *_notes(polyhedron)]),
         found={"classes found": found},
     )
 

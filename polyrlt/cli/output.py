@@ -12,10 +12,12 @@ from polyrlt.algebra.point import Point
 from polyrlt.base.errors import Incomplete
 from polyrlt.base.pace import paced
 from polyrlt.engines.matrices import Matrix
-from polyrlt.polyhedra.lists import Equations, Facets, Generators, first_rows
+from polyrlt.polyhedra.lists import Equations, Facets, Generators, first_rows, rewritten
 from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
+from polyrlt.polyhedra.rewriting import Rewriting
 from polyrlt.polyhedra.space import Space
-from polyrlt.symmetry.classes import Classes
+from polyrlt.symmetry.classes import Classes, FacetClass, exception_of, without_forms
+from polyrlt.symmetry.forms import FacetForm, plain_parameters
 
 Json = int | float | str | Sequence["Json"] | Mapping[str, "Json"] | None
 
@@ -46,10 +48,7 @@ def plain_data(value: object) -> Json:
         return list(_rows(value.matrix))
     if isinstance(value, Classes):
         space = Space(value.variables)
-        classes = [
-            {"facet": space.row(c.facet.slack).tolist(), "size": c.size, "vertices": c.vertices, "families": c.families}
-            for c in value
-        ]
+        classes = [_class_data(item, space) for item in paced(value)]
         head = {
             key: getattr(value, key) for key in ("variables", "dimension", "group_order", "facet_count", "complete")
         }
@@ -63,6 +62,18 @@ def plain_data(value: object) -> Json:
     return value if value is None or isinstance(value, int | float) else str(value)
 
 
+def _class_data(item: FacetClass, space: Space) -> dict[str, object]:
+    def about(shown: FacetClass | FacetForm) -> dict[str, object]:
+        data = {"facet": space.row(shown.facet.slack).tolist(), "size": shown.size, "families": shown.families}
+        return {**data, "family": shown.family, "parameters": plain_parameters(shown.parameters)}
+
+    def marked(form: FacetForm | None = None) -> dict[str, object]:
+        return about(form or item) | ({"exception": True} if exception_of(item, form) else {})
+
+    more = {"vertices": item.vertices, "covered": item.covered, "explained": item.is_explained}
+    return {**marked(), **more, "forms": list(map(marked, item.forms))}
+
+
 def message(text: str, **data: object) -> Output:
     return Output(lambda: plain_data(data), lambda: text)
 
@@ -71,7 +82,7 @@ def _section(title: str, items: Collection[object]) -> list[str]:
     return [f"\n{title} ({len(items):,})", *(f"  {item}" for item in items)] if len(items) else []
 
 
-def described(polyhedron: Polyhedron, notes: list[str], **more: object) -> Output:
+def described(polyhedron: Polyhedron, notes: list[str], how: Rewriting | None = None, **more: object) -> Output:
     P = polyhedron
     if core_of(P).data.system is not None:  # converting first spares the linear programs that find redundant rows
         _ = P.vertices
@@ -82,6 +93,8 @@ def described(polyhedron: Polyhedron, notes: list[str], **more: object) -> Outpu
         "rays": P.rays,
         "lines": P.lines,
     }
+    found = {f"{title} found": items for title, items in lists.items() if len(items)}
+    lists["facets"] = facets = P.facets if how is None else rewritten(P.facets, how)
 
     def text() -> str:
         kind = (
@@ -92,12 +105,15 @@ def described(polyhedron: Polyhedron, notes: list[str], **more: object) -> Outpu
         names = f"({', '.join(P.variables)})" if len(P.variables) < 200 else name_list(P.variables)
         lines = [f"{kind} in {names}", *(f"{key}: {value}" for key, value in more.items()), *notes]
         for title in () if P.is_empty else ("equations", "facets", "vertices", "rays", "lines"):
-            lines += _section(title.capitalize(), lists[title])
+            lines += _section(title.capitalize(), lists[title]) + (facets.notes if title == "facets" else [])
         return "\n".join(lines)
 
-    head = {"variables": P.variables, "dimension": P.dimension}
-    found = {f"{title} found": items for title, items in lists.items() if len(items)}
-    return Output(lambda: plain_data(head | lists | more | ({"notes": notes} if notes else {})), text, found=found)
+    def data() -> Json:
+        head = {"variables": P.variables, "dimension": P.dimension}
+        exceptions = {"exceptions": len(facets.exceptions)} if how and how.sense else {}
+        return plain_data(head | lists | exceptions | more | ({"notes": notes} if notes else {}))
+
+    return Output(data, text, found=found)
 
 
 def incomplete(stop: Incomplete) -> Output:
@@ -123,5 +139,5 @@ def abridged(output: Output, reason: str) -> Output:
         elif isinstance(found, Sized) and (count := len(found)) > 1000:
             stop.partial[f"{title} but not printed"] = count
         else:
-            stop.partial[title] = found
+            stop.partial[title] = without_forms(found) if isinstance(found, Classes) else found
     return incomplete(stop)

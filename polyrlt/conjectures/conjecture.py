@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import inspect
-from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TypeVar
 
@@ -16,17 +15,16 @@ from polyrlt.base.progress import Task
 from polyrlt.conjectures.families import Families, InequalityFamily, Member, as_families
 from polyrlt.conjectures.report import Finding, Missing, Report, Trial
 from polyrlt.engines.cones import most_rays
-from polyrlt.engines.linear import modulo
-from polyrlt.engines.matrices import distinct, matrix, product
+from polyrlt.engines.matrices import distinct, matrix
 from polyrlt.facets.subject import Subject, subject_of
 from polyrlt.facets.verdict import Verdict, judge
 from polyrlt.models.model import Model, formulation_of
 from polyrlt.polyhedra.oracle import Generated
-from polyrlt.polyhedra.polyhedron import core_of
 from polyrlt.rlt.conversions import ConvexSet
+from polyrlt.symmetry.classify import apart_from
 from polyrlt.symmetry.discovery import column_automorphisms
-from polyrlt.symmetry.group import Group, action_of
-from polyrlt.symmetry.permutations import components, packed
+from polyrlt.symmetry.group import Group
+from polyrlt.symmetry.permutations import components
 
 Label = TypeVar("Label")
 MANY_MEMBERS = 300  # beyond this, members that a permutation of coordinates connects are tested once
@@ -59,25 +57,7 @@ def _is_small(seen: Subject) -> bool:
 
 
 def _missing(seen: Subject, facets: list[Constraint], group: Group, up_to_symmetry: bool) -> list[Missing]:
-    hull = seen.polyhedron()
-    found = hull.classes(group)
-    symmetry, space = found.symmetry, seen.space
-    assert symmetry is not None
-
-    def keys(constraints: Iterable[Constraint]) -> list[bytes]:
-        rows = distinct(
-            modulo(
-                matrix([space.row(c.slack).tolist() for c in constraints], space.width), core_of(hull).data.equations
-            )
-        )
-        return (
-            packed(action_of(symmetry).polytope.group.canonical(product(rows, action_of(symmetry).rows.T) == 0).sets)
-            if len(rows)
-            else []
-        )
-
-    counts = Counter(keys(facets))
-    covered = (Missing(item, counts[keys([item.facet])[0]]) for item in found)
+    covered = (Missing(*pair) for pair in apart_from(seen.polyhedron().classes(group), facets))
     return [entry for entry in covered if entry.covered < (1 if up_to_symmetry else entry.facet_class.size)]
 
 

@@ -5,7 +5,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NotRequired, TypedDict
 
@@ -25,12 +25,14 @@ from polyrlt.models.records import ConstraintData, FormulationData, NumberData, 
 from polyrlt.polyhedra.core import Directives
 from polyrlt.polyhedra.descriptions import Descriptions
 from polyrlt.polyhedra.polyhedron import Polyhedron, core_of, polyhedron_of
+from polyrlt.polyhedra.rewriting import Rewriting, Side
 from polyrlt.polyhedra.space import Space
 from polyrlt.rlt.factors import Listed
 from polyrlt.rlt.identities import Identities, Packing
 from polyrlt.rlt.products import Block
 from polyrlt.rlt.relaxation import Relaxation, products_of
-from polyrlt.symmetry.classes import Classes, FacetClass
+from polyrlt.symmetry.classes import Classes, FacetClass, rewriting_of, simplest_of
+from polyrlt.symmetry.forms import FacetForm, plain_parameters
 
 Integers = Sequence[str | int]
 ConeData = list[list[Integers] | Matrix]  # the rows, and the linear part
@@ -85,11 +87,31 @@ class RelaxationData(TypedDict):
     vanishing: Vanishing
 
 
+class FormData(TypedDict):
+    facet: ConstraintData
+    size: str | int | None
+    families: Sequence[str]
+    family: str | None
+    parameters: Mapping[str, object]
+
+
 class ClassData(TypedDict):
     facet: ConstraintData
     size: str | int
     vertices: int
     families: Sequence[str]
+    # From version 2 on:
+    covered: NotRequired[int | None]
+    family: NotRequired[str | None]
+    parameters: NotRequired[Mapping[str, object]]
+    simplest: NotRequired[ConstraintData]
+    forms: NotRequired[list[FormData]]
+
+
+class RewritingData(TypedDict):
+    equations: list[Integers]
+    eliminated: Sequence[str] | None
+    sense: Side | None
 
 
 class ClassesData(TypedDict):
@@ -98,6 +120,7 @@ class ClassesData(TypedDict):
     group_order: str | int
     complete: bool
     classes: list[ClassData]
+    rewriting: NotRequired[RewritingData]
 
 
 def _integers(entries: Sequence[int], text: bool) -> Integers:
@@ -228,25 +251,68 @@ def relaxation_from(saved: RelaxationData) -> Relaxation:
     )
 
 
+def _form_data(form: FacetForm, text: bool) -> FormData:
+    return {
+        "facet": records.constraint_data(form.facet, text),
+        "size": None if form.size is None else _integers([form.size], text)[0],
+        "families": form.families,
+        "family": form.family,
+        "parameters": plain_parameters(form.parameters),
+    }
+
+
+def _form_from(saved: FormData) -> FacetForm:
+    facet, size = records.constraint_from(saved["facet"]), None if saved["size"] is None else _whole([saved["size"]])[0]
+    return FacetForm(facet, size, tuple(saved["families"]), saved["family"], plain_parameters(saved["parameters"]))
+
+
 def _class_data(item: FacetClass, text: bool) -> ClassData:
-    facet, size = records.constraint_data(item.facet, text), _integers([item.size], text)[0]
-    return {"facet": facet, "size": size, "vertices": item.vertices, "families": item.families}
+    return {
+        "facet": records.constraint_data(item.facet, text),
+        "size": _integers([item.size], text)[0],
+        "vertices": item.vertices,
+        "families": item.families,
+        "covered": item.covered,
+        "family": item.family,
+        "parameters": plain_parameters(item.parameters),
+        "simplest": records.constraint_data(simplest_of(item), text),
+        "forms": [_form_data(form, text) for form in item.forms],
+    }
+
+
+def _class_from(saved: ClassData, how: Rewriting | None) -> FacetClass:
+    return FacetClass(
+        records.constraint_from(saved["facet"]),
+        _whole([saved["size"]])[0],
+        saved["vertices"],
+        tuple(saved["families"]),
+        covered=saved.get("covered"),
+        family=saved.get("family"),
+        parameters=plain_parameters(saved.get("parameters", {})),
+        _simplest=records.constraint_from(saved["simplest"]) if "simplest" in saved else None,
+        _forms=tuple(map(_form_from, saved.get("forms", ()))),
+        _rewriting=how,
+    )
 
 
 def classes_data(classes: Classes, text: bool) -> ClassesData:
-    return {
+    data: ClassesData = {
         "variables": classes.variables,
         "dimension": classes.dimension,
         "group_order": _integers([classes.group_order], text)[0],
         "complete": classes.complete,
         "classes": [_class_data(item, text) for item in classes],
     }
+    if classes and (how := rewriting_of(classes[0])):
+        equations = [_integers(row, text) for row in how.equations.tolist()]
+        data["rewriting"] = {"equations": equations, "eliminated": how.eliminated, "sense": how.sense}
+    return data
 
 
 def classes_from(saved: ClassesData) -> Classes:
-    items = (
-        FacetClass(records.constraint_from(c["facet"]), _whole([c["size"]])[0], c["vertices"], tuple(c["families"]))
-        for c in saved["classes"]
-    )
-    order = _whole([saved["group_order"]])[0]
-    return Classes(_names(saved["variables"]), saved["dimension"], order, tuple(items), saved["complete"])
+    space, how = Space(_names(saved["variables"])), None
+    if chosen := saved.get("rewriting"):
+        eliminated = None if chosen["eliminated"] is None else tuple(chosen["eliminated"])
+        how = Rewriting(space, matrix(list(map(_whole, chosen["equations"])), space.width), eliminated, chosen["sense"])
+    items = tuple(_class_from(item, how) for item in saved["classes"])
+    return Classes(space.variables, saved["dimension"], _whole([saved["group_order"]])[0], items, saved["complete"])

@@ -47,6 +47,7 @@ from polyrlt.rlt.product_set import ProductSet
 from polyrlt.rlt.relaxation import Relaxation
 from polyrlt.rlt.u_form import UForm
 from polyrlt.symmetry.action import Substitution
+from polyrlt.symmetry.classes import FacetClass
 from polyrlt.symmetry.group import Symmetry
 
 OldState = dict[str, Any]
@@ -154,6 +155,11 @@ def _symmetry(state: OldState) -> OldState:
     group = state.pop("_polytope").automorphisms
     _drop(state, "_columns _frame _rows _space _steps")
     return {"_action": action(state["polyhedron"], state["kind"], group)}
+
+
+@_migrates(FacetClass, "facet")
+def _facet_class(state: OldState) -> OldState:
+    return {"parameters": {}}
 
 
 @_migrates(Hierarchy, "_formulation")

@@ -28,8 +28,9 @@ from polyrlt.rlt.product_set import ProductSet
 from polyrlt.rlt.products import Block, Lifting, Size
 from polyrlt.rlt.relaxation import Relaxation, products_of
 from polyrlt.symmetry.action import Action
-from polyrlt.symmetry.classes import Classes
+from polyrlt.symmetry.classes import Classes, FacetClass
 from polyrlt.symmetry.discovery import Automorphisms
+from polyrlt.symmetry.forms import FacetForm, plain_parameters
 from polyrlt.symmetry.group import Symmetry, action_of
 from polyrlt.symmetry.orbits import Polytope
 from polyrlt.symmetry.systems import shadow_symmetries
@@ -207,6 +208,22 @@ def action(polyhedron: Polyhedron, kind: str, group: Automorphisms) -> Action:
 
 def load_symmetry(symmetry: Symmetry, generators: list[Matrix], order: int, labelling: Matrix) -> None:
     vars(symmetry)["_action"] = action(symmetry.polyhedron, symmetry.kind, Automorphisms(generators, order, labelling))
+
+
+def save_parameters(item: FacetClass | FacetForm) -> Fields:
+    return {"parameters": plain_parameters(item.parameters)}
+
+
+def load_parameters(item: FacetClass | FacetForm, parameters: Mapping[str, object]) -> None:
+    vars(item)["parameters"] = parameters
+
+
+def save_class(item: FacetClass) -> Fields:
+    return save_parameters(item) | {"forms": tuple(item.forms)}
+
+
+def load_class(item: FacetClass, parameters: Mapping[str, object] = {}, forms: tuple[FacetForm, ...] = ()) -> None:
+    vars(item).update(parameters=dict(parameters), _forms=forms)
 
 
 def save_classes(classes: Classes) -> Fields:

@@ -50,6 +50,7 @@ from polyrlt.polyhedra.disjunction import DisjunctiveSet
 from polyrlt.polyhedra.lists import Equations, Facets, Generators
 from polyrlt.polyhedra.optimum import Optimum
 from polyrlt.polyhedra.polyhedron import Polyhedron
+from polyrlt.polyhedra.rewriting import Rewriting
 from polyrlt.polyhedra.space import Space
 from polyrlt.polyhedra.sums import InSums
 from polyrlt.rlt.choices.binary_form import BinaryForm
@@ -64,6 +65,7 @@ from polyrlt.rlt.relaxation import LiftedRows, Relaxation
 from polyrlt.rlt.u_form import UForm
 from polyrlt.symmetry.action import Substitution
 from polyrlt.symmetry.classes import Classes, FacetClass
+from polyrlt.symmetry.forms import FacetForm
 from polyrlt.symmetry.group import Symmetry
 
 
@@ -74,6 +76,7 @@ def _all(cls: type) -> str:
 MODEL = Kind("model", Model, "name _indexed", own.save_model, own.load_model, "_owner _domains _rows _objective _sense")
 RELAXATION = Kind("relaxation", Relaxation, "", own.save_relaxation, own.load_relaxation, "name level _products")
 PROBLEM_FIELDS = "_place _edge_variables _row_sense _shipments _own"  # their public attributes go by their names
+CLASS_FIELDS = "facet size vertices families _symmetry covered family _simplest _rewriting"
 CVXPY_FIELDS = "_scaling _monomials _column _t _rows _problem _own"
 
 # What has a JSON record
@@ -107,9 +110,10 @@ register(
     Kind("envelope", Envelope, "function concave charge values domain pieces"),
     Kind("envelope certificate", EnvelopeCertificate, "point value piece weights"),
     Kind("equations", Equations, "space rows=_raw"),
-    Kind("facet class", FacetClass, "facet size vertices families _symmetry"),
+    Kind("facet class", FacetClass, CLASS_FIELDS, own.save_class, own.load_class, "parameters _forms"),
     Kind("facet cone", FacetCone, "polyhedron coefficients _subject"),
-    Kind("facets", Facets, "space rows=_raw _equations"),
+    Kind("facet form", FacetForm, "facet size families family", own.save_parameters, own.load_parameters, "parameters"),
+    Kind("facets", Facets, "space rows=_raw _equations _eliminated _sense"),
     Kind("family", InequalityFamily, "function name ranges"),
     Kind("finding", Finding, "instance family member verdict face_dimension"),
     Kind("generators", Generators, "space rows=_raw"),
@@ -136,7 +140,7 @@ register(
     Kind("size", Size, "products terms"),
     Kind("substitution", Substitution),
     Kind("symmetry", Symmetry, "polyhedron kind", own.save_symmetry, own.load_symmetry, "_action"),
-    Kind("table", Table, "columns rows title notes _prose"),
+    Kind("table", Table, "columns rows title notes _prose beneath"),
     Kind("trial", Trial, "instance subject findings missing tested=_copy kept"),
     Kind("u form", UForm, "definitions rows normalization inverse polyhedron"),
     Kind("variable", Variable, "name terms owner"),
@@ -174,6 +178,7 @@ register(
     Kind("product", Product, "factors row"),
     Kind("range lemma", Range, "name domain"),
     Kind("region", Region, "box branch cuts slabs"),
+    Kind("rewriting", Rewriting, "space equations eliminated sense"),
     Kind("rounding lemma", Rounding, "slack source"),
     Kind("row", Row, "name constraint"),
     Kind("scaling", Scaling, "origins units", None, own.load_scaling, "_images"),

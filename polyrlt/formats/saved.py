@@ -16,7 +16,7 @@ from polyrlt.rlt.relaxation import Relaxation
 from polyrlt.symmetry.classes import Classes
 
 Saved = Model | Polyhedron | Relaxation | Classes | certificate.Certificate
-VERSIONS = {"polyrlt-relaxation": (1, 2)}  # the other formats have version 1 alone
+VERSIONS = {"polyrlt-relaxation": (1, 2), "polyrlt-classes": (1, 2)}  # the other formats have version 1 alone
 LOADERS: dict[str, Callable[..., Saved]] = {
     "polyrlt-model": lambda saved: model_of(contents.model_from(saved), saved["name"]),
     "polyrlt-polyhedron": contents.polyhedron_from,
@@ -45,7 +45,7 @@ def write(subject: object) -> str:
         raise InputError(
             f"JSON holds a model, a polyhedron, a relaxation, classes or a certificate, not {excerpt(subject)}"
         )
-    version = 2 if "declared" in content else 1
+    version = 2 if "declared" in content or kind == "classes" else 1
     return (
         json.dumps({"format": f"polyrlt-{kind}", "version": version, "sha256": _checksum(content), "content": content})
         + "\n"

@@ -757,9 +757,9 @@ def model_of(formulation: Formulation, name: str = "") -> Model:
 
 
 def _origin(model: Model) -> Origin:
-    known = {family.name: partial(family.inequalities, model) for family in model.families}
+    families = {family.name: partial(family.members, model) for family in model.families}
     own = {"bound": formulation_of(model).bounds, "model row": lambda: formulation_of(model).rows}
-    return Origin(model, known or {name: partial(_constraints, rows) for name, rows in own.items()})
+    return Origin(model, families, {name: partial(_constraints, rows) for name, rows in own.items()})
 
 
 def _constraints(rows: Callable[[], Iterable[Row]]) -> list[Constraint]:

@@ -91,6 +91,7 @@ def _captioned(subject: object) -> tuple[list[tuple[str, Constraint]], list[str]
         caption = str(key) if isinstance(subject, Mapping) else ""
         if isinstance(item, FacetClass):
             words = ", ".join([counted(item.size, "facet"), *item.families])
+            words += f"; {item.covered:,} covered" if 0 < (item.covered or 0) < item.size else ""
             caption = caption or (f"class {key}: {words}" if isinstance(subject, Classes) else words)
             variables += variables_of(item)
         found += [(caption, c) for c in as_constraints(item.facet if isinstance(item, FacetClass) else item)]

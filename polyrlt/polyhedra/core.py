@@ -24,6 +24,7 @@ from polyrlt.polyhedra.space import Space
 
 DISPLAY_RAYS = 500_000  # showing a polyhedron converts it only if the result cannot be longer than this
 Ends = tuple[Rational, ...] | None
+Members = Iterable[tuple[Mapping[str, object], Constraint]]  # of a family, each after its parameters
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,8 @@ class Origin(NamedTuple):
     """The model whose hull a polyhedron is, and by name the functions that list its known inequalities."""
 
     model: object
-    known: Mapping[str, Callable[[], Iterable[Constraint]]]
+    families: Mapping[str, Callable[[], Members]]
+    own: Mapping[str, Callable[[], list[Constraint]]]  # its bounds and its rows
 
 
 @dataclass(eq=False)

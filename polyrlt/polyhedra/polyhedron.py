@@ -44,8 +44,9 @@ if TYPE_CHECKING:
     from polyrlt.facets.verdict import Verdict
     from polyrlt.formats.ecosystem import Arrays, CddMatrix
     from polyrlt.symmetry.classes import Classes
-    from polyrlt.symmetry.classify import ClassMethod, Labels
+    from polyrlt.symmetry.classify import ClassMethod
     from polyrlt.symmetry.group import Group, Symmetry
+    from polyrlt.symmetry.labels import Labels
     from polyrlt.symmetry.workers import Pool
 
 T = TypeVar("T")
@@ -224,7 +225,7 @@ class Polyhedron(Drawable, Typeset):
         checkpoint: FilePath | None = None,
         executor: Pool | None = None,
     ) -> Classes:
-        """The facets up to symmetry, with exact class sizes and a simple facet from each.
+        """The facets up to symmetry, with exact class sizes and a simple or known facet from each.
 
         group: as for `symmetry`.
         families: to label the classes with; a dict from names to inequalities, or on a model's hull what `@family`

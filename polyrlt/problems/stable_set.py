@@ -29,7 +29,7 @@ class StableSet(GraphModel):
     """x[i] is 1 if the node is chosen; one row for each edge.
 
     >>> StableSet([(1, 2), (2, 3), (3, 4), (4, 5), (5, 1)]).hull().classes()[-1]
-    x1 + x2 + x3 + x4 + x5 <= 2    (1 facet, odd hole)
+    x1 + x2 + x3 + x4 + x5 <= 2    (1 facet, odd hole; C = (1, 2, 3, 4, 5))
     """
 
     families = (nonnegativity, clique, odd_hole)

@@ -2,49 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
-from typing import Any, Literal, Protocol, get_args, runtime_checkable
+from typing import Literal, get_args
 
 import numpy as np
 
-from polyrlt.algebra.parse import Inequalities
 from polyrlt.algebra.polynomial import Constraint
-from polyrlt.base.errors import Incomplete, InputError, excerpt, unknown
+from polyrlt.base.errors import Incomplete, InputError, unknown
 from polyrlt.base.files import FilePath
 from polyrlt.base.options import overridden
+from polyrlt.base.pace import paced
 from polyrlt.base.progress import Task
 from polyrlt.engines import audit
 from polyrlt.engines.cones import most_rays
-from polyrlt.engines.matrices import Matrix, blocks, lexicographic, magnitude, matrix, primitive, product, roomy, signs
-from polyrlt.polyhedra.normal_forms import sparse_facets
-from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
+from polyrlt.engines.matrices import Matrix, blocks, matrix, primitive, product, signs
+from polyrlt.polyhedra.polyhedron import Polyhedron
+from polyrlt.polyhedra.rewriting import Rewriting
 from polyrlt.symmetry.action import Action
 from polyrlt.symmetry.adjacency import Decomposition, Search
 from polyrlt.symmetry.checkpoint import Checkpoint
 from polyrlt.symmetry.classes import Classes, FacetClass
+from polyrlt.symmetry.forms import FacetForm, Looks
 from polyrlt.symmetry.group import Group, Symmetry, action_of, symmetry
+from polyrlt.symmetry.labels import Cover, Labels, Source, covers, sources
 from polyrlt.symmetry.orbits import Orbit, digest, stacked
-from polyrlt.symmetry.permutations import components, inverse, packed
+from polyrlt.symmetry.permutations import components, packed
+from polyrlt.symmetry.representatives import by_simplicity, simplest, sparse_rows
 from polyrlt.symmetry.workers import Pool, Workers
 
 ClassMethod = Literal["auto", "list", "adjacency"]
 METHODS = get_args(ClassMethod)
-
-
-@runtime_checkable
-class Family(Protocol):
-    """What `@family` makes."""
-
-    @property
-    def name(self) -> str: ...
-    def inequalities(self, model: Any) -> Iterable[Constraint]: ...  # each has its own kind of model
-
-
-Labels = Family | Iterable[Family] | Mapping[str, Family | Inequalities]
-Known = Mapping[str, Inequalities | Callable[[], Inequalities]]  # by name, the inequalities or what lists them
-
-WHOLE_ORBIT = 250  # smaller orbits are searched through for their simplest facet
 
 
 def _by_listing(group: Action) -> list[Orbit]:
@@ -59,97 +48,59 @@ def _by_listing(group: Action) -> list[Orbit]:
     return list(map(Orbit, slacks, sizes.tolist(), tight[firsts].sum(axis=1).tolist()))
 
 
-def _ranked(rows: Matrix) -> Matrix:
-    """Keys for simplicity: few variables, small coefficients, one sign, small constant, early variables."""
-    a = roomy(rows[:, 1:], magnitude(rows) * rows.shape[1])
-    minority = np.minimum((a > 0).sum(axis=1), (a < 0).sum(axis=1))
-    sizes = [(a != 0).sum(axis=1), np.abs(a).sum(axis=1), np.abs(rows[:, 0]), minority]
-    return np.hstack([np.column_stack(sizes), (a == 0).astype(np.int64), -np.abs(a), -a, rows[:, :1]])
+def _class(found: Symmetry, looks: Looks, orbit: Orbit, row: Matrix, cover: Cover) -> FacetClass:
+    """The class whose simplest facet is `row`. It shows a known member, or else one that is news."""
+    group, size, families = action_of(found), orbit.size, tuple(cover.families)
+    space, plainest = group.space, group.space.constraint(row)
+    if known := cover.shown(size):
+        shown = FacetForm(known.constraint(space), size, families, known.source.name, known.parameters)
+    elif 0 < len(cover.own) < size:
+        shown = FacetForm(space.constraint(simplest(group, orbit, cover.own)), size, families)
+    else:
+        shown = FacetForm(plainest, size, families)
+    return FacetClass(
+        shown.facet,
+        size,
+        int((orbit.slacks[group.rows[:, 0] != 0] == 0).sum()),
+        families,
+        found,
+        covered=len(cover.labelled),
+        family=shown.family,
+        parameters=shown.parameters,
+        _simplest=plainest,
+        _forms=partial(looks.forms, shown, size, cover),
+        _rewriting=Rewriting(space, group.data.equations),
+    )
 
 
-def _simplest(group: Action, orbit: Orbit) -> Matrix:
-    """The simplest facet of a small orbit; in a large one, the best that a search from its canonical image finds."""
-    permutations, equations = group.polytope.group, group.data.equations
-
-    def best(slacks: Matrix) -> tuple[Matrix, Matrix]:
-        rows = sparse_facets(group.inequalities(slacks), equations)
-        first = lexicographic(_ranked(rows))[0]
-        return slacks[first], rows[first]
-
-    if orbit.size <= WHOLE_ORBIT:
-        return best(permutations.orbit(orbit.slacks))[1]
-    start = orbit.slacks[inverse(permutations.element(permutations.canonical(orbit.slacks[None] == 0).paths[0]))]
-    steps = group.steps
-    slacks, row = best(start[steps])
-    while not ((found := best(slacks[steps]))[1] == row).all():
-        slacks, row = found
-    return row
-
-
-def _labels(group: Action, orbits: list[Orbit], families: Known) -> list[list[str]]:
-    """For each orbit, the families that have a member in it."""
-    permutations, space = group.polytope.group, group.space
-    labels: list[list[str]] = [[] for _ in orbits]
-    if not orbits or not families:
-        return labels
-    keys = packed(permutations.canonical(np.array([orbit.slacks == 0 for orbit in orbits])).sets)
-    position, profiles = {key: i for i, key in enumerate(keys)}, {_profile(orbit.slacks) for orbit in orbits}
-    for name, members in families.items():
-        constraints = space.read_constraints(members() if callable(members) else members)
-        rows = [space.row(c.slack).tolist() for c in constraints if not c.is_equation and c.body.degree == 1]
-        for part in blocks(len(rows), len(group.rows)):
-            slacks = primitive(product(matrix(rows[part], space.width), group.rows.T))
-            slacks = slacks[[_profile(member) in profiles for member in slacks]]
-            for i in {position.get(key) for key in packed(permutations.canonical(slacks == 0).sets)}:
-                if i is not None and name not in labels[i]:
-                    labels[i].append(name)
-    return labels
-
-
-def _profile(slacks: Matrix) -> tuple[int, ...]:
-    return tuple(np.sort(slacks).tolist())
-
-
-def _classes(found: Symmetry, orbits: list[Orbit], families: Known, check: audit.Audit) -> Classes:
-    group, polyhedron = action_of(found), found.polyhedron
-    space = group.space
+def _classes(found: Symmetry, orbits: list[Orbit], known: list[Source], check: audit.Audit) -> Classes:
+    group, polyhedron, width = action_of(found), found.polyhedron, action_of(found).space.width
+    if not orbits:
+        return Classes(polyhedron.variables, polyhedron.dimension, found.order, (), True, found)
     if group.order == 1:
-        slacks = stacked(orbits, len(group.rows))
-        rows = sparse_facets(group.inequalities(slacks), core_of(polyhedron).data.equations) if orbits else slacks
+        rows = sparse_rows(group, stacked(orbits, len(group.rows)))
     else:
         with Task("choosing representatives", len(orbits)) as task:
-            rows = matrix([_simplest(group, orbit).tolist() for orbit in task.over(orbits)], space.width)
-    _confirm(group, orbits, rows, check)
-    labels, is_vertex = _labels(group, orbits, families), group.rows[:, 0] != 0
-    items = tuple(
-        FacetClass(
-            space.constraint(rows[i]),
-            orbits[i].size,
-            int((orbits[i].slacks[is_vertex] == 0).sum()),
-            tuple(labels[i]),
-            found,
-        )
-        for i in (lexicographic(_ranked(rows)) if orbits else ())
-    )
+            rows = matrix([simplest(group, orbit).tolist() for orbit in task.over(orbits)], width)
+    looks, covered, order = Looks(group), covers(group, orbits, known), by_simplicity(rows)
+    items = tuple(_class(found, looks, orbits[i], rows[i], covered[i]) for i in paced(order))
+    shown = matrix([group.space.row(item.facet.slack).tolist() for item in items], width)
+    _confirm(group, [orbits[i] for i in order], shown, check)
     return Classes(polyhedron.variables, polyhedron.dimension, found.order, items, True, found)
 
 
-def _known_families(polyhedron: Polyhedron, given: Labels | None) -> Known:
-    if not isinstance(given, Mapping):
-        items = [] if given is None else list(given) if isinstance(given, Iterable) else [given]
-        for item in (item for item in items if not isinstance(item, Family)):
-            raise InputError(f"expected families, or a dict from names to inequalities, not {excerpt(item)}")
-        given = {item.name: item for item in items}
-    origin = core_of(polyhedron).origin
-
-    def listed(name: str, item: Family | Inequalities) -> Inequalities | Callable[[], Inequalities]:
-        if not isinstance(item, Family):
-            return item
-        if origin is None:
-            raise InputError(f"this is no model's hull, so give {{{name!r}: family.inequalities(model)}}")
-        return partial(item.inequalities, origin.model)
-
-    return {**(origin.known if origin else {}), **{name: listed(name, item) for name, item in given.items()}}
+def apart_from(found: Classes, facets: Sequence[Constraint]) -> Iterator[tuple[FacetClass, int]]:
+    """Each class with how many of these facets it holds. It shows another facet, if it has one."""
+    assert found.symmetry is not None
+    group = action_of(found.symmetry)
+    orbits = [Orbit(group.slacks(item.facet), item.size, item.vertices) for item in found]
+    given = Source("", lambda: [({}, facet) for facet in facets], 0, is_own=True, is_label=False)
+    for item, orbit, cover in zip(found, orbits, covers(group, orbits, [given])):
+        if 0 < len(cover.own) < item.size:
+            other = group.space.constraint(simplest(group, orbit, cover.own))
+            yield replace(item, facet=other, covered=None, family=None, parameters={}, _forms=()), len(cover.own)
+        else:
+            yield item, len(cover.own)
 
 
 def _decomposition_pays(group: Action) -> bool:
@@ -168,7 +119,7 @@ def classes(
 ) -> Classes:
     if method not in METHODS:
         raise unknown("method", method, METHODS)
-    known = _known_families(polyhedron, families)
+    known = sources(polyhedron, families)
     with Task("classes"):
         check, found = audit.Audit(), symmetry(polyhedron, group)
         asked = method == "adjacency" or checkpoint is not None or executor is not None

@@ -1,0 +1,145 @@
+"""The different looks of the facets in one class.
+
+Two facets look alike if a symmetry that permutes the coordinates takes one to the other, or if they have the same
+right side and the same coefficients on variables of the same stem. Known facets are kept apart from the others.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+
+from polyrlt.algebra.notation import Typeset, counted, latex_words
+from polyrlt.algebra.polynomial import Constraint
+from polyrlt.base.progress import Task
+from polyrlt.engines import audit
+from polyrlt.engines.matrices import Matrix, matrix, primitive, product, stack
+from polyrlt.symmetry.action import Action
+from polyrlt.symmetry.discovery import coordinate_automorphisms
+from polyrlt.symmetry.labels import Cover, preferred
+from polyrlt.symmetry.permutations import PermutationGroup, packed
+from polyrlt.symmetry.representatives import by_simplicity, sparse_rows
+
+LISTED = 1000  # a larger class is sampled
+LISTED_SLACKS = 1_000_000  # and so is one with more facets times vertices
+
+Parameter = int | str | None | tuple["Parameter", ...]
+
+
+def _plain(value: object) -> Parameter:
+    """As a file can hold it: collections as tuples, and what is no integer as text."""
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    if isinstance(value, set | frozenset):
+        value = sorted(value, key=lambda item: (len(str(item)), str(item)))
+    if isinstance(value, tuple | list | range):
+        return tuple(map(_plain, value))
+    return value if value is None or isinstance(value, int | str) else str(value)
+
+
+def plain_parameters(parameters: Mapping[str, object]) -> dict[str, Parameter]:
+    return {name: _plain(value) for name, value in parameters.items()}
+
+
+def parameter_text(parameters: Mapping[str, object]) -> str:
+    def text(value: Parameter) -> str:
+        return f"({', '.join(map(text, value))}{',' * (len(value) == 1)})" if isinstance(value, tuple) else str(value)
+
+    return ", ".join(f"{name} = {text(value)}" for name, value in plain_parameters(parameters).items())
+
+
+@dataclass(frozen=True, repr=False)
+class FacetForm(Typeset):
+    """The facets of a class that look like `facet`.
+
+    size: how many there are; None if the class was only sampled, and may then have further forms.
+    families: those that give such facets. If there are any, they give all of them.
+    family, parameters: where `facet` comes from.
+    """
+
+    facet: Constraint
+    size: int | None
+    families: tuple[str, ...] = ()
+    family: str | None = None
+    parameters: Mapping[str, object] = field(default_factory=dict, compare=False)
+
+    def _remark(self) -> str:
+        return ", ".join(["sampled" if self.size is None else counted(self.size, "facet"), *self.families])
+
+    def __repr__(self) -> str:
+        return f"{self.facet}    ({self._remark()})"
+
+    def latex(self) -> str:
+        return rf"{self.facet.latex()} \qquad \text{{({latex_words(self._remark())})}}"
+
+
+class Looks:
+    """Sorts the facets of a group's classes by their looks."""
+
+    def __init__(self, group: Action) -> None:
+        self.group = group
+        self.stems = ["", *(re.split(r"[0-9_(\[]", name)[0] for name in group.space.variables)]
+
+    @cached_property
+    def renamings(self) -> PermutationGroup:
+        """The symmetries that permute the coordinates."""
+        if self.group.kind == "coordinates":
+            return self.group.polytope.group
+        if len(self.group.data.inner.linear):
+            return PermutationGroup.generated([], len(self.group.rows), 1)
+        return coordinate_automorphisms(self.group.rows).group()
+
+    def _are_alike(self) -> bool:
+        """Whether the group surely does nothing but permute coordinates."""
+        group = self.group
+        return group.order == 1 or (group.kind != "given" and group.order == self.renamings.order)
+
+    def _facets(self, shown: FacetForm, size: int, cover: Cover) -> Matrix:
+        """The slacks of the shown facet, and then of the whole class or of a sample with all known facets."""
+        group = self.group
+        start = group.slacks(shown.facet)
+        if size <= min(LISTED, LISTED_SLACKS // len(start)):
+            return group.polytope.group.orbit(start)
+        known = matrix([members[0].row for members in cover.labelled.values()], group.space.width)
+        slacks = stack(start[group.steps], primitive(product(known, group.rows.T)))
+        slacks = stack(slacks, *(values[group.steps[1:20]] for values in islice(slacks[len(group.steps) :], 10)))
+        return slacks[list({key: i for i, key in enumerate(packed(slacks == 0))}.values())]
+
+    def forms(self, shown: FacetForm, size: int, cover: Cover) -> tuple[FacetForm, ...]:
+        """First that of the shown facet, then the unknown ones, then the known; the simplest first."""
+        if size == 1 or (len(cover.labelled) in (0, size) and self._are_alike()):
+            return (shown,)
+        with Task("sorting a class by form"):
+            slacks = self._facets(shown, size, cover)
+            rows, keys = sparse_rows(self.group, slacks), packed(slacks == 0)
+            images = packed(self.renamings.canonical(slacks == 0).sets)
+        patterns: dict[bytes, tuple[tuple[str, int], ...]] = {}  # of the simplest facet with each image
+        alike: dict[object, list[int]] = {}
+        for i in by_simplicity(rows).tolist():
+            if images[i] not in patterns:
+                patterns[images[i]] = tuple(sorted((s, c) for s, c in zip(self.stems, rows[i].tolist()) if c))
+            alike.setdefault((patterns[images[i]], keys[i] in cover.labelled), []).append(i)
+        found, space = [], self.group.space
+        for part in sorted(alike.values(), key=lambda part: (0 not in part, keys[part[0]] in cover.labelled)):
+            members = [known for i in part for known in cover.labelled.get(keys[i], ())]
+            names = {known.source.name for known in members}
+            about = len(part) if len(slacks) == size else None, tuple(f for f in cover.families if f in names)
+            if 0 in part:
+                found.append(FacetForm(shown.facet, *about, shown.family, shown.parameters))
+            elif members:
+                best = preferred(members)
+                found.append(FacetForm(best.constraint(space), *about, best.source.name, best.parameters))
+            else:
+                found.append(FacetForm(space.constraint(rows[part[0]]), *about))
+        self._confirm(found)
+        return tuple(found)
+
+    def _confirm(self, forms: list[FacetForm]) -> None:
+        data, space = self.group.data, self.group.space
+        rows = matrix([space.row(form.facet.slack).tolist() for form in forms], space.width)
+        audit.Audit().extreme((rows, data.equations), data.generators or data.inner, "a form", least=audit.ALWAYS)
