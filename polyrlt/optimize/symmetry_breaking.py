@@ -8,7 +8,6 @@ from typing import Literal, get_args
 
 from polyrlt.algebra.listing import Items
 from polyrlt.algebra.notation import Typeset, counted, latex_lines
-from polyrlt.algebra.numbers import coprime
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.base.errors import unknown
 from polyrlt.base.pace import timed
@@ -18,7 +17,7 @@ from polyrlt.rlt.identities import Identities
 from polyrlt.symmetry.action import Substitution
 from polyrlt.symmetry.discovery import Automorphisms
 from polyrlt.symmetry.permutations import components
-from polyrlt.symmetry.systems import Coloured, variable_automorphisms
+from polyrlt.symmetry.systems import Coloured, shape_of, variable_automorphisms
 
 NarrowingKind = Literal["weak", "strong"]
 KINDS = get_args(NarrowingKind)
@@ -61,10 +60,7 @@ class FormulationSymmetry(Typeset):
         reduce = Identities({name: d for name, d in formulation.domains.items() if d.is_binary}).reduce
 
         def coloured(kind: str, polynomial: Polynomial) -> Coloured:
-            terms = reduce(polynomial).terms
-            return kind, frozenset(
-                zip((tuple(sorted(map(place.__getitem__, m))) for m in terms), coprime(terms.values()))
-            )
+            return kind, shape_of(reduce(polynomial), place)
 
         self._polynomials = {
             coloured("objective", formulation.objective),
