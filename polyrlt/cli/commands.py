@@ -14,6 +14,7 @@ from polyrlt.facets.subject import Subject
 from polyrlt.facets.verdict import shown_level
 from polyrlt.formats import Contents, read, tex, write
 from polyrlt.models.model import Model, model_of
+from polyrlt.optimize.rlt_levels import for_bound
 from polyrlt.plot import save_picture
 from polyrlt.polyhedra.drawable import Drawable
 from polyrlt.polyhedra.lists import rewritten
@@ -189,7 +190,12 @@ def verify(given: Namespace) -> Output:
 
 def bound(given: Namespace) -> Output:
     """Optimise the objective over an RLT relaxation (level 1 by default)."""
-    subject = _subject(given, default_level=1)
+    subject = _convex_set(_contents(given))
+    if isinstance(subject, Model) and not given.triangles and not given.sdp:
+        subject = for_bound(
+            subject, given.level, {"degree": given.degree, "factors": given.factors, "over": given.over}
+        )
+    subject = _relaxed(given, subject, default_level=1)
     if not isinstance(subject, Relaxation):
         if core_of(as_polyhedron(subject)).directives.objective is None:
             raise InputError("the file has no objective; `polyrlt convert` makes it an .lp file, where you can add one")

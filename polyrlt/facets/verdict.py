@@ -73,7 +73,10 @@ class Verdict(Typeset):
 
     @property
     def level(self) -> int | None:
-        """The lowest RLT level that implies the inequality, if `derivation` finds it."""
+        """The lowest RLT level that implies the inequality, if `derivation` finds it.
+
+        None also where the levels grow too large for that. `Model.rank` goes much further, and says why if it stops.
+        """
         return None if self.derivation is None else self.derivation.level
 
     def _shown(self) -> Derivation | None:

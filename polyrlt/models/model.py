@@ -556,6 +556,9 @@ class Model(Drawable, Typeset):
     ) -> Bound:
         """Optimise the objective over `rlt(level, **options)`.
 
+        Of a large level of a symmetric model, only the orbits of products and of monomials are built. The value is
+        the same, the limits count orbits, and the point is invariant.
+
         guarantee: "exact", "safe" (quicker), or "auto", which is exact up to 700 variables.
         sdp: add the semidefinite constraint; the result is then numeric.
 
@@ -566,7 +569,10 @@ class Model(Drawable, Typeset):
         >>> m.bound(1)
         RLT level 1 gives the lower bound 5/7, about 0.7142857143 (exact)
         """
-        return self.rlt(level, **options).bound(guarantee=guarantee, sdp=sdp)
+        from polyrlt.optimize.rlt_levels import for_bound
+
+        relaxation = self.rlt(level, **options) if sdp else for_bound(self, level, options)
+        return relaxation.bound(guarantee=guarantee, sdp=sdp)
 
     def solve(
         self,

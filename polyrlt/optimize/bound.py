@@ -6,6 +6,7 @@ from fractions import Fraction
 from math import floor
 from typing import Literal, get_args
 
+from polyrlt.algebra.point import Point
 from polyrlt.base.errors import InputError, unknown
 from polyrlt.base.progress import Task
 from polyrlt.engines.highs import FloatProgram
@@ -15,13 +16,15 @@ from polyrlt.engines.safe_bounds import guessed_optimum, lower_bound, rounded_du
 from polyrlt.engines.solution import Solution, value_at
 from polyrlt.models.domain import term_range
 from polyrlt.optimize.answers import Bound
-from polyrlt.polyhedra.space import Space
+from polyrlt.rlt.folding import Folded
 from polyrlt.rlt.product_set import ProductSet
+from polyrlt.rlt.products import lifted_names
 from polyrlt.rlt.relaxation import Relaxation, products_of
 
 Guarantee = Literal["auto", "exact", "safe"]
 
 VERTEX_COLUMNS = 2500  # beyond this, finding a vertex costs many times more than finding the value
+POINT_COLUMNS = 25_000  # an invariant optimum is written out for so many monomials
 EXACT_COLUMNS = 700  # exact pivots solve dense systems of this order in a fraction of a second
 
 
@@ -43,6 +46,20 @@ def _minimize(products: ProductSet, row: Matrix, guarantee: Guarantee) -> Soluti
         if isinstance(value := _safe_value(products, program.proposer, row), Fraction):
             return value
     return program.minimize(row)
+
+
+def _point(products: ProductSet, found: Point, names: tuple[str, ...]) -> Point:
+    """In the relaxation's variables; only in the model's `names` if others stood in for them, or they are too many."""
+    formulation, identities = products.formulation, products.identities
+    is_own = formulation.space.variables == names
+    if not isinstance(identities, Folded):
+        return found if is_own else Point(found[: len(names)], names)
+    place = formulation.space.columns
+    representatives = identities.unfolded(POINT_COLUMNS if is_own else 0) or {}
+    extra = sorted((m for m in representatives if len(m) > 1), key=lambda m: (len(m), sorted(place[v] for v in m)))
+    values = dict(zip(products.lifting.monomials[1:], found))
+    chosen = [*(identities.representative((name,)) for name in names), *map(representatives.__getitem__, extra)]
+    return Point((values.get(m, 0) for m in chosen), (*names, *lifted_names(formulation, extra)))
 
 
 def bound(relaxation: Relaxation, guarantee: Guarantee, sdp: bool) -> Bound:
@@ -69,10 +86,6 @@ def bound(relaxation: Relaxation, guarantee: Guarantee, sdp: bool) -> Bound:
     if found.status == "infeasible":
         return Bound("infeasible", None, "exact", formulation.sense, relaxation.name)
     assert found.status == "optimal" and found.point is not None
-    point = (
-        space.point(found.point)
-        if formulation.space.variables == names
-        else Space(names).point(found.point[: len(names) + 1])
-    )
+    point = _point(products, space.point(found.point), names)
     value = formulation.sign * scale * value_at(row, found.point)
     return Bound("optimal", value, "safe" if products.rounded else "exact", formulation.sense, relaxation.name, point)

@@ -45,6 +45,11 @@ KINDS: dict[RankKind, Levels] = {
 }
 
 
+def _written(point: Point) -> str:
+    is_uniform = len(point) > 6 and len(set(point)) == 1
+    return f"the point whose coordinates are all {point[0]}" if is_uniform else point.assignment()
+
+
 @dataclass(frozen=True, repr=False)
 class Rank(Tabular):
     """The first `level` of a hierarchy that implies an inequality.
@@ -90,7 +95,7 @@ class Rank(Tabular):
         """The bound at each level that does not imply the inequality."""
         rows: list[list[Cell]] = [[d, b if isinstance(b, Fraction) else "none"] for d, b in enumerate(self.bounds)]
         where = "It fails at" if self.status == "invalid" else f"Level {self.at_least - 1} still holds"
-        notes = [] if self.point is None else [f"{where} {self.point.assignment()}."]
+        notes = [] if self.point is None else [f"{where} {_written(self.point)}."]
         return Table(["level", "bound"] if rows else [], rows, f"{self.constraint} {self._finding()}", notes)
 
 
@@ -142,6 +147,8 @@ class _Search:
         last = max_level if max_level is not None else ENDLESS_LEVELS if top is None else top
         with Task("searching the levels") as task:
             while valid is not False and not (self.point is not None and self.formulation.holds_at(self.point)):
+                if len(self.bounds) == self.at_most:  # only the hull is left
+                    return self.result("found")
                 if top is not None and len(self.bounds) > top:
                     lead = "it is valid, but " if valid else ""
                     return self.result("never", f"{lead}the levels end at {top}, which is not the hull of this model")
@@ -161,5 +168,4 @@ def rank(model: Model, inequality: Inequality, kind: RankKind, max_level: int | 
     try:
         return search.run(most)
     except (LimitError, Incomplete) as stop:
-        is_settled = len(search.bounds) == search.at_most  # only the hull is left
-        return search.result("found") if is_settled else search.result("limit", str(stop))
+        return search.result("limit", str(stop))

@@ -43,10 +43,13 @@ class ProductSet:
     def size(self) -> Size:
         return size_of(self.blocks)
 
+    @property
+    def allowed(self) -> int:
+        """Where monomials vanish the count can be far too high, and the limit is met while building."""
+        return self.max_rows * (1000 if self.identities.packings else 1)
+
     def refuse_if_large(self) -> None:
-        # Where monomials vanish the count can be far too high, and the limit is met while building.
-        limit = self.max_rows * (1000 if self.identities.packings else 1)
-        if self.size.products > limit or self.size.terms > TERMS_PER_ROW * limit:
+        if self.size.products > self.allowed or self.size.terms > TERMS_PER_ROW * self.allowed:
             raise too_large(self.name, self.size, self.max_rows)
 
     @cached_property

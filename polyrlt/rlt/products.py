@@ -21,6 +21,7 @@ from polyrlt.rlt.factors import FactorSet
 from polyrlt.rlt.identities import Identities
 
 TERMS_PER_ROW = 50  # the limit on terms is this many times max_rows
+ADVICE = "Try a lower level or fewer variables (over=..., --over), or raise the limit (max_rows=..., --max-rows)"
 
 
 class Block(NamedTuple):
@@ -94,7 +95,7 @@ def size_of(blocks: Iterable[Block]) -> Size:
 def too_large(what: str, size: Size, max_rows: int) -> LimitError:
     return LimitError(
         f"{what} has {size}, beyond the limit of {max_rows:,} products and {TERMS_PER_ROW * max_rows:,} terms. "
-        "Try a lower level or fewer variables (over=..., --over), or raise the limit (max_rows=..., --max-rows)"
+        + ADVICE
     )
 
 
