@@ -97,6 +97,11 @@ class FloatProgram:
         self.columns = np.arange(n, dtype=np.int32)
         self._filled, self._factored = self._usable and self.solver.getNumNz() > 0, False
 
+    def sharpen(self) -> None:
+        """HiGHS's finest tolerances. Means of many variables' products are tiny, and the usual ones blur their rows."""
+        for side in ("primal", "dual"):
+            self.solver.setOptionValue(f"{side}_feasibility_tolerance", 1e-10)
+
     def set_row(self, row: int, constant: int | None, is_equation: bool) -> None:
         """Give a row another constant; None switches it off."""
         unit = 1 if self._units is None else int(self._units[0])

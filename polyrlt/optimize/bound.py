@@ -39,6 +39,8 @@ def _safe_value(products: ProductSet, program: FloatProgram, row: Matrix) -> Fra
 def _minimize(products: ProductSet, row: Matrix, guarantee: Guarantee) -> Solution | Fraction:
     """The exact solution, or a safe bound."""
     program = LinearProgram(products.lifting.system)
+    if isinstance(products.identities, Folded):
+        program.proposer.sharpen()
     hurried = guarantee == "safe" or (guarantee == "auto" and program.n > EXACT_COLUMNS)
     if hurried and program.proposer.solve(row[1:], basis=program.n <= VERTEX_COLUMNS) == "optimal":
         if solution := guessed_optimum(program.proposer, row):

@@ -71,7 +71,9 @@ def lowest(formulation: Formulation, level: int) -> Lowest | None:
         lifting = (products := products_of(relaxation).working).lifting
     except LimitError as error:  # without its advice on arguments that `rank` does not have
         raise LimitError(str(error).replace(ADVICE, "Raise it with options(max_rows=...) or --max-rows")) from None
-    found = LinearProgram(lifting.system).minimize(lifting.space.row(lifting.linearize(products.formulation.objective)))
+    program = LinearProgram(lifting.system)
+    program.proposer.sharpen()
+    found = program.minimize(lifting.space.row(lifting.linearize(products.formulation.objective)))
     if found.point is None:
         return None
     columns = [0, *(_column(products, name) for name in formulation.domains)]
