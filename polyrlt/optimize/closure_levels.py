@@ -14,7 +14,7 @@ from polyrlt.models.formulation import Formulation
 from polyrlt.polyhedra.oracle import Lowest, Shadow
 from polyrlt.polyhedra.polyhedron import core_of
 
-QUICK_ROWS = 3000  # a lifted round of this size costs less than a projection
+QUICK_ROWS = {"lift-and-project": 3000, "lovasz-schrijver": 12_000}  # so many cost less than a projection may
 MOST_PROJECTED = 12  # in more variables than this, rounds stay lifted as far as the limit on rows allows
 
 
@@ -74,7 +74,7 @@ class Rounds:
         def size() -> int:
             return int(len(self._system) * (2 * len(self.model.discrete)) ** (rounds - self.known))
 
-        most = QUICK_ROWS if len(self.model.domains) <= MOST_PROJECTED else settings.max_rows
+        most = QUICK_ROWS[self.kind] if len(self.model.domains) <= MOST_PROJECTED else settings.max_rows
         while self.known < rounds - 1 and size() > min(most, settings.max_rows):
             self._project(self.known + 1)
         if size() > settings.max_rows:

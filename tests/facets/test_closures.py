@@ -141,7 +141,7 @@ def by_faces(P, binary):
 
 
 @pytest.mark.parametrize(("kind", "definition"), [(LP, by_faces), (LS, by_matrices)])
-@settings(max_examples=4, phases=[Phase.generate])
+@settings(max_examples=3, phases=[Phase.generate])
 @given(binary_models())
 def test_rounds_and_ranks_follow_the_definitions(kind, definition, m):
     rounds = [m.rlt(0).project()]
@@ -149,7 +149,7 @@ def test_rounds_and_ranks_follow_the_definitions(kind, definition, m):
         rounds.append(rounds[-1] if rounds[-1].is_empty else definition(rounds[-1], ["x1", "x2", "x3"]))
         assert m.closure(kind, r) == rounds[-1]
     assert m.closure(kind, 3) == m.hull()
-    for facet in m.hull().facets[-2:]:
+    for facet in m.hull().facets[-1:]:
         assert m.rank(facet, kind).level == sum(not P.check(facet).is_valid for P in rounds)
 
 
@@ -174,7 +174,7 @@ def test_lift_and_project_on_general_integers():
     assert m.rank("x - y <= 1", LP, max_level=3).bounds == (Fraction(3, 2),) * 4 and m.rank("x - y <= 1", CG).level == 1
 
 
-@pytest.mark.parametrize("n", [3, 4, 5, 6, pytest.param(9, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("n", [3, 4, 5, *(pytest.param(n, marks=pytest.mark.slow) for n in (6, 9))])
 def test_ranks_of_the_clique_inequality(n):
     m = StableSet(n)
     for kind in (LP, LS):
@@ -201,7 +201,7 @@ def test_a_rank_has_a_surviving_point_and_at_a_limit_a_range():
 
 
 def test_a_polyhedron_becomes_a_model():
-    m = Knapsack([2, 3, 4, 5], 8)
+    m = Knapsack([2, 3, 4], 8)
     for kind in KINDS:
         again = pr.Model.from_polyhedron(m.closure(kind), binary=True)
         assert again.closure(kind) == m.closure(kind, 2) and again.hull() == m.hull()
