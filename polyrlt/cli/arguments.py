@@ -48,6 +48,7 @@ OPTIONS: dict[str, Option] = {
     "--over": {"metavar": "x1,x2", "help": "the variables that make factors"},
     "--keep": {"metavar": "x1,x2", "help": "the variables to project on"},
     "--at": {"metavar": "x4=0,x5=1", "help": "fix variables first"},
+    "--side-by-side": {"action": "store_true", "help": "draw each level on its own, in one frame of reference"},
     "--method": {"choices": [*METHODS, "slices"], "default": "auto", "help": "how to project"},
     "--guarantee": {"choices": ["auto", "exact", "safe"], "default": "auto", "help": "what to prove"},
     "--volume": {"action": "store_true", "help": "also the exact volume, within the affine hull"},
@@ -131,7 +132,7 @@ def parser() -> Parser:
     command(commands.verify, file=False).add_argument("file", metavar="CERTIFICATE")
     command(commands.bound, *RELAXATION, "--guarantee", "--sdp", "--triangles")
     command(commands.solve, "--level", "--rule", "--gap", "--node-limit", "--tree")
-    plot = command(commands.plot, *LEVEL, "--keep", "--at")
+    plot = command(commands.plot, *LEVEL, "--keep", "--at", "--side-by-side")
     plot.add_argument(
         "-o", "--output", required=True, metavar="PICTURE", help=".png, .svg, .pdf, .html (3D) or .tex (2D)"
     )

@@ -232,7 +232,7 @@ def plot(given: Namespace) -> Output:
     subject: Drawable = _convex_set(_contents(given))
     if isinstance(subject, Model) and (given.level is not None or given.over or given.factors != "bounds"):
         subject = subject.hierarchy(given.level, factors=given.factors, over=given.over)
-    save_picture(subject, given.output, keep=given.keep, at=_fixings(given.at))
+    save_picture(subject, given.output, keep=given.keep, at=_fixings(given.at), side_by_side=given.side_by_side)
     return message(f"Wrote {given.output}", picture=given.output)
 
 

@@ -37,6 +37,7 @@ class PictureOptions(TypedDict, total=False):
     window: Iterable[Iterable[Number]] | None
     view: tuple[float, float] | None
     title: str
+    side_by_side: bool
     directed: bool | None
 
 
@@ -53,6 +54,7 @@ def draw(
     window: Iterable[Iterable[Number]] | None = None,
     view: tuple[float, float] | None = None,
     title: str = "",
+    side_by_side: bool = False,
     directed: bool | None = None,
 ) -> Axes:
     """Draw a polyhedron, relaxation, hierarchy or model, or a list or dict of them, outermost first.
@@ -68,8 +70,9 @@ def draw(
     points: mark the model's feasible points.
     shadow: draw a 3D set above its projection.
     window: a (low, high) for each variable.
-    view: elevation and azimuth in degrees, in 3D.
+    view: elevation and azimuth in degrees, in 3D; by default those that show the most of each set.
     title: a line above the picture.
+    side_by_side: give each set its own axes, all with one window and view. The first of them is returned.
     directed: whether the pairs of a support graph are arcs; by default, if they occur in both directions.
     """
     if isinstance(subject, Result):
@@ -92,6 +95,7 @@ def draw(
         window=window,
         view=view,
         title=title,
+        side_by_side=side_by_side,
         directed=directed,
     )
     if is_graphed(subject):

@@ -130,4 +130,20 @@ def nested_levels(figure: Figure) -> None:
     draw(_binary("x", 3, "2 x1 + 3 x2 + 3 x3 >= 4"), figure.add_subplot(projection="3d"))
 
 
-FIGURES = [figure_2_1, figure_3_1, figure_3_2, figure_3_3, figure_3_4, figure_4_1, lifted_tetrahedron, nested_levels]
+def levels_side_by_side(figure: Figure) -> None:
+    """Not in the book: the same levels, each on its own."""
+    figure.set_size_inches(13.2, 4.8)
+    draw(_binary("x", 3, "2 x1 + 3 x2 + 3 x3 >= 4"), figure.add_subplot(), side_by_side=True)
+
+
+FIGURES = [
+    figure_2_1,
+    figure_3_1,
+    figure_3_2,
+    figure_3_3,
+    figure_3_4,
+    figure_4_1,
+    lifted_tetrahedron,
+    nested_levels,
+    levels_side_by_side,
+]

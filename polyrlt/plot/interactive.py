@@ -48,6 +48,8 @@ def _eye(view: tuple[float, float] | None) -> dict[str, float]:
 def figure(scene: Scene) -> Figure:
     if len(scene.variables) != 3:
         raise InputError(f"this view is for three variables, not {len(scene.variables)}; use draw or plot")
+    if scene.side_by_side:
+        raise InputError("in this view the legend switches sets on and off; for side_by_side, use draw or plot")
     try:
         from plotly.graph_objects import Figure
     except ImportError:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -67,6 +67,7 @@ class Scene:
     shadow: Shape | None = None  # of the last layer along the third variable
     title: str = ""
     view: tuple[float, float] | None = None  # elevation and azimuth in degrees
+    side_by_side: bool = False
 
 
 def _kept(keep: Variables, sets: Iterable[Polyhedron | Relaxation]) -> tuple[str, ...]:
@@ -183,6 +184,7 @@ def scene_of(
     window: Iterable[Iterable[Number]] | None = None,
     view: tuple[float, float] | None = None,
     title: str = "",
+    side_by_side: bool = False,
     directed: bool | None = None,
 ) -> Scene:
     """See `polyrlt.draw` for the arguments."""
@@ -216,6 +218,7 @@ def scene_of(
     styles = [*(STYLES[k % len(STYLES)] for k in range(len(sets) - 1)), INNERMOST]
     layers = [Layer(label, shape_of(P, frame), style) for (label, P), style in zip(sets.items(), styles)]
     scene = Scene(names, frame, layers, [shape_of(P, frame) for P in marks], title=title, view=view)
+    scene.side_by_side = side_by_side and len(layers) > 1 and len(names) > 1
 
     if lines:
         if len(names) != 2:
@@ -235,6 +238,21 @@ def scene_of(
             scene.labelled = vertices
             break
     return scene
+
+
+def panels(scene: Scene) -> list[Scene]:
+    """One scene for each set, under its label, with the window and the points of the whole."""
+    return [
+        replace(
+            scene,
+            layers=[layer._replace(label="")],
+            labelled=[vertex for vertex in scene.labelled if vertex in layer.shape.vertices],
+            shadow=scene.shadow and shape_of(layer.shape.polyhedron.project(scene.variables[:2]), scene.window[:2]),
+            title=layer.label,
+            side_by_side=False,
+        )
+        for layer in scene.layers
+    ]
 
 
 def caption(layer: Layer) -> str:

@@ -6,63 +6,22 @@ from collections.abc import Iterable
 
 import numpy as np
 from matplotlib.patches import Patch
-from mpl_toolkits.mplot3d import Axes3D, proj3d
+from mpl_toolkits.mplot3d import Axes3D
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from polyrlt.algebra.point import Point
 from polyrlt.plot.frame import FEASIBLE, add_legend, floats, stroke
-from polyrlt.plot.geometry import Piece, Shape
+from polyrlt.plot.geometry import Shape
 from polyrlt.plot.labels import Floats, Labeller, point_label, words
 from polyrlt.plot.scene import Layer, Scene
-
-VIEWS = [(elevation, azimuth) for elevation in (18, 26) for azimuth in range(-162, 180, 9) if 12 < azimuth % 90 < 78]
-
-
-def _screen(ax: Axes3D, points: Floats) -> Floats:
-    """Columns x, y and depth; the nearer point has the smaller depth."""
-    return np.column_stack(proj3d.proj_transform(*np.asarray(points).T, ax.get_proj()))
-
-
-def _faces_viewer(ax: Axes3D, shape: Shape, polygon: Piece) -> bool:
-    if len(shape.polygons) == 1:
-        return True
-    a, b, c = _screen(ax, floats(polygon.corners[:3]))
-    normal = np.cross(b - a, c - a)
-    inward = _screen(ax, floats(shape.corners)).mean(axis=0) - a
-    return bool(normal[2] * (normal @ inward) > 0)
-
-
-def _clarity(ax: Axes3D, scene: Scene) -> float:
-    """How far this view keeps corners apart, inner faces from edge-on, and the sets' centres apart."""
-    inner = scene.layers[-1].shape
-    corners = sorted({corner for layer in scene.layers for corner in layer.shape.corners})[:60]
-    points = _screen(ax, floats(corners))[:, :2]
-    gaps = np.linalg.norm(points[:, None] - points, axis=2)[np.triu_indices(len(points), 1)]
-    areas = []
-    for polygon in inner.polygons[:30]:
-        x, y, _ = _screen(ax, floats(polygon.corners)).T
-        areas.append(abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)))
-    centres = [_screen(ax, floats(layer.shape.corners)).mean(axis=0) for layer in scene.layers if layer.shape.corners]
-    apart = np.linalg.norm((centres[0] - centres[-1])[:2]) + 1e-4
-    return float(
-        2 * np.log(apart) + np.log(np.sort(gaps)[:3] + 1e-9).mean() + np.log(np.array(areas or [1]) + 1e-9).mean()
-    )
-
-
-def _choose_view(ax: Axes3D, scene: Scene) -> None:
-    def clarity(view: tuple[int, int]) -> float:
-        ax.view_init(*view)
-        return round(_clarity(ax, scene), 6) - abs(view[1] + 60) / 300
-
-    if len({corner for layer in scene.layers for corner in layer.shape.corners}) > 1:
-        ax.view_init(*max(VIEWS, key=clarity))
+from polyrlt.plot.viewpoint import best_view, front_polygons, screen
 
 
 def _draw_layer(ax: Axes3D, layer: Layer, inner: list[Layer]) -> None:
     """Nested sets are painted back faces first from outside in, then front faces from inside out."""
     shape, style, depth, innermost = layer.shape, layer.style, len(inner) + 1, not inner
     covered = [set(edge.corners) for other in inner for edge in other.shape.edges]
-    front = [polygon for polygon in shape.polygons if _faces_viewer(ax, shape, polygon)]
+    front = front_polygons(ax, shape)
     for polygon in (polygon for polygon in shape.polygons if not polygon.open):
         near, corners = polygon in front, floats(polygon.corners)
         normal = np.cross(corners[1] - corners[0], corners[2] - corners[0])
@@ -127,10 +86,7 @@ def draw(scene: Scene, ax: Axes3D) -> None:
                 label=words(f"shadow on ({', '.join(scene.variables[:2])})"),
             )
         )
-    if scene.view is None:
-        _choose_view(ax, scene)
-    else:
-        ax.view_init(*scene.view)
+    ax.view_init(*(best_view(ax, scene) if scene.view is None else scene.view))
     for k, layer in enumerate(scene.layers):
         _draw_layer(ax, layer, scene.layers[k + 1 :])
     for shape in scene.feasible:
@@ -144,7 +100,7 @@ def draw(scene: Scene, ax: Axes3D) -> None:
 
 
 def label(scene: Scene, ax: Axes3D) -> None:
-    labeller = Labeller(ax, lambda point: ax.transData.transform(_screen(ax, floats([point]))[0, :2]))
+    labeller = Labeller(ax, lambda point: ax.transData.transform(screen(ax, floats([point]))[0, :2]))
     shapes = [layer.shape for layer in scene.layers]
     labeller.avoid(
         [edge.corners for shape in shapes for edge in shape.edges],

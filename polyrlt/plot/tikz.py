@@ -13,7 +13,7 @@ from polyrlt.plot import planar
 from polyrlt.plot.frame import axes_for, figure_of
 from polyrlt.plot.geometry import Shape
 from polyrlt.plot.labels import Floats, Position
-from polyrlt.plot.scene import Scene, Style, caption
+from polyrlt.plot.scene import Scene, Style, caption, panels
 
 
 def _colour(code: str) -> str:
@@ -29,6 +29,9 @@ def pen(style: Style) -> str:
 def tikz(scene: Scene) -> str:
     if len(scene.variables) != 2:
         raise InputError(f"TikZ pictures have two variables, not {len(scene.variables)}; save a .pdf instead")
+    if scene.side_by_side:
+        title = [latex_words(scene.title) + "\n\n"] if scene.title else []
+        return "".join([*title, *map(tikz, panels(scene))])
     ax = axes_for(scene, None)
     try:
         planar.draw(scene, ax)

@@ -31,6 +31,7 @@ class Drawable:
         window: Iterable[Iterable[Number]] | None = None,
         view: tuple[float, float] | None = None,
         title: str = "",
+        side_by_side: bool = False,
         directed: bool | None = None,
     ) -> Axes:
         """Draw it with matplotlib, and return the axes. The arguments are those of `polyrlt.draw`."""
@@ -48,5 +49,6 @@ class Drawable:
             window=window,
             view=view,
             title=title,
+            side_by_side=side_by_side,
             directed=directed,
         )

@@ -113,3 +113,29 @@ def test_only_matplotlib_draws_on_given_axes():
         pr.save_picture(example_2_1(), "picture.tex", ax=ax)
     pr.save_picture(example_2_1(), "picture.svg", ax=ax)
     assert legend(ax) == ["level 0", "level 1", "feasible set"]
+
+
+def behind_the_hull(ax):
+    """The vertices of level 1 that are seen only through the hull."""
+    hull, up, around = covering().hull(), *np.radians([ax.elev, ax.azim])
+    eye = [round(100 * c) for c in (np.cos(up) * np.cos(around), np.cos(up) * np.sin(around), np.sin(up))]
+    own = [vertex for vertex in covering().rlt(1).project().vertices if vertex not in hull]
+    return [vertex for vertex in own if not (hull & Polyhedron.from_points([vertex], [eye])).is_empty]
+
+
+def test_the_hull_hides_no_vertex_of_level_one_unless_a_view_is_given():
+    assert behind_the_hull(covering().plot(labels=False)) == []
+    ax = covering().plot(labels=False, view=(30, 40))
+    assert (ax.elev, ax.azim) == (30, 40) and behind_the_hull(ax)
+
+
+def test_levels_side_by_side_share_one_frame():
+    axes = covering().plot(side_by_side=True, labels=False).figure.axes
+    assert [ax.get_title() for ax in axes] == ["level 0", "level 1", "level 2 = level 3"]
+    assert [len(ax.collections) for ax in axes] == [7, 16, 4]
+    assert len({(ax.elev, ax.azim, ax.get_xlim(), ax.get_ylim(), ax.get_zlim()) for ax in axes}) == 1
+    with pytest.raises(pr.InputError, match="empty subplot"):
+        covering().plot(axes[0], side_by_side=True)
+    pr.save_picture(example_2_1(), "levels.tex", side_by_side=True, labels=False)
+    with open("levels.tex") as picture:
+        assert picture.read().count(r"\begin{tikzpicture}") == 2
