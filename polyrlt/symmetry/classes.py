@@ -197,16 +197,20 @@ class Classes(Drawable, Tabular, Sequence[FacetClass]):
         return self._under(lambda how: how.nonnegative(sense))
 
     def in_sums(self) -> Table:
-        """The table with its facets in sums over sets of indices, as `polyrlt.in_sums` writes them."""
+        """The table with its facets in sums over sets of indices, as `polyrlt.in_sums` writes them.
+
+        It leaves out the families' parameters, whose sets go by the same letters.
+        """
         table = self.table()
+        shown = [k for k, column in enumerate(table.columns) if column != "parameters"]
         lines = chain(table.rows, *table.beneath.values())
         forms = iter(in_sums([c for row in lines for c in row if isinstance(c, Constraint)], self.variables))
 
         def short(rows: Sequence[Sequence[Cell]]) -> list[list[Cell]]:
-            return [[next(forms) if isinstance(cell, Constraint) else cell for cell in row] for row in rows]
+            return [[next(forms) if isinstance(row[k], Constraint) else row[k] for k in shown] for row in rows]
 
         rows, beneath = short(table.rows), {k: short(part) for k, part in table.beneath.items()}
-        return Table(table.columns, rows, table.title, table.notes, beneath)
+        return Table([table.columns[k] for k in shown], rows, table.title, table.notes, beneath)
 
     def _under(self, change: Callable[[Rewriting], Rewriting]) -> Classes:
         return rewritten_classes(self, change(_chosen(self.items[0]))) if self.items else self

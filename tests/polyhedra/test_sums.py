@@ -132,3 +132,4 @@ def test_lists_of_facets_and_classes():
     assert [expanded(str(short), hull.variables) for short in hull.facets.in_sums()] == list(hull.facets)
     table = Matching(5).hull().classes("coordinates").in_sums()
     assert table["size"][-1] == 1 and r"$\sum_{i < j \in S} x_{ij} \le 2" in table.latex()
+    assert "parameters" not in table.columns
