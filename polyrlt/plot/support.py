@@ -26,6 +26,7 @@ Graphed = Constraint | str | FacetClass
 Floats = NDArray[np.float64]
 
 MOST_GRAPHS, MOST_EDGES = 60, 500
+SOME_GRAPHS = 24  # the classes of a sheet share so many for their different forms
 FEW_NODES = 12  # up to so many, nodes outside the support are shown too, and the order is searched for few crossings
 NODE = 0.15  # the radius of a node, where that of a small graph is 1
 CELL = (3.5, 3.9)  # the room of a small graph
@@ -76,6 +77,15 @@ def is_graphed(subject: object) -> bool:
     return isinstance(next(iter(items), None), Graphed)
 
 
+def _looks(item: FacetClass, most: int) -> list[tuple[str, Constraint]]:
+    """Facets of a class that look different, each with how many look so, and its families."""
+    size = counted(item.size, "facet")
+    if len(item.forms) <= 1:
+        covered = f"; {item.covered:,} covered" if 0 < (item.covered or 0) < item.size else ""
+        return [(", ".join([size, *item.families]) + covered, item.facet)]
+    return [(", ".join([f"{form.size or 'some'} of {size}", *form.families]), form.facet) for form in item.forms[:most]]
+
+
 def _captioned(subject: object) -> tuple[list[tuple[str, Constraint]], list[str]]:
     """The inequalities, and all variables that are known to go with them."""
     items = [subject] if isinstance(subject, Graphed) else subject
@@ -90,11 +100,11 @@ def _captioned(subject: object) -> tuple[list[tuple[str, Constraint]], list[str]
             raise InputError(f"cannot draw {excerpt(item)} among inequalities; `lines` adds them to a set's picture")
         caption = str(key) if isinstance(subject, Mapping) else ""
         if isinstance(item, FacetClass):
-            words = ", ".join([counted(item.size, "facet"), *item.families])
-            words += f"; {item.covered:,} covered" if 0 < (item.covered or 0) < item.size else ""
-            caption = caption or (f"class {key}: {words}" if isinstance(subject, Classes) else words)
+            lead = f"class {key}: " if isinstance(subject, Classes) else caption and f"{caption}: "
+            found += [(lead + words, facet) for words, facet in _looks(item, max(1, SOME_GRAPHS // len(items)))]
             variables += variables_of(item)
-        found += [(caption, c) for c in as_constraints(item.facet if isinstance(item, FacetClass) else item)]
+        else:
+            found += [(caption, c) for c in as_constraints(item)]
     if not found:
         raise InputError("there is no inequality to draw")
     return found, list(dict.fromkeys([*variables, *(name for _, c in found for name in c.variables)]))

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import polyrlt as pr
 from polyrlt.plot.support import sheet_of
-from polyrlt.problems import BooleanQuadric, TravellingSalesman
+from polyrlt.problems import BooleanQuadric, LinearOrdering, TravellingSalesman
 
 
 @pytest.fixture(autouse=True)
@@ -78,6 +78,13 @@ def test_a_sheet_of_classes():
     assert len(texts(found[0].plot(), "node")) == 6
     pr.save_picture(found, "sheet.tex")
     assert Path("sheet.tex").read_text().count("controls") == len(ax.lines)
+
+
+def test_a_class_shows_its_forms():
+    """One affine class holds the 12 bounds and the 8 three-cycle inequalities of the orders of 4 items."""
+    graphs = sheet_of(LinearOrdering(4).hull().classes()).graphs
+    counts = [(len(graph.edges), int(graph.caption.split()[2])) for graph in graphs]
+    assert [sum(count for edges, count in counts if edges == k) for k in (1, 3)] == [12, 8]
 
 
 def test_odd_names_stay_text():
