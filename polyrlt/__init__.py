@@ -9,6 +9,7 @@
 """
 
 from polyrlt import conic, cuts, problems, relaxations
+from polyrlt.algebra.formula import Formula
 from polyrlt.algebra.indexed import IndexedVariables, Vector
 from polyrlt.algebra.listing import Items
 from polyrlt.algebra.numbers import Number
@@ -45,6 +46,8 @@ from polyrlt.optimize.persistency import Persistency
 from polyrlt.optimize.rank import Rank
 from polyrlt.optimize.solve import Result
 from polyrlt.optimize.symmetry_breaking import FormulationSymmetry, Narrowing
+from polyrlt.parametric.conditions import Condition
+from polyrlt.parametric.formulas import Formulas
 from polyrlt.plot import draw, explore, save_picture
 from polyrlt.polyhedra.containment import Answer
 from polyrlt.polyhedra.disjunction import DisjunctiveSet
@@ -70,6 +73,7 @@ __all__ = [
     "Certificate",
     "Classes",
     "Comparison",
+    "Condition",
     "Constraint",
     "ConvexForm",
     "Coordinates",
@@ -88,6 +92,8 @@ __all__ = [
     "FacetForm",
     "Facets",
     "Finding",
+    "Formula",
+    "Formulas",
     "FormulationSymmetry",
     "Generators",
     "Hierarchy",

@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from polyrlt.algebra.notation import Typeset, latex_name, name_list, shortened
-from polyrlt.algebra.polynomial import CHAINED, Constraint, Expression, Polynomial, Variable
+from polyrlt.algebra.numbers import Rational
+from polyrlt.algebra.polynomial import CHAINED, Constraint, Datum, Expression, Polynomial, Variable
 from polyrlt.base.errors import InputError, LimitError, excerpt, whole_number
 from polyrlt.base.pace import paced, timed
 
@@ -123,8 +124,14 @@ class Vector:
     @overload
     def __matmul__(self, other: Iterable[Weights]) -> Vector: ...
     def __matmul__(self, other: Any) -> Polynomial | Vector:
+        if isinstance(other, Vector) and len(other) != len(self) and (rows := self._rows(len(other))):
+            return Vector(other.__rmatmul__(row) for row in rows)
         entries = list(other.toarray() if hasattr(other, "toarray") else other)
         return self.__rmatmul__(zip(*entries) if entries and isinstance(entries[0], Iterable) else entries)
+
+    def _rows(self, length: int) -> list[list[Polynomial]]:
+        """If the entries are a matrix with rows of this length, those rows."""
+        return []
 
     def _entrywise(self, operation: Callable[[Polynomial, Polynomial], T], other: object) -> Iterator[T]:
         return (operation(a, Polynomial.of(b)) for a, b in zip(self, self._matched(other)))
@@ -161,9 +168,17 @@ class IndexedVariables(Vector, Typeset):
     (x2_ab, x1_ab + x2_ab)
     """
 
-    def __init__(self, stem: str, indices: Iterable[Hashable], owner: int | None = None) -> None:
+    def __init__(
+        self,
+        stem: str,
+        indices: Iterable[Hashable],
+        owner: int | None = None,
+        samples: Mapping[str, Rational] | None = None,
+    ) -> None:
         self.stem = stem
         pairs = [(index, Variable(indexed_name(stem, index), owner)) for index in indices]
+        if samples is not None:
+            pairs = [(index, Variable(Datum(v.name, samples[v.name]), owner)) for index, v in pairs]
         super().__init__(variable for _, variable in pairs)
         self._members = dict(pairs)
         self.unordered = False  # whether x[j, i] is x[i, j], as for the edges of a graph
@@ -177,6 +192,17 @@ class IndexedVariables(Vector, Typeset):
 
     def __iter__(self) -> Iterator[Variable]:
         return cast("Iterator[Variable]", iter(self._entries))
+
+    def _rows(self, length: int) -> list[list[Polynomial]]:
+        rows: dict[Hashable, dict[Hashable, Polynomial]] = {}
+        for index, member in self._members.items():
+            rows.setdefault(_parts(index)[0], {})[_parts(index)[1:]] = member
+        columns = {tuple(row) for row in rows.values()}
+        return (
+            [list(row.values()) for row in rows.values()]
+            if [*map(len, columns)] == [length] and ((),) not in columns
+            else []
+        )
 
     def __contains__(self, index: object) -> bool:
         if isinstance(index, Variable):

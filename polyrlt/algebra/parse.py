@@ -10,7 +10,17 @@ import numpy as np
 
 from polyrlt.algebra.indexed import indexed_name
 from polyrlt.algebra.numbers import DECIMAL, MAX_DIGITS, Symbolic, is_sympy, rational
-from polyrlt.algebra.polynomial import Constraint, Polynomial, Relation, Variable, name_of, refuse_if_chained
+from polyrlt.algebra.polynomial import (
+    NO_DATA,
+    Constraint,
+    Data,
+    Datum,
+    Polynomial,
+    Relation,
+    Variable,
+    name_of,
+    refuse_if_chained,
+)
 from polyrlt.algebra.roots import root_of
 from polyrlt.algebra.symbolic import constraints_from_sympy, from_sympy
 from polyrlt.base.errors import InputError, LimitError, excerpt, unknown
@@ -31,7 +41,7 @@ _PASTED = str.maketrans(
     | dict(zip("₀₁₂₃₄₅₆₇₈₉", "0123456789"))
 )
 _RELATIONS: dict[str, Relation] = {"<=": "<=", "=<": "<=", ">=": ">=", "=>": ">=", "==": "=", "=": "="}
-_TURNED: dict[Relation, Relation] = {"<=": ">=", ">=": "<=", "=": "="}
+TURNED: dict[Relation, Relation] = {"<=": ">=", ">=": "<=", "=": "="}
 _OPERATOR = re.compile(r"<=|=<|>=|=>|==|!=|\*\*|[-+*/^()=<>]")
 _NUMBER = re.compile(DECIMAL)
 _WORD = re.compile(r"[^\W\d]\w*")
@@ -107,9 +117,11 @@ class _Lexer:
 class _Parser:
     """Recursive descent: chain > sum > product > power > atom."""
 
-    def __init__(self, text: str, names: Collection[str] | None) -> None:
+    def __init__(self, text: str, names: Collection[str] | None, data: Data) -> None:
         self.text = text
-        self.tokens = [*_Lexer(names).tokens(text), ("end", None)]
+        self.tokens = [*_Lexer(dict.fromkeys([*(names or ()), *data]) if data else names).tokens(text), ("end", None)]
+        if data:
+            self.tokens = [(kind, None if value is None else _known(value, names, data)) for kind, value in self.tokens]
         self.at = self.depth = 0
 
     @property
@@ -142,7 +154,7 @@ class _Parser:
             raise self.expected("<=, >= or =")
         self.finish()
         return [
-            Constraint(a - b, sense) if a.degree else Constraint(b - a, _TURNED[sense])
+            Constraint(a - b, sense) if a.degree else Constraint(b - a, TURNED[sense])
             for (a, b), sense in zip(pairwise(sides), senses)
         ]
 
@@ -194,28 +206,34 @@ class _Parser:
         return inner
 
 
-def _known(polynomial: Polynomial, names: Collection[str] | None) -> Polynomial:
-    for name in polynomial.variables if names is not None else ():
-        if names is not None and name not in names and (root_of(name) or (name,))[0] not in names:
-            raise unknown("variable", name, names)
-    return polynomial
+def _known(polynomial: Polynomial, names: Collection[str] | None, data: Data) -> Polynomial:
+    """The polynomial with the data in place of their symbols, if its variables are among the names."""
+    images = {}
+    for name in polynomial.variables:
+        if type(name) is Datum:
+            images[str(name)] = data.get(name, name.sample)
+        elif names is not None and name not in names and (root_of(name) or (name,))[0] not in names:
+            if name not in data:
+                raise unknown("variable", name, names)
+            images[name] = data[name]
+    return polynomial.substitute(images) if images else polynomial
 
 
-def as_polynomial(value: object, names: Collection[str] | None = None) -> Polynomial:
+def as_polynomial(value: object, names: Collection[str] | None = None, data: Data = NO_DATA) -> Polynomial:
     """An expression, a number or text as a polynomial, in the variables `names` if those are given.
 
     >>> as_polynomial("2x1x2 - (1 - x[3])/4", {"x1", "x2", "x3"})
     2 x1 x2 - 1/4 + 1/4 x3
     """
     if not isinstance(value, str):
-        return _known(Polynomial.of(value), names)
-    parser = _Parser(value, names)
+        return _known(Polynomial.of(value), names, data)
+    parser = _Parser(value, names, data)
     polynomial = parser.sum()
     parser.finish()
     return polynomial
 
 
-def as_constraints(value: object, names: Collection[str] | None = None) -> list[Constraint]:
+def as_constraints(value: object, names: Collection[str] | None = None, data: Data = NO_DATA) -> list[Constraint]:
     """Constraints, text, or any nesting of them, as a flat list. Text may chain, and `;` separates.
 
     >>> as_constraints(["0 ≤ x ≤ 1", "2 x + 0.5 y = 3; y >= x"])
@@ -223,25 +241,25 @@ def as_constraints(value: object, names: Collection[str] | None = None) -> list[
     """
     if isinstance(value, Constraint):
         refuse_if_chained(value)
-        _known(value.body, names)
-        return [value]
+        body = _known(value.body, names, data)
+        return [value if body is value.body else Constraint(body, value.sense)]
     if isinstance(value, str):
         pieces = [value] if any(";" in name for name in names or ()) else value.split(";")
-        return [c for piece in [p for p in pieces if p.strip()] or [value] for c in _Parser(piece, names).chain()]
+        return [c for piece in [p for p in pieces if p.strip()] or [value] for c in _Parser(piece, names, data).chain()]
     if is_sympy(value):
-        return as_constraints(constraints_from_sympy(value), names)
+        return as_constraints(constraints_from_sympy(value), names, data)
     if isinstance(value, bool | np.bool_):
         raise InputError(
             f"expected a constraint but Python had already reduced it to {value}: "
             "it holds no variable (an empty sum?) or uses !="
         )
     if isinstance(value, Iterable):
-        return [constraint for item in paced(value) for constraint in as_constraints(item, names)]
+        return [constraint for item in paced(value) for constraint in as_constraints(item, names, data)]
     raise InputError(f"expected a constraint such as x + y <= 1, not {excerpt(value)}")
 
 
-def as_constraint(value: object, names: Collection[str] | None = None) -> Constraint:
-    constraints = as_constraints(value, names)
+def as_constraint(value: object, names: Collection[str] | None = None, data: Data = NO_DATA) -> Constraint:
+    constraints = as_constraints(value, names, data)
     if len(constraints) != 1:
         raise InputError(f"expected one constraint, but {excerpt(value)} holds {len(constraints)}")
     return constraints[0]

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from math import prod
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Literal, Protocol, TypeVar
 
 from polyrlt.algebra.notation import Typeset, latex_number, latex_sum, text_sum
@@ -28,6 +29,17 @@ CHAINED = (
     "a constraint has no truth value, so Python cannot chain comparisons such as 0 <= x <= 1; "
     'give the two sides separately, or as the text "0 <= x <= 1"'
 )
+
+
+class Datum(str):
+    """The name of a data symbol. It carries its sample into every expression, where it stands as a variable would."""
+
+    sample: Rational
+
+    def __new__(cls, name: str, sample: Rational) -> Datum:
+        datum = super().__new__(cls, name)
+        datum.sample = sample
+        return datum
 
 
 def collect(pairs: Iterable[tuple[Monomial, Rational]]) -> Terms:
@@ -131,10 +143,12 @@ class Polynomial(Typeset):
 
     @timed
     def at(self, point: Assignment) -> Fraction:
-        """The value at a point, given as a `Point` or a dict."""
+        """The value at a point, given as a `Point` or a dict. Data that it does not name are at their samples."""
         values = {name_of(key): rational(value) for key, value in paced(point.items())}
-        if missing := [name for name in self.variables if name not in values]:
-            raise InputError(f"the point gives no value for {missing[0]}")
+        for name in [name for name in self.variables if name not in values]:
+            if not isinstance(name, Datum):
+                raise InputError(f"the point gives no value for {name}")
+            values[name] = name.sample
         return Fraction(sum(c * prod(values[name] for name in m) for m, c in paced(self.terms.items())))
 
     def to_sympy(self, symbols: Iterable[sympy.Symbol] = ()) -> sympy.Expr:
@@ -192,7 +206,8 @@ class Polynomial(Typeset):
     def __truediv__(self, other: Expression) -> Polynomial:
         divisor = Polynomial.of(other)
         if divisor.degree or not divisor.constant:
-            raise InputError(f"cannot divide by {divisor}: only by a nonzero number")
+            advice = "; multiply the row by it instead" if divisor.degree and not at_data(divisor).degree else ""
+            raise InputError(f"cannot divide by {divisor}: only by a nonzero number{advice}")
         return self * (1 / Fraction(divisor.constant))
 
     def __rtruediv__(self, other: Expression) -> Polynomial:
@@ -205,7 +220,7 @@ class Polynomial(Typeset):
     def __pow__(self, exponent: Number) -> Polynomial:
         power = rational(exponent) if is_number(exponent) else exponent
         if isinstance(power, Fraction) and power > 0:
-            if self.degree != 1 or list(self.terms.values()) != [1]:
+            if self.degree != 1 or list(self.terms.values()) != [1] or isinstance(self.variables[0], Datum):
                 raise InputError(f"only a single variable can have the fractional exponent {power}, not {self}")
             return self ** (power // 1) * Variable(root_name(self.variables[0], power % 1), self.owner)
         count = whole_number(power, "an exponent")
@@ -271,6 +286,14 @@ class ByVariable(Protocol[T]):
 
 Values = ByVariable[Number]  # of some variables
 Images = ByVariable[Expression]
+Data = Mapping[str, Rational | Polynomial]  # what the names of data stand for: numbers, or their symbols
+NO_DATA: Mapping[str, Rational] = MappingProxyType({})
+
+
+def at_data(polynomial: Polynomial, data: Data = NO_DATA) -> Polynomial:
+    """With the data in place of their symbols; those that are not given are at their samples."""
+    images = {name: data.get(name, name.sample) for name in polynomial.variables if isinstance(name, Datum)}
+    return polynomial.substitute(images) if images else polynomial
 
 
 class Assignment(Protocol):

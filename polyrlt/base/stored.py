@@ -85,7 +85,7 @@ def _caches(cls: type) -> frozenset[str]:
 @cache
 def _container(cls: type) -> type | None:
     """The built-in whose items an object has besides its attributes."""
-    return None if hasattr(cls, "_fields") else next((c for c in (tuple, list, dict) if issubclass(cls, c)), None)
+    return None if hasattr(cls, "_fields") else next((c for c in (tuple, list, dict, str) if issubclass(cls, c)), None)
 
 
 def _flat(state: State) -> Fields:

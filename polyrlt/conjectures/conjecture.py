@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -13,12 +14,14 @@ from polyrlt.algebra.polynomial import Constraint
 from polyrlt.base.errors import Incomplete, InputError, excerpt
 from polyrlt.base.progress import Task
 from polyrlt.conjectures.families import Families, InequalityFamily, Member, as_families
+from polyrlt.conjectures.in_data import trials_in_data
 from polyrlt.conjectures.report import Finding, Missing, Report, Trial
 from polyrlt.engines.cones import most_rays
 from polyrlt.engines.matrices import distinct, matrix
 from polyrlt.facets.subject import Subject, subject_of
 from polyrlt.facets.verdict import Verdict, judge
-from polyrlt.models.model import Model, formulation_of
+from polyrlt.models.model import Model, formulation_of, parametric_of
+from polyrlt.parametric.formulas import Formulas
 from polyrlt.polyhedra.oracle import Generated
 from polyrlt.rlt.conversions import ConvexSet
 from polyrlt.symmetry.classify import apart_from
@@ -27,6 +30,8 @@ from polyrlt.symmetry.group import Group
 from polyrlt.symmetry.permutations import components
 
 Label = TypeVar("Label")
+Instance = ConvexSet | Formulas
+AT_SAMPLE = "The data are at their samples. Give model.formulas() to test for all data in their region."
 MANY_MEMBERS = 300  # beyond this, members that a permutation of coordinates connects are tested once
 
 
@@ -71,7 +76,7 @@ def _accepts(problem: Callable[..., object], *arguments: object) -> bool:
     return True
 
 
-def _instance(problem: Callable[..., ConvexSet], size: object) -> ConvexSet:
+def _instance(problem: Callable[..., Instance], size: object) -> Instance:
     entries = size if isinstance(size, tuple) else ()
     spreads = len(entries) > 1 and _accepts(problem, *entries)
     if _accepts(problem, size):
@@ -90,7 +95,7 @@ def _instance(problem: Callable[..., ConvexSet], size: object) -> ConvexSet:
 
 def conjecture(
     families: Families,
-    problem: Callable[..., ConvexSet] | ConvexSet | Iterable[ConvexSet] | Mapping[Label, ConvexSet],
+    problem: Callable[..., Instance] | Instance | Iterable[Instance] | Mapping[Label, Instance],
     sizes: Iterable[object] | None = None,
     *,
     complete: bool | None = None,
@@ -102,7 +107,8 @@ def conjecture(
     """Test families on `problem(n)` for each of the `sizes`, or on given (perhaps random) instances.
 
     families: one, several, or a dict that names them. A plain function of the model is a family too.
-    problem: a function that makes an instance; or one instance, several, or a dict that names them.
+    problem: a function that makes an instance; or one instance, several, or a dict that names them. An instance
+        that is `model.formulas()` stands for all data that meet their conditions.
     sizes: for a function. A tuple is spread over the arguments of one that needs several.
     complete: whether to test that the families describe the hull. Only that needs an enumeration of facets, so by
         default it is done on small instances only.
@@ -124,19 +130,31 @@ def conjecture(
     if callable(problem) == (sizes is None):
         raise InputError("give a function that makes instances together with sizes, or the instances alone")
     if callable(problem):
-        instances: Iterable[tuple[object, ConvexSet]] = ((size, _instance(problem, size)) for size in sizes or ())
+        instances: Iterable[tuple[object, Instance]] = ((size, _instance(problem, size)) for size in sizes or ())
     else:
         instances = (
             problem.items()
             if isinstance(problem, Mapping)
-            else enumerate([problem] if isinstance(problem, ConvexSet) else problem, 1)
+            else enumerate([problem] if isinstance(problem, Instance) else problem, 1)
         )
     report = Report([], names)
+
+    def trial(label: object, subject: ConvexSet) -> Trial:
+        seen = subject_of(subject, keep(subject) if callable(keep) else keep)
+        return _trial(label, seen, tested, complete, with_rows, group, up_to_symmetry)
+
     with Task("testing a conjecture, instance") as task:
         try:
             for label, subject in task.over(instances):
-                seen = subject_of(subject, keep(subject) if callable(keep) else keep)
-                report.trials.append(_trial(label, seen, tested, complete, with_rows, group, up_to_symmetry))
+                if not isinstance(subject, Formulas):
+                    has_data = isinstance(subject, Model) and parametric_of(subject)
+                    report.trials.append(replace(trial(label, subject), note=AT_SAMPLE if has_data else ""))
+                elif up_to_symmetry or keep is not None:
+                    raise InputError(
+                        "up_to_symmetry and keep do not go with formulas: groups and shadows vary with the data"
+                    )
+                else:
+                    report.trials.extend(trials_in_data(label, subject, tested, with_rows, trial))
         except Incomplete as stop:
             stop.partial["instances finished"] = report
             raise

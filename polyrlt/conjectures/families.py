@@ -23,10 +23,13 @@ import numpy as np
 from polyrlt.algebra.indexed import Axis, index_set
 from polyrlt.algebra.listing import Items
 from polyrlt.algebra.parse import Inequalities, as_constraints
-from polyrlt.algebra.polynomial import Constraint, Polynomial
+from polyrlt.algebra.polynomial import Constraint, Data, Polynomial
 from polyrlt.base.errors import InputError, excerpt, unknown
 from polyrlt.base.pace import paced, timed
-from polyrlt.rlt.conversions import ConvexSet
+from polyrlt.models.model import Model
+from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
+from polyrlt.rlt.conversions import ConvexSet, source_of
+from polyrlt.rlt.relaxation import Relaxation
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -158,12 +161,22 @@ def dependencies(family: InequalityFamily[object]) -> dict[str, list[str]]:
     return wants
 
 
-def members_at(family: InequalityFamily[object], model: ConvexSet, parameters: dict[str, object]) -> list[Member]:
-    """The members that one choice of the parameters gives."""
+def _samples(model: object) -> Data:
+    if isinstance(model, Polyhedron):
+        return core_of(model).space.samples
+    return (source_of(model).samples if isinstance(model, Model | Relaxation) else None) or {}
+
+
+def members_at(
+    family: InequalityFamily[object], model: ConvexSet, parameters: dict[str, object], data: Data | None = None
+) -> list[Member]:
+    """The members that one choice of the parameters gives; by default, with a model's data at their samples."""
     given = cast(Formula, family.function)(model, **parameters)
     if isinstance(given, bool):  # empty sums leave Python a plain truth value
         given = Constraint(Polynomial.of(0 if given else -1), ">=")
-    inequalities = () if given is None else as_constraints(given, dict.fromkeys(model.variables))
+    inequalities = (
+        () if given is None else as_constraints(given, dict.fromkeys(model.variables), data or _samples(model))
+    )
     return [Member(parameters, inequality) for inequality in inequalities]
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple, get_args
+from typing import Literal, NamedTuple, get_args
 
 from polyrlt.algebra.notation import counted, shortened
 from polyrlt.algebra.point import Point, assignment_of
@@ -46,6 +46,8 @@ class Trial:
     subject: the model, relaxation or polyhedron.
     missing: the classes of facets that are not covered; None where the hull was not enumerated.
     kept: the variables of the shadow that was tested in its place, if any.
+    in_data: for formulas, whether the findings are "proved" for all data in their region, are only "tested" at
+        some, or differ at some ("varies"), as the next trial shows. `note` says it in words.
     """
 
     instance: object
@@ -54,6 +56,8 @@ class Trial:
     missing: list[Missing] | None
     _copy: Model | None = field(default=None, repr=False, compare=False)
     kept: tuple[str, ...] | None = None
+    in_data: Literal["proved", "tested", "varies"] | None = field(default=None, repr=False)
+    note: str = field(default="", repr=False)
 
     @property
     def complete(self) -> bool | None:
@@ -131,7 +135,7 @@ class Report(Tabular):
             missing = trial.missing or []
             notes.append(f"Missing on instance {trial.instance}: {counted(len(missing), 'class', 'classes')}")
             notes += shortened(missing, _coverage, "  ... ({} more)", 12)
-        return [*notes, CAVEAT]
+        return [*notes, *dict.fromkeys(trial.note for trial in self.trials if trial.note), CAVEAT]
 
     def table(self) -> Table:
         """The number of members with each verdict, by instance and family."""

@@ -21,7 +21,8 @@ from polyrlt.engines.matrices import Matrix, matrix
 from polyrlt.engines.sparse import System
 from polyrlt.models import records
 from polyrlt.models.formulation import Formulation
-from polyrlt.models.records import ConstraintData, FormulationData, NumberData, PolynomialData, RowData
+from polyrlt.models.model import Model, formulation_of, parametric_of, with_data
+from polyrlt.models.records import ConstraintData, FormulationData, NumberData, ParametricData, PolynomialData, RowData
 from polyrlt.polyhedra.core import Directives
 from polyrlt.polyhedra.descriptions import Descriptions
 from polyrlt.polyhedra.polyhedron import Polyhedron, core_of, polyhedron_of
@@ -207,6 +208,15 @@ def model_from(saved: ModelData) -> Formulation:
     return replace(
         records.formulation_from(saved), objective=records.polynomial_from(saved["objective"]), sense=saved["sense"]
     )
+
+
+def symbols_data(model: Model, text: bool) -> dict[str, ParametricData]:
+    """The field that only a model with data has."""
+    return {} if (data := parametric_of(model)) is None else {"data": records.parametric_data(data, text)}
+
+
+def with_symbols(model: Model, saved: ParametricData | None) -> Model:
+    return model if saved is None else with_data(model, records.parametric_from(saved, formulation_of(model)))
 
 
 def relaxation_data(relaxation: Relaxation, text: bool, listed: bool = True) -> RelaxationData:

@@ -9,6 +9,7 @@ from types import MethodType
 from typing import TypedDict
 
 from polyrlt.algebra.indexed import IndexedVariables
+from polyrlt.algebra.numbers import Rational
 from polyrlt.algebra.polynomial import Polynomial
 from polyrlt.base.options import Engine
 from polyrlt.base.stored import Fields
@@ -17,6 +18,7 @@ from polyrlt.formats import contents
 from polyrlt.models.domain import Domain
 from polyrlt.models.formulation import Formulation
 from polyrlt.models.model import Model, formulation_of, model_of
+from polyrlt.models.records import ParametricData
 from polyrlt.optimize.descent import Landscape
 from polyrlt.optimize.scaling import Scaling
 from polyrlt.polyhedra.optimum import Optimum, _duals
@@ -68,22 +70,32 @@ def _owned(fresh: Formulation, owners: Owners) -> Formulation:
 
 def save_formulation(formulation: Formulation) -> Fields:
     content = contents.model_data(formulation, text=False)
-    return {"content": content, "owners": _owners(formulation), "declared": formulation.declared}
+    samples = {"samples": formulation.samples} if formulation.samples else {}
+    return {"content": content, "owners": _owners(formulation), "declared": formulation.declared, **samples}
 
 
 def load_formulation(
-    formulation: Formulation, content: contents.ModelData, owners: Owners, declared: Mapping[str, Domain] | None
+    formulation: Formulation,
+    content: contents.ModelData,
+    owners: Owners,
+    declared: Mapping[str, Domain] | None,
+    samples: Mapping[str, Rational] | None = None,
 ) -> None:
-    vars(formulation).update(vars(_owned(contents.model_from(content), owners)), declared=declared)
+    vars(formulation).update(vars(_owned(contents.model_from(content), owners)), declared=declared, samples=samples)
 
 
 def save_model(model: Model) -> Fields:
     formulation = formulation_of(model)
-    return {"content": contents.model_data(formulation, text=False), "owners": _owners(formulation)}
+    return {
+        "content": contents.model_data(formulation, text=False),
+        "owners": _owners(formulation),
+        **contents.symbols_data(model, text=False),
+    }
 
 
-def load_model(model: Model, content: contents.ModelData, owners: Owners) -> None:
-    vars(model).update(vars(model_of(_owned(contents.model_from(content), owners))) | vars(model))
+def load_model(model: Model, content: contents.ModelData, owners: Owners, data: ParametricData | None = None) -> None:
+    plain = contents.with_symbols(model_of(_owned(contents.model_from(content), owners)), data)
+    vars(model).update(vars(plain) | vars(model))
 
 
 def load_indexed(indexed: IndexedVariables) -> None:

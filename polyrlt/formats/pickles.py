@@ -9,10 +9,11 @@ from __future__ import annotations
 from dataclasses import fields
 
 from polyrlt import problems
+from polyrlt.algebra.formula import Formula
 from polyrlt.algebra.indexed import Comparisons, IndexedVariables, Vector
 from polyrlt.algebra.listing import Items
 from polyrlt.algebra.point import Point
-from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
+from polyrlt.algebra.polynomial import Constraint, Datum, Polynomial, Variable
 from polyrlt.algebra.table import Table
 from polyrlt.base.errors import Incomplete, InputError, InternalError, LimitError, PolyrltError
 from polyrlt.base.options import options
@@ -45,6 +46,8 @@ from polyrlt.optimize.scaling import Scaling
 from polyrlt.optimize.search import Region
 from polyrlt.optimize.solve import Result
 from polyrlt.optimize.symmetry_breaking import FormulationSymmetry, Narrowing
+from polyrlt.parametric.conditions import Condition
+from polyrlt.parametric.formulas import Formulas
 from polyrlt.polyhedra.containment import Answer
 from polyrlt.polyhedra.disjunction import DisjunctiveSet
 from polyrlt.polyhedra.lists import Equations, Facets, Generators
@@ -73,7 +76,14 @@ def _all(cls: type) -> str:
     return " ".join(field.name for field in fields(cls))
 
 
-MODEL = Kind("model", Model, "name _indexed", own.save_model, own.load_model, "_owner _domains _rows _objective _sense")
+MODEL = Kind(
+    "model",
+    Model,
+    "name _indexed",
+    own.save_model,
+    own.load_model,
+    "_owner _domains _rows _objective _sense _parametric",
+)
 RELAXATION = Kind("relaxation", Relaxation, "", own.save_relaxation, own.load_relaxation, "name level _products")
 PROBLEM_FIELDS = "_place _edge_variables _row_sense _shipments _own"  # their public attributes go by their names
 CLASS_FIELDS = "facet size vertices families _symmetry covered family _simplest _rewriting"
@@ -99,6 +109,7 @@ register(
     Kind("bound", Bound, "status value guarantee sense relaxation point size"),
     Kind("comparison", Comparison, "entries optimum"),
     Kind("comparisons", Comparisons),
+    Kind("condition", Condition, "polynomial sign"),
     Kind("constraint", Constraint, "body sense _chained"),
     Kind("convex form", ConvexForm, f"relaxation constraints vector variables objective {CVXPY_FIELDS}"),
     Kind("counterexample", Counterexample, "instance family member point"),
@@ -116,6 +127,8 @@ register(
     Kind("facets", Facets, "space rows=_raw _equations _eliminated _sense"),
     Kind("family", InequalityFamily, "function name ranges"),
     Kind("finding", Finding, "instance family member verdict face_dimension"),
+    Kind("formula", Formula, "body sense _chained"),
+    Kind("formulas", Formulas, "_model equations facets conditions _generators"),
     Kind("generators", Generators, "space rows=_raw"),
     Kind("hierarchy", Hierarchy, "relaxations variables _shadows"),
     Kind("in sums", InSums, "inequality sets _text _latex"),
@@ -141,7 +154,7 @@ register(
     Kind("substitution", Substitution),
     Kind("symmetry", Symmetry, "polyhedron kind", own.save_symmetry, own.load_symmetry, "_action"),
     Kind("table", Table, "columns rows title notes _prose beneath"),
-    Kind("trial", Trial, "instance subject findings missing tested=_copy kept"),
+    Kind("trial", Trial, "instance subject findings missing tested=_copy kept in_data note"),
     Kind("u form", UForm, "definitions rows normalization inverse polyhedron"),
     Kind("variable", Variable, "name terms owner"),
     Kind("vector", Vector, "_entries"),
@@ -162,6 +175,7 @@ register(
     Kind("compact scheme", _Scheme, "formulation packings identities rows_of wanted others keep_squares"),
     Kind("comparison entry", Entry, "rows variables bound shadow"),
     Kind("crossed factors", Crossed, "first second"),
+    Kind("datum", Datum, "sample"),
     Kind("factors", Factors, "groups pool orders"),
     Kind("formulation", Formulation, "", own.save_formulation, own.load_formulation, _all(Formulation)),
     Kind("identities", Identities, "", *own.by_constructor("domains packings level"), " ".join(vars(Identities({})))),

@@ -16,9 +16,11 @@ from polyrlt.rlt.relaxation import Relaxation
 from polyrlt.symmetry.classes import Classes
 
 Saved = Model | Polyhedron | Relaxation | Classes | certificate.Certificate
-VERSIONS = {"polyrlt-relaxation": (1, 2), "polyrlt-classes": (1, 2)}  # the other formats have version 1 alone
+VERSIONS = dict.fromkeys(["polyrlt-model", "polyrlt-relaxation", "polyrlt-classes"], (1, 2))  # a polyhedron has 1 alone
 LOADERS: dict[str, Callable[..., Saved]] = {
-    "polyrlt-model": lambda saved: model_of(contents.model_from(saved), saved["name"]),
+    "polyrlt-model": lambda saved: contents.with_symbols(
+        model_of(contents.model_from(saved), saved["name"]), saved.get("data")
+    ),
     "polyrlt-polyhedron": contents.polyhedron_from,
     "polyrlt-relaxation": contents.relaxation_from,
     "polyrlt-classes": contents.classes_from,
@@ -35,6 +37,7 @@ def write(subject: object) -> str:
     content: Mapping[str, object]
     if isinstance(subject, Model):
         kind, content = "model", {**contents.model_data(formulation_of(subject), text=True), "name": subject.name}
+        content = {**content, **contents.symbols_data(subject, text=True)}
     elif isinstance(subject, Polyhedron):
         kind, content = "polyhedron", contents.polyhedron_data(subject, text=True)
     elif isinstance(subject, Relaxation):
@@ -45,7 +48,7 @@ def write(subject: object) -> str:
         raise InputError(
             f"JSON holds a model, a polyhedron, a relaxation, classes or a certificate, not {excerpt(subject)}"
         )
-    version = 2 if "declared" in content or kind == "classes" else 1
+    version = 2 if "declared" in content or "data" in content or kind == "classes" else 1
     return (
         json.dumps({"format": f"polyrlt-{kind}", "version": version, "sha256": _checksum(content), "content": content})
         + "\n"

@@ -10,16 +10,16 @@ from math import ceil, floor, inf
 
 from polyrlt.algebra.notation import counted, latex_number, shortened
 from polyrlt.algebra.numbers import Number, Rational, is_number, rational
-from polyrlt.algebra.polynomial import Monomial, Polynomial
+from polyrlt.algebra.polynomial import Expression, Monomial, Polynomial
 from polyrlt.base.errors import InputError
 from polyrlt.base.pace import paced, spend
 
 Extended = Rational | float  # a float is only ever an infinity
-Ends = Number | Iterable[Number | None] | None  # one bound for all variables, or one for each
+Ends = Expression | Iterable[Expression | None] | None  # one bound for all variables, or one for each
 Interval = tuple[Extended, Extended]
 
 
-def _end(value: Number | None, infinite: float) -> Rational | None:
+def _end(value: Expression | None, infinite: float) -> Rational | None:
     return None if value is None or (is_number(value) and value == infinite) else rational(value)
 
 
@@ -33,7 +33,7 @@ class Domain:
     listed: tuple[Rational, ...] | None = None
 
     @staticmethod
-    def between(lower: Number | None, upper: Number | None, integer: bool = False) -> Domain:
+    def between(lower: Expression | None, upper: Expression | None, integer: bool = False) -> Domain:
         """An interval, or its integers; None or an infinity is no end."""
         return Domain(integer=integer).within(_end(lower, -inf), _end(upper, inf))
 

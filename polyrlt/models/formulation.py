@@ -11,7 +11,7 @@ from polyrlt.algebra.notation import Typeset
 from polyrlt.algebra.numbers import Rational
 from polyrlt.algebra.parse import Inequalities, as_constraints, as_polynomial
 from polyrlt.algebra.point import Point
-from polyrlt.algebra.polynomial import Constraint, Expression, Monomial, Polynomial, Sense, Variable
+from polyrlt.algebra.polynomial import NO_DATA, Constraint, Data, Expression, Monomial, Polynomial, Sense, Variable
 from polyrlt.base.errors import InputError
 from polyrlt.base.pace import paced, spend
 from polyrlt.base.stored import Stored
@@ -61,11 +61,12 @@ class Formulation(Stored):
     sense: Sense = "minimize"
     owner: int | None = None
     declared: Mapping[str, Domain] | None = None  # the user's domains, of the variables that have derived bounds
+    samples: Mapping[str, Rational] | None = None  # of the model's data, which input may name
 
     @cached_property
     def space(self) -> Space:
         spend(len(self.domains))
-        return Space(list(self.domains))
+        return Space(list(self.domains), self.samples)
 
     @property
     def sign(self) -> int:
@@ -133,18 +134,18 @@ class Formulation(Stored):
         if polynomial.owner is not None and self.owner is not None and polynomial.owner != self.owner:
             raise InputError(f"{polynomial} is made of the variables of another model")
 
-    def read_constraints(self, value: Inequalities) -> list[Constraint]:
+    def read_constraints(self, value: Inequalities, data: Data | None = None) -> list[Constraint]:
         if isinstance(value, Constraint):
             self.own(value.body)  # before the names, whose message would mislead
-        constraints = as_constraints(value, self.domains)
+        constraints = as_constraints(value, self.domains, data or self.samples or NO_DATA)
         for constraint in constraints:
             self.own(constraint.body)
         return constraints
 
-    def read_polynomial(self, value: Expression) -> Polynomial:
+    def read_polynomial(self, value: Expression, data: Data | None = None) -> Polynomial:
         if isinstance(value, Polynomial):
             self.own(value)
-        return as_polynomial(value, self.domains)
+        return as_polynomial(value, self.domains, data or self.samples or NO_DATA)
 
     def bounds(self) -> list[Row]:
         return [row for name, domain in self.domains.items() for row in bound_rows(name, domain)]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from functools import cached_property, partial
@@ -10,17 +11,19 @@ from itertools import groupby
 from numbers import Real
 from typing import TYPE_CHECKING, Self, Unpack, overload
 
+from polyrlt.algebra.formula import factored
 from polyrlt.algebra.indexed import Axis, IndexedVariables, index_set
 from polyrlt.algebra.listing import Items
 from polyrlt.algebra.notation import Typeset, counted, latex_lines, latex_name, shortened
 from polyrlt.algebra.numbers import Number
 from polyrlt.algebra.parse import Inequalities, Inequality, Variables, as_names
 from polyrlt.algebra.point import Coordinates
-from polyrlt.algebra.polynomial import Constraint, Expression, Polynomial, Sense, Variable
+from polyrlt.algebra.polynomial import Constraint, Expression, Polynomial, Sense, Variable, at_data
 from polyrlt.base.errors import InputError, excerpt, unknown
 from polyrlt.base.options import Engine, checked
 from polyrlt.base.pace import paced, timed
 from polyrlt.models import feasible
+from polyrlt.models.data import Parametric, Samples, declaration
 from polyrlt.models.domain import BINARY, Domain, Ends, ranges
 from polyrlt.models.formulation import Formulation, Row
 from polyrlt.polyhedra.core import Origin
@@ -45,6 +48,7 @@ if TYPE_CHECKING:
     from polyrlt.optimize.rank import Rank, RankKind
     from polyrlt.optimize.solve import Result
     from polyrlt.optimize.symmetry_breaking import FormulationSymmetry
+    from polyrlt.parametric.formulas import Formulas
     from polyrlt.rlt.choices.binary_form import BinaryForm
     from polyrlt.rlt.choices.conditional_logic import Logic
     from polyrlt.rlt.choices.from_arguments import FactorChoice, RltOptions
@@ -72,6 +76,8 @@ class Model(Drawable, Typeset):
     families: Sequence[InequalityFamily] = ()
     """Known families of inequalities; they label the classes of the hull."""
 
+    _parametric: Parametric | None = None
+
     def __init_subclass__(cls) -> None:
         timed(cls)
 
@@ -94,6 +100,8 @@ class Model(Drawable, Typeset):
         """A model that can be changed separately, and accepts the same variables."""
         twin = copy(self)
         vars(twin).update(_domains=dict(self._domains), _indexed=dict(self._indexed), _rows=list(self._rows))
+        if self._parametric:
+            vars(twin).update(_parametric=self._parametric.copy())
         return twin
 
     @staticmethod
@@ -172,7 +180,7 @@ class Model(Drawable, Typeset):
         self, name: str, *indices: Axis, lower: Ends = None, upper: Ends = None
     ) -> Variable | IndexedVariables:
         """Like `binary`; free unless bounded. A bound is one number, or one for each variable."""
-        return self._declare(name, indices, ranges(lower, upper, integer=False))
+        return self._ranged(name, indices, lower, upper, integer=False)
 
     @overload
     def integer(self, name: str, *, lower: Ends = None, upper: Ends = None) -> Variable: ...
@@ -182,7 +190,7 @@ class Model(Drawable, Typeset):
     ) -> IndexedVariables: ...
     def integer(self, name: str, *indices: Axis, lower: Ends = None, upper: Ends = None) -> Variable | IndexedVariables:
         """Like `continuous`, for whole numbers."""
-        return self._declare(name, indices, ranges(lower, upper, integer=True))
+        return self._ranged(name, indices, lower, upper, integer=True)
 
     @overload
     def discrete(self, name: str, *, values: Iterable[Number]) -> Variable: ...
@@ -195,30 +203,58 @@ class Model(Drawable, Typeset):
         domain = Domain.of_values(values)
         return self._declare(name, indices, lambda k, count: domain)
 
+    @overload
+    def data(self, name: str, values: Number) -> Variable: ...  # type: ignore[overload-overlap]
+    @overload
+    def data(self, name: str, values: Samples) -> IndexedVariables: ...
+    def data(self, name: str, values: Number | Samples) -> Variable | IndexedVariables:
+        """A symbol with a sample value, or indexed ones, for any coefficient, bound or right side.
+
+        `formulas` gives the hull in the symbols. Everything else computes at the sample.
+
+        values: a number; a list, indexed from 1; a list of lists, with two indices; or a dict by index.
+
+        >>> m = Model()
+        >>> u, x, y = m.data("u", [7, 5]), m.continuous("x", 2, lower=0), m.binary("y")
+        >>> m.add(sum(x) <= (u[1] + u[2]) * y)
+        >>> m.constraints
+        x1 + x2 - 12 y <= 0
+        """
+        parametric = self._parametric or Parametric()
+        made = parametric.declare(name, values, self._owner, [*self._domains, *self._indexed])
+        self._parametric = parametric
+        if isinstance(made, IndexedVariables):
+            self._indexed[name] = made
+        self._changed()
+        return made
+
     def add(self, *constraints: Inequalities, name: str | None = None) -> None:
         """Add constraints: comparisons, text such as "0 <= 2 x1 - x2 <= 1", or lists of these."""
-        read = [c for item in constraints for c in self._reader.read_constraints(item)]
+        symbols = self._parametric.symbols if self._parametric else None
+        read = [c for item in constraints for c in self._reader.read_constraints(item, symbols)]
         for k, constraint in enumerate(read, 1):
+            if self._parametric:
+                constraint = self._parametric.note(len(self._rows), constraint)
             label = f"c{len(self._rows) + 1}" if name is None else name if len(read) == 1 else f"{name}_{k}"
             self._rows.append(Row(label, constraint))
         self._changed()
 
     def minimize(self, objective: Expression) -> None:
         """Set the objective, which is to be as small as possible."""
-        self._objective, self._sense = self._reader.read_polynomial(objective), "minimize"
-        self._changed()
+        self._aim(objective, "minimize")
 
     def maximize(self, objective: Expression) -> None:
         """Set the objective, which is to be as large as possible."""
-        self._objective, self._sense = self._reader.read_polynomial(objective), "maximize"
-        self._changed()
+        self._aim(objective, "maximize")
 
     # Reading it
 
     def __getitem__(self, name: str) -> Variable | IndexedVariables:
-        """The variable, or the indexed variables, of that name."""
+        """The variable, the indexed variables or the data of that name."""
         if name in self._indexed:
             return self._indexed[name]
+        if self._parametric and name in self._parametric.samples:
+            return Variable(self._parametric.symbols[name].name, self._owner)
         if name not in self._domains:
             raise unknown("variable", name, [*self._indexed, *self._domains])
         return Variable(name, self._owner)
@@ -246,7 +282,7 @@ class Model(Drawable, Typeset):
 
     @property
     def constraints(self) -> Items[Constraint]:
-        """The rows, as they were added."""
+        """The rows, as they were added, with any data at their samples."""
         return Items([row.constraint for row in self._rows])
 
     @property
@@ -275,6 +311,24 @@ class Model(Drawable, Typeset):
         hull = polyhedron_of(formulation.space, feasible.hull(formulation, engine and checked("engine", engine)))
         core_of(hull).origin, core_of(hull).owner = _origin(self.copy()), self._owner
         return hull
+
+    def formulas(self, *, eliminate: Variables = ()) -> Formulas:
+        """The hull's facets in the symbols of `data`, and conditions under which that list is proved to be the hull.
+
+        eliminate: the variables that the equations remove from the facets; by default, those declared last.
+
+        >>> m = Model()
+        >>> b, x, y = m.data("b", "7/3"), m.continuous("x", lower=0), m.integer("y")
+        >>> m.add(x + y >= b)
+        >>> m.formulas()
+        The hull has 3 facets, proved for all data with 2 < b < 3
+          x >= 0
+          x + y >= b
+          x + (b - 2) y >= 3 (b - 2)
+        """
+        from polyrlt.parametric.formulas import formulas
+
+        return formulas(self, eliminate)
 
     def check(self, inequality: Inequality, *, keep: Variables | None = None) -> Verdict:
         """Judge an inequality or an equation on the hull: a facet, a lower face, never tight, or invalid?
@@ -679,35 +733,59 @@ class Model(Drawable, Typeset):
     def __repr__(self) -> str:
         counts = f"{counted(len(self._domains), 'variable')} and {counted(len(self._rows), 'constraint')}"
         lines = [f"Model {self.name} with {counts}" if self.name else f"Model with {counts}"]
-        if self._objective.terms:
+        data = self._parametric
+        if data and data.objective is not None:
+            lines.append(f"{self._sense} {textwrap.shorten(factored(data.objective), 400, placeholder=' ...')}")
+        elif self._objective.terms:
             lines.append(f"{self._sense} {excerpt(self._objective, 400)}")
-        lines += self.constraints.lines()
+        lines += self._written.lines()
         lines += shortened(
-            self._declarations(),
+            self._declarations(latex=False),
             lambda d: f"{', '.join(shortened(d[0], str, '...', 8))} {d[1]}",
             "... ({} more)",
         )
+        lines += [f"data {data.assignment(data.samples)}"] if data else []
         return "\n  ".join(lines)
 
     def latex(self) -> str:
         """What a notebook shows, in math mode."""
-        goal = [rf"\{self._sense[:3]}\; {self._objective.latex()}"] if 0 < len(self._objective.terms) < 200 else []
+        data = self._parametric
+        objective = data.objective if data and data.objective is not None else self._objective
+        goal = [rf"\{self._sense[:3]}\; {factored(objective, latex=True)}"] if 0 < len(objective.terms) < 200 else []
         domains = shortened(
-            self._declarations(),
-            lambda d: ", ".join(shortened(d[0], latex_name, r"\dots", 8)) + " " + d[1].latex(),
+            self._declarations(latex=True),
+            lambda d: ", ".join(shortened(d[0], latex_name, r"\dots", 8)) + " " + d[1],
             r"\vdots",
         )
-        return latex_lines([*goal, *([self.constraints.latex()] if self._rows else []), *domains])
+        samples = [r"\text{data }" + data.assignment(data.samples, latex=True)] if data else []
+        return latex_lines([*goal, *([self._written.latex()] if self._rows else []), *domains, *samples])
 
     @cached_property
     def _formulation(self) -> Formulation:
-        return Formulation(dict(self._domains), tuple(self._rows), self._objective, self._sense, self._owner)
+        samples = dict(self._parametric.samples) if self._parametric else None
+        return Formulation(
+            dict(self._domains), tuple(self._rows), self._objective, self._sense, self._owner, None, samples
+        )
+
+    @property
+    def _written(self) -> Items[Constraint]:
+        return Items(self._parametric.constraints(self._formulation)) if self._parametric else self.constraints
+
+    def _aim(self, objective: Expression, sense: Sense) -> None:
+        data = self._parametric
+        written = self._reader.read_polynomial(objective, data.symbols if data else None)
+        self._objective, self._sense = at_data(written) if data else written, sense
+        if data:
+            data.objective = None if written is self._objective else written
+        self._changed()
 
     def _become(self, formulation: Formulation) -> Self:
         self._changed()
         self._owner = formulation.owner or self._owner
         self._domains, self._rows = dict(formulation.domains), list(formulation.rows)
         self._objective, self._sense = formulation.objective, formulation.sense
+        if self._parametric:  # the new rows are in numbers
+            self._parametric = Parametric(self._parametric.samples, self._parametric.groups)
         return self
 
     def _changed(self) -> None:
@@ -717,6 +795,18 @@ class Model(Drawable, Typeset):
     def _reader(self) -> Formulation:
         """Reads input in this model's variables, without the cost of a snapshot."""
         return Formulation(self._domains, (), owner=self._owner)
+
+    def _ranged(
+        self, name: str, axes: tuple[Axis, ...], lower: Ends, upper: Ends, integer: bool
+    ) -> Variable | IndexedVariables:
+        if (data := self._parametric) is None:
+            return self._declare(name, axes, ranges(lower, upper, integer))
+        (low, lows), (high, highs) = (data.ends(end, self._reader) for end in (lower, upper))
+        made = self._declare(name, axes, ranges(low, high, integer))
+        for member, *ends in zip(made if isinstance(made, IndexedVariables) else [made], lows, highs):
+            if any(end is not None for end in ends):
+                data.bounds[member.name] = ends[0], ends[1]
+        return made
 
     def _declare(
         self, name: str, axes: tuple[Axis, ...], domain: Callable[[int, int], Domain]
@@ -733,6 +823,10 @@ class Model(Drawable, Typeset):
         for member in [name] if name in self._indexed else paced(new):
             if member in self._domains or member in self._indexed:
                 raise InputError(f"the model already has a variable {member}")
+            if self._parametric and not self._parametric.samples.keys().isdisjoint((name, member)):
+                raise InputError(
+                    f"the model already has a datum {name if name in self._parametric.samples else member}"
+                )
             if new[member].is_empty:
                 raise InputError(f"{member} has no value between its lower and its upper bound")
         self._domains |= new
@@ -741,8 +835,11 @@ class Model(Drawable, Typeset):
         self._changed()
         return made
 
-    def _declarations(self) -> list[tuple[list[str], Domain]]:
-        return [(list(names), domain) for domain, names in groupby(self._domains, self._domains.__getitem__)]
+    def _declarations(self, latex: bool) -> list[tuple[list[str], str]]:
+        """The runs of variables with one range, each with that range written out."""
+        data = self._parametric or Parametric()
+        runs = groupby(self._domains, lambda name: (self._domains[name], data.bounds.get(name)))
+        return [(list(names), declaration(domain, ends, latex)) for (domain, ends), names in runs]
 
 
 def formulation_of(model: Model) -> Formulation:
@@ -750,6 +847,18 @@ def formulation_of(model: Model) -> Formulation:
     if not isinstance(model, Model):
         raise InputError(f"expected a model, not {excerpt(model)}")
     return model._formulation  # noqa: SLF001
+
+
+def parametric_of(model: Model) -> Parametric | None:
+    """The door to what is written in data symbols; None if the model has no data."""
+    return model._parametric  # noqa: SLF001
+
+
+def with_data(model: Model, parametric: Parametric) -> Model:
+    """A copy that has these data. The model's own numbers must be those at the sample."""
+    vars(twin := model.copy()).update(_parametric=parametric)
+    vars(twin).pop("_formulation", None)
+    return twin
 
 
 def model_like(model: Model, formulation: Formulation) -> Model:

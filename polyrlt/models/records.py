@@ -9,10 +9,11 @@ from collections.abc import Sequence
 from typing import NotRequired, TypedDict, cast
 
 from polyrlt.algebra.numbers import Rational, rational
-from polyrlt.algebra.parse import as_names
+from polyrlt.algebra.parse import as_names, as_polynomial
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Relation, Variable, collect
 from polyrlt.base.errors import unknown
 from polyrlt.base.pace import paced
+from polyrlt.models.data import Parametric
 from polyrlt.models.domain import Domain
 from polyrlt.models.formulation import Formulation, Row
 
@@ -42,6 +43,16 @@ class VariableData(TypedDict):
 class FormulationData(TypedDict):
     variables: list[VariableData]
     constraints: list[RowData]
+
+
+class ParametricData(TypedDict):
+    """What a model has in its data symbols. A row is given by its position and its body."""
+
+    samples: list[tuple[str, NumberData]]
+    groups: dict[str, list[str]]
+    rows: list[tuple[int, PolynomialData]]
+    bounds: dict[str, list[PolynomialData | None]]
+    objective: PolynomialData | None
 
 
 def number_data(number: Rational, text: bool) -> NumberData:
@@ -103,3 +114,30 @@ def formulation_from(data: FormulationData) -> Formulation:
     formulation = Formulation(domains, tuple(map(row_from, data["constraints"])))
     formulation.read_constraints([row.constraint for row in formulation.rows])
     return formulation
+
+
+def parametric_data(data: Parametric, text: bool) -> ParametricData:
+    def written(polynomial: Polynomial | None) -> PolynomialData | None:
+        return None if polynomial is None else polynomial_data(polynomial, text)
+
+    return {
+        "samples": [(name, number_data(value, text)) for name, value in data.samples.items()],
+        "groups": data.groups,
+        "rows": [(k, polynomial_data(row.body, text)) for k, row in data.rows.items()],
+        "bounds": {name: list(map(written, ends)) for name, ends in data.bounds.items()},
+        "objective": written(data.objective),
+    }
+
+
+def parametric_from(saved: ParametricData, formulation: Formulation) -> Parametric:
+    data = Parametric({name: rational(value) for name, value in saved["samples"]}, dict(saved["groups"]))
+    symbols = data.symbols
+
+    def read(terms: PolynomialData) -> Polynomial:
+        return as_polynomial(polynomial_from(terms), formulation.domains, symbols)
+
+    data.rows = {k: Constraint(read(body), formulation.rows[k].constraint.sense) for k, body in saved["rows"]}
+    for name, (lower, upper) in saved["bounds"].items():
+        data.bounds[name] = None if lower is None else read(lower), None if upper is None else read(upper)
+    data.objective = None if saved["objective"] is None else read(saved["objective"])
+    return data

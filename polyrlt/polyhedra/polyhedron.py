@@ -310,7 +310,7 @@ class Polyhedron(Drawable, Typeset):
         core = self._core
         if (keep := core.directives.keep if keep is None else keep) is None:
             raise InputError(f"say which of the variables {name_list(self.variables)} to keep")
-        space = Space(as_names(keep, core.space.columns))
+        space = Space(as_names(keep, core.space.columns), core.space.samples)
         columns = [0, *(core.space.columns[name] for name in space.variables)]
         found = project(core.data, columns, space, method, engine or core.data.engine, core.symmetries)
         return polyhedron_of(space, found)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from polyrlt.algebra.numbers import Rational, coprime
 from polyrlt.algebra.parse import as_constraint, as_constraints, as_polynomial
 from polyrlt.algebra.point import Coordinates, Point, coordinates
-from polyrlt.algebra.polynomial import Constraint, Monomial, Polynomial
+from polyrlt.algebra.polynomial import NO_DATA, Constraint, Monomial, Polynomial
 from polyrlt.base.errors import InputError
 from polyrlt.engines.matrices import Matrix, matrix, narrow, vector
 from polyrlt.engines.sparse import SparseRow, System
@@ -19,7 +19,11 @@ from polyrlt.engines.sparse import SparseRow, System
 class Space:
     """Named coordinates. Column 0 holds a constraint's constant, or a point's denominator."""
 
-    def __init__(self, variables: Sequence[str]) -> None:
+    samples = NO_DATA  # of a model's data, which input may name
+
+    def __init__(self, variables: Sequence[str], samples: Mapping[str, Rational] | None = None) -> None:
+        if samples:
+            self.samples = samples
         self.variables = tuple(variables)
         self.monomials: list[Monomial] = [(), *((name,) for name in self.variables)]
         self.columns = {name: j for j, name in enumerate(self.variables, 1)}
@@ -80,10 +84,10 @@ class Space:
         return matrix([coprime([lead, *coordinates(point, self.variables)]) for point in points], self.width)
 
     def read_constraint(self, value: object) -> Constraint:
-        return as_constraint(value, self.columns)
+        return as_constraint(value, self.columns, self.samples)
 
     def read_constraints(self, value: object) -> list[Constraint]:
-        return as_constraints(value, self.columns)
+        return as_constraints(value, self.columns, self.samples)
 
     def read_polynomial(self, value: object) -> Polynomial:
-        return as_polynomial(value, self.columns)
+        return as_polynomial(value, self.columns, self.samples)
