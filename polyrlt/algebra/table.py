@@ -8,6 +8,7 @@ from html import escape
 from itertools import chain
 
 from polyrlt.algebra.notation import Typeset, latex_number, latex_words, shortened
+from polyrlt.algebra.pages import NARROWEST_FORMULA, Entry, tabulars
 from polyrlt.base.errors import unknown
 from polyrlt.base.pace import paced, timed
 from polyrlt.base.stored import Stored
@@ -28,6 +29,12 @@ def _latex(cell: Cell) -> str:
     if isinstance(cell, Typeset):
         return f"${cell.latex()}$"
     return f"${latex_number(cell)}$" if isinstance(cell, Fraction) else latex_words(_text(cell))
+
+
+def _entry(cell: Cell) -> Entry:
+    text = _text(cell)
+    least = NARROWEST_FORMULA if isinstance(cell, Typeset) else max(map(len, text.split()), default=0)
+    return Entry(_latex(cell), len(text), min(least, len(text)))
 
 
 def _html(cell: Cell) -> str:
@@ -118,21 +125,11 @@ class Table:
         return self.text()
 
     def latex(self) -> str:
-        """A `tabular` that needs no package."""
-        alignment = "".join("r" if numeric else "l" for numeric in self._numeric())
-        head, *body = (" & ".join(map(_latex, row)) + r" \\" for row in paced((self.columns, *chain(*self._blocks()))))
-        body = ["{}" + line if line[:1] in "[*" else line for line in body]  # \\ would read these as its own
-        return "\n".join(
-            [
-                rf"\begin{{tabular}}{{{alignment}}}",
-                r"\hline",
-                head,
-                r"\hline",
-                *body,
-                r"\hline",
-                r"\end{tabular}",
-            ]
-        )
+        """A `tabular` that needs no package. Long cells are broken, and a long table goes on in further ones."""
+        if not self.columns:
+            return latex_words(self.title)
+        head, *rows = (list(map(_entry, row)) for row in paced((self.columns, *chain(*self._blocks()))))
+        return tabulars("".join("r" if numeric else "l" for numeric in self._numeric()), head, rows)
 
     def _repr_html_(self) -> str:
         sides = ["right" if numeric else "left" for numeric in self._numeric()]
