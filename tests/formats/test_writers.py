@@ -179,6 +179,16 @@ def test_latex_leaves_no_row_out():
     assert Path("facets.tex").read_text().count("$") == 2 * 56
 
 
+def test_formulas_are_written_with_their_conditions():
+    m = pr.Model()
+    x, y = m.continuous("x", lower=0, upper=m.data("a", 3)), m.binary("y")
+    m.add(x <= m.data("c", 10) * y)
+    pr.write(found := m.formulas(), "formulas.tex")
+    text = Path("formulas.tex").read_text()
+    assert r"$x - a y \le 0$" in text and found.conditions
+    assert all(f"${condition.latex()}$" in text for condition in found.conditions)
+
+
 def test_one_number_or_one_text_stands_for_a_list():
     assert str(pr.Model.from_matrices([[1, 2]], 3, c=2).objective) == "2 x1 + 2 x2"
     assert pr.Model.from_sympy("x + y <= 1").variables == ("x", "y")
