@@ -27,6 +27,10 @@ def last_round(kind: ClosureKind, model: Formulation) -> tuple[int, bool] | None
     return (len(model.discrete), True) if kind != "chvatal-gomory" and _is_binary(model) else None
 
 
+class Settled(Exception):
+    """A round has changed nothing, and so no later one will."""
+
+
 class Rounds:
     """Minimises the model's objective, an inequality's slack, over one round after another."""
 
@@ -57,7 +61,10 @@ class Rounds:
 
     def _project(self, rounds: int) -> None:
         while self.known < rounds:
-            self.projected, self.known = next_round(self.model, self.projected, self.kind), self.known + 1
+            closed = next_round(self.model, self.projected, self.kind)
+            if closed.contains(self.projected):
+                raise Settled(f"the rounds change nothing after round {self.known}")
+            self.projected, self.known = closed, self.known + 1
 
     def _own_cut(self) -> System | None:
         """The Chvátal-Gomory cut that is parallel to the inequality, which often settles the last round."""

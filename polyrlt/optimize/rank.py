@@ -9,6 +9,7 @@ from functools import partial
 from math import inf
 from typing import Literal, NamedTuple
 
+from polyrlt.algebra.notation import name_list
 from polyrlt.algebra.parse import Inequality
 from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Constraint
@@ -20,7 +21,7 @@ from polyrlt.facets.subject import Subject
 from polyrlt.models.formulation import Formulation
 from polyrlt.models.model import Model, formulation_of
 from polyrlt.optimize import rlt_levels
-from polyrlt.optimize.closure_levels import Rounds, last_round
+from polyrlt.optimize.closure_levels import Rounds, Settled, last_round
 from polyrlt.polyhedra.oracle import Lowest
 
 RankKind = Literal["rlt", ClosureKind]
@@ -119,6 +120,15 @@ class _Search:
         at_most = len(self.bounds) if status == "found" else self.at_most if status == "limit" else None
         return Rank(self.constraint, self.kind, status, tuple(self.bounds), self.point, at_most, reason)
 
+    def never(self, valid: bool | None, reason: str) -> Rank:
+        if self.kind == "rlt":
+            domains = self.formulation.with_finite_integers.domains
+            if free := [name for name in self.formulation.discrete if domains[name].count == inf]:
+                reason += f"; integers without bounds give no factors: {name_list(free)[1:-1]}"
+        elif self.kind == "chvatal-gomory" and self.formulation.continuous:
+            reason += "; these cuts leave out the continuous variables"
+        return self.result("never", "it is valid, but " * bool(valid) + reason)
+
     def is_implied(self, level: int) -> bool:
         found = self.lowest(level)
         if found is None or (violating := found.violating(self.row)) is None:
@@ -150,12 +160,14 @@ class _Search:
                 if len(self.bounds) == self.at_most:  # only the hull is left
                     return self.result("found")
                 if top is not None and len(self.bounds) > top:
-                    lead = "it is valid, but " if valid else ""
-                    return self.result("never", f"{lead}the levels end at {top}, which is not the hull of this model")
+                    return self.never(valid, f"the levels end at {top}, which is not the hull of this model")
                 if len(self.bounds) > last:
                     return self.result("limit", f"the search ended at level {last} (max_level=..., --max-level)")
-                if self.is_implied(len(self.bounds)):
-                    return self.result("found")
+                try:
+                    if self.is_implied(len(self.bounds)):
+                        return self.result("found")
+                except Settled as end:
+                    return self.never(valid, str(end))
                 task.step()
         return self.result("invalid", "it is invalid")
 

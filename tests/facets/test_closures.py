@@ -200,6 +200,18 @@ def test_a_rank_has_a_surviving_point_and_at_a_limit_a_range():
     assert (found.status, found.at_least, found.at_most) == ("limit", 1, 5)
 
 
+def test_rounds_that_change_nothing_end_the_search():
+    """No integer multiple of y alone cuts off (12, 6/5), which the residual capacity inequality does."""
+    m = pr.Model()
+    f, y = m.continuous("f", lower=0, upper=12), m.integer("y")
+    m.add(f <= 10 * y)
+    found = m.rank(f <= 8 + 2 * y, CG)
+    assert (found.status, found.bounds) == ("never", (Fraction(48, 5),)) and "continuous" in found.reason
+    m.add(2 * y >= 1)
+    assert "it is valid, but the rounds change nothing after round 1" in m.rank(f <= 8 + 2 * y, CG).reason
+    assert m.rank(f <= 8 + 2 * y, LP).level == 1
+
+
 def test_a_polyhedron_becomes_a_model():
     m = Knapsack([2, 3, 4], 8)
     for kind in KINDS:

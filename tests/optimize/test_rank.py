@@ -83,6 +83,7 @@ def test_no_level_reaches_unbounded_integers():
     m.add(2 * x - 2 * y <= 1)
     found = m.rank(x - y <= 0)
     assert (found.status, found.bounds) == ("never", (Fraction(1, 2),)) and "it is valid, but" in str(found)
+    assert found.reason.endswith("give no factors: x, y")
     m.add("1 <= 2 x <= 3")
     assert m.rank(x <= 1).level == 1  # which is where derived bounds enter
 
