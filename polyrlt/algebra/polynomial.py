@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from math import prod
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Literal, Protocol, TypeVar
+from typing import TYPE_CHECKING, Literal, NoReturn, Protocol, TypeVar
 
 from polyrlt.algebra.notation import Typeset, latex_number, latex_sum, text_sum
 from polyrlt.algebra.numbers import Number, Rational, Symbolic, coprime, is_number, is_sympy, rational, simplest
@@ -206,12 +206,18 @@ class Polynomial(Typeset):
     def __truediv__(self, other: Expression) -> Polynomial:
         divisor = Polynomial.of(other)
         if divisor.degree or not divisor.constant:
-            advice = "; multiply the row by it instead" if divisor.degree and not at_data(divisor).degree else ""
+            advice = f"; multiply the row by it instead, or take {_SAMPLE}" * _is_data(divisor)
             raise InputError(f"cannot divide by {divisor}: only by a nonzero number{advice}")
         return self * (1 / Fraction(divisor.constant))
 
     def __rtruediv__(self, other: Expression) -> Polynomial:
         return Polynomial.of(other) / self
+
+    def __floor__(self, *_: object) -> NoReturn:
+        advice = f"; take {_SAMPLE}" * _is_data(self)
+        raise InputError(f"rounding and remainders need numbers, not {excerpt(self)}{advice}")
+
+    __ceil__ = __round__ = __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = __floor__
 
     def __rpow__(self, base: Expression) -> Polynomial:
         raise InputError(f"an exponent must be a number, not {excerpt(self)}")
@@ -241,6 +247,8 @@ class Polynomial(Typeset):
         return not _is_operand(other) or self.terms != Polynomial.of(other).terms
 
     def __lt__(self, other: Expression) -> Constraint:
+        if _is_operand(other) and _is_data(self - other):
+            raise InputError(f"<, >, min, max and sorted need numbers, not {excerpt(self)}; take {_SAMPLE}")
         raise InputError("a strict inequality describes no polyhedron; use <= or >= (min, max and sorted need numbers)")
 
     __gt__ = __lt__
@@ -253,6 +261,13 @@ class Polynomial(Typeset):
 
     def latex(self) -> str:
         return latex_sum(self.terms.items())
+
+
+_SAMPLE = "its value at the sample with .at({})"
+
+
+def _is_data(polynomial: Polynomial) -> bool:
+    return bool(polynomial.degree) and not at_data(polynomial).degree
 
 
 def _is_operand(value: object) -> bool:

@@ -3,6 +3,7 @@
 import copy
 import json
 import pickle
+from math import ceil
 from pathlib import Path
 
 import numpy as np
@@ -80,6 +81,11 @@ def test_tables_and_dicts():
         (lambda m: m.continuous("z", 3, upper=m["u"]), "2 bounds for 3"),
         (lambda m: m.continuous("z", upper=written()["b"]), "another model"),
         (lambda m: m.add("x1 / b <= 1"), "multiply the row"),
+        (lambda m: ceil(m["b"] / 2), "not 1/2 b; take its value at the sample"),
+        (lambda m: 20 % m["b"], "value at the sample"),
+        (lambda m: m["b"] // 2, "value at the sample"),
+        (lambda m: min(m["b"], 4), "value at the sample"),
+        (lambda m: round(m["x1"]), "need numbers, not x1$"),
         (lambda m: m["b"] ** 0.5, "fractional exponent"),
     ],
 )
