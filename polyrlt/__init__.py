@@ -24,7 +24,9 @@ from polyrlt.base.stored import unpickle as unpickle
 from polyrlt.certificates.certificate import Certificate, Verification, verify
 from polyrlt.certificates.derivation import Derivation
 from polyrlt.conjectures.conjecture import conjecture
+from polyrlt.conjectures.edges import EdgeProblem
 from polyrlt.conjectures.families import InequalityFamily, Member, family, subsets
+from polyrlt.conjectures.problem import ItemProblem
 from polyrlt.conjectures.proof import Proof, prove
 from polyrlt.conjectures.report import Counterexample, Finding, Missing, Report, Trial
 from polyrlt.facets.cone import FacetCone
@@ -83,6 +85,7 @@ __all__ = [
     "DisjunctiveSet",
     "Domain",
     "Dual",
+    "EdgeProblem",
     "Envelope",
     "EnvelopeCertificate",
     "Equations",
@@ -105,6 +108,7 @@ __all__ = [
     "InequalityFamily",
     "InputError",
     "InternalError",
+    "ItemProblem",
     "Items",
     "LiftedRow",
     "LiftedRows",

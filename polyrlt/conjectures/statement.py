@@ -1,23 +1,20 @@
-"""What a family says for every n, and which of its premises the ranges are known to meet.
+"""What a family says for every n.
 
-Nothing here depends on the polytope: the sums x(S), w(S) and w(S,T) get their meaning from a prover.
+Nothing here depends on the polytope: the sums x(S), w(S) and w(S,T) get their meaning from a problem.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import combinations
 from typing import Literal
 
 from polyrlt.algebra.notation import latex_sum, latex_words, text_sum
 from polyrlt.algebra.polynomial import Constraint, Polynomial
-from polyrlt.conjectures.families import Formula, InequalityFamily, dependencies
-from polyrlt.conjectures.reading.bytecode import NotSymbolic
-from polyrlt.conjectures.reading.formula import FormulaReader, is_sum, size_of
-from polyrlt.conjectures.reading.knowledge import Knowledge, N, Subset, single
-from polyrlt.conjectures.reading.ranges import RangeReader
-from polyrlt.conjectures.reading.values import UNKNOWN, Many, integer_of, is_listed
+from polyrlt.conjectures.reading.blocks import Block, Quotient, blocks_in, is_sum, layout
+from polyrlt.conjectures.reading.knowledge import Subset
+from polyrlt.conjectures.reading.values import Many, is_listed
 
 SET, NUMBER = set, int  # the kinds of parameter that are not taken case by case
 Kind = type | str | bool | None  # of a parameter: one of these two, or else its value
@@ -39,18 +36,23 @@ def in_words(words: str, latex: bool) -> str:
     return rf"\text{{{latex_words(words)}}}" if latex else words
 
 
-def _written(inequality: Constraint, latex: bool) -> str:
+def listed(words: Sequence[str]) -> str:
+    """a, b and c."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def written(inequality: Constraint, latex: bool) -> str:
     """With the model's variables on the left, or else the parameters."""
     terms = inequality.body.terms
     left = [m for m in terms if any(map(is_sum, m))] or [m for m in terms if m]
     write = latex_sum if latex else text_sum
-    sense = {"<=": r"\le", ">=": r"\ge"}[inequality.sense] if latex else inequality.sense
+    sense = {"<=": r"\le", ">=": r"\ge", "=": "="}[inequality.sense] if latex else inequality.sense
     return f"{write((m, terms[m]) for m in left)} {sense} {write((m, -c) for m, c in terms.items() if m not in left)}"
 
 
 @dataclass(frozen=True)
 class Premise:
-    """What the `kind` says of the `names`, or else an `assumption`."""
+    """What the `kind` says of the `names`, or else an `assumption`, which may have `words` too."""
 
     kind: PremiseKind
     names: tuple[str, ...] = ()
@@ -58,7 +60,9 @@ class Premise:
     words: str = ""
 
     def written(self, latex: bool = False) -> str:
-        return in_words(self.words, latex) if self.assumption is None else _written(self.assumption, latex)
+        if self.assumption is None or self.words:
+            return in_words(self.words, latex)
+        return written(self.assumption, latex)
 
 
 @dataclass(frozen=True)
@@ -66,7 +70,9 @@ class Statement:
     """For every n, the `inequalities` hold whenever the `premises` do.
 
     `shape` tells the case. `n` and `rest` are the names of the number of nodes and of the
-    nodes in no set. The ranges are known to meet all premises but the `unmet` ones.
+    nodes in no set. The ranges are known to meet all premises but the `unmet` ones; `by_z3` if z3 showed that.
+    `parts` and `sizes` are the problem's, and `homes` pairs a parameter with the index of the part that holds it.
+    `quotients` define the symbols floor[...], each from those before it.
     """
 
     shape: Shape
@@ -79,6 +85,26 @@ class Statement:
     rest: str
     uses_floats: bool
     unmet: tuple[Premise, ...] = ()
+    parts: tuple[str, ...] = ()
+    sizes: tuple[str, ...] = ()
+    homes: tuple[tuple[str, int], ...] = ()
+    quotients: tuple[Quotient, ...] = ()
+    by_z3: bool = False
+
+    @property
+    def blocks(self) -> list[Block]:
+        """They partition the nodes."""
+        return layout(self.sets, self.singles, self.rest, self.parts, dict(self.homes))
+
+    @property
+    def size(self) -> Polynomial:
+        """n, in the sizes of the blocks."""
+        return Polynomial.sum(block.size for block in self.blocks)
+
+    @property
+    def sides(self) -> list[Polynomial]:
+        """What is claimed to be nonnegative, in the sums: one slack for an inequality, and two for an equation."""
+        return [side for inequality in self.inequalities for side in inequality.sides]
 
     @property
     def case(self) -> list[str]:
@@ -86,13 +112,23 @@ class Statement:
 
     @property
     def premises(self) -> list[Premise]:
-        found = [Premise("set", (name,), words=f"{name} is a set of nodes") for name in self.sets]
-        found += [Premise("node", (name,), words=f"{name} is a node") for name in self.singles]
+        homes = {name: f" of {self.parts[part]}" for name, part in self.homes}
+        found = [Premise("set", (S,), words=f"{S} is a set of nodes{homes.get(S, '')}") for S in self.sets]
+        found += [Premise("node", (i,), words=f"{i} is a node{homes.get(i, '')}") for i in self.singles]
         for a, b in combinations(self.sets + self.singles, 2):
+            if a in homes and b in homes and homes[a] != homes[b]:
+                continue
             words = f"{a} and {b} are disjoint" if b in self.sets else f"{b} is not {'in ' * (a in self.sets)}{a}"
             found.append(Premise("disjoint", (a, b), words=words))
         found += [Premise("integer", (name,), words=f"{name} is an integer") for name in self.integers]
-        return found + [Premise("assumption", assumption=fact) for fact in self.assumptions]
+        return found + [Premise("assumption", (), fact, self._as_residue(fact)) for fact in self.assumptions]
+
+    def _as_residue(self, fact: Constraint) -> str:
+        for quotient, side in ((q, side) for q in self.quotients for side in fact.sides if fact.is_equation):
+            if not (left := quotient.remainder - side).degree and left.constant in range(quotient.divisor):
+                kind = ("even", "odd")[left.constant == 1] if quotient.divisor == 2 else None
+                return f"{quotient.numerator} is {kind or f'{left} modulo {quotient.divisor}'}"
+        return ""
 
     def lines(self, polytope: str, latex: bool = False) -> Iterator[str]:
         def words(text: str) -> str:
@@ -101,96 +137,18 @@ class Statement:
         indent = r"\quad " if latex else "  "
         monomials = [m for inequality in self.inequalities for m in inequality.body.terms]
         where = "at the vertices of" if any(sum(map(is_sum, m)) > 1 for m in monomials) else "on"
-        yield words(f"For every {self.n}, {where} {polytope} with {self.n} nodes,")
-        yield from (indent + _written(inequality, latex) for inequality in self.inequalities)
+        parts = f" in the parts {listed(self.parts)}" if self.parts else ""
+        yield words(f"For every {listed([self.n, *self.sizes])}, {where} {polytope} with {self.n} nodes{parts},")
+        yield from (indent + written(inequality, latex) for inequality in self.inequalities)
         if conditions := [*map(words, self.case), *(premise.written(latex) for premise in self.premises)]:
             yield words("whenever ") + words(", ").join(conditions) + words(".")
         symbols = [name for c in self.inequalities + self.assumptions for name in c.variables]
-        if any(self.rest in name.strip("|)").replace("(", ",").split(",") for name in symbols):
-            yield words(f"The set {self.rest} holds {'all other' if self.sets + self.singles else 'all'} nodes.")
+        summed = {block for name in symbols if is_sum(name) for block in blocks_in(name)}
+        for name, parameter, part, _ in self.blocks:
+            if self.parts and name not in (parameter, self.parts[part]):
+                which = f"nodes of {parameter} in" if parameter else "other nodes of"
+                yield words(f"The set {name} holds the {which} {self.parts[part]}.")
+            elif name == self.rest and (name in summed or any(f"|{name}|" in symbol for symbol in symbols)):
+                yield words(f"The set {name} holds {'all other' if self.sets + self.singles else 'all'} nodes.")
         if self.uses_floats:
             yield words("This is exact arithmetic; the function's floats agree with it until they outgrow 15 digits.")
-
-
-def _formula(family: InequalityFamily, assuming: Formula | None, shape: Shape) -> Statement:
-    sets, numbers = ([name for name, kind in shape if kind is wanted] for wanted in (SET, NUMBER))
-    reader = FormulaReader(sets, numbers, {name: kind for name, kind in shape if name not in sets + numbers})
-    for _ in range(2):  # the first reading meets the single nodes, which complements must know
-        singles = tuple(reader.singles)
-        inequalities, assumptions = (tuple(reader.read(f)) if f else () for f in (family.function, assuming))
-    if list(singles) != reader.singles:
-        raise NotSymbolic("it is unclear which parameters are nodes")
-    if any(is_sum(name) for fact in assumptions for name in fact.variables):
-        raise NotSymbolic("an assumption may speak of parameters and sizes only")
-    integers = tuple(name for name in numbers if name not in singles)
-    names = (reader.n, reader.rest)
-    return Statement(shape, tuple(sets), singles, integers, inequalities, assumptions, *names, reader.uses_floats)
-
-
-def _unmet(statement: Statement, values: Mapping[str, object], known: Knowledge) -> list[Premise]:
-    """The premises that do not follow from what is known about the parameters' `values`."""
-    numbers = {
-        name: p for name in statement.singles + statement.integers if (p := integer_of(values[name])) is not None
-    }
-    blocks = {name: part for name in statement.sets if type(part := values[name]) is Subset}
-    blocks |= {name: single(numbers[name]) for name in statement.singles if name in numbers}
-    images = numbers | {statement.n: N} | {size_of(name).name: part.size for name, part in blocks.items()}
-
-    def holds(premise: Premise) -> bool:
-        if premise.assumption is not None:
-            slack = premise.assumption.slack
-            return set(slack.variables) <= set(images) and known.follows(slack.substitute(images))
-        if premise.kind == "integer":
-            return premise.names[0] in numbers
-        if not set(premise.names) <= set(blocks):
-            return False
-        first, last = blocks[premise.names[0]], blocks[premise.names[-1]]
-        return known.disjoint(first, last) if premise.kind == "disjoint" else known.holds_nodes(first)
-
-    unmet = [premise for premise in statement.premises if premise.assumption is None and not holds(premise)]
-    if not unmet:
-        images[size_of(statement.rest).name] = rest = N - Polynomial.sum(part.size for part in blocks.values())
-        known.assume(rest)
-    return unmet + [premise for premise in statement.premises if premise.assumption is not None and not holds(premise)]
-
-
-def read(
-    family: InequalityFamily, assuming: Formula | None, example: Mapping[str, object] | None
-) -> tuple[list[Statement], list[str]]:
-    """One statement for each case, and why ranges could not be followed. Raises NotSymbolic if the formula cannot.
-
-    The `example` of a member's parameters only tells what to state about a parameter of which nothing is known.
-    """
-    reader, wants = RangeReader(), dependencies(family)
-    statements: dict[Shape, Statement] = {}
-    obstacles: dict[str, str] = {}
-
-    def pick(name: str, values: dict[str, object]) -> object:
-        value = reader.pick(family.ranges[name], [values[other] for other in wants.get(name, ())])
-        if kind_of(value) is not SET:
-            return value
-        is_lazy = type(value) is Many and value.is_lazy
-        return UNKNOWN if is_lazy else reader.values.as_subset(value) or UNKNOWN
-
-    def visit() -> None:
-        values: dict[str, object] = {}
-        landmarks = reader.values.landmarks
-        landmarks.clear()
-        for name in family.ranges:
-            try:
-                with reader.following():
-                    values[name] = value = pick(name, values)
-            except NotSymbolic as obstacle:
-                values[name] = value = UNKNOWN
-                obstacles.setdefault(name, f"The range of {name} is not followed: {obstacle}.")
-            landmarks += reader.values.pieces(value if type(value) is Subset else [value]) or []
-        guessed = {name: (example or {}).get(name, 0) for name, value in values.items() if value is UNKNOWN}
-        for name in (name for name, value in guessed.items() if kind_of(value) not in (SET, NUMBER)):
-            raise NotSymbolic(f"the values of {name} are not known from how its range is written")
-        shape = shape_of(values | guessed)
-        statement = statements.get(shape) or _formula(family, assuming, shape)
-        unmet = {*statement.unmet, *_unmet(statement, values, reader.known)}
-        statements[shape] = replace(statement, unmet=tuple(p for p in statement.premises if p in unmet))
-
-    reader.known.explore(visit)
-    return list(statements.values()), list(obstacles.values())

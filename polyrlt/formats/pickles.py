@@ -20,10 +20,14 @@ from polyrlt.base.options import options
 from polyrlt.base.stored import Kind, register
 from polyrlt.certificates.certificate import Certificate, Verification
 from polyrlt.certificates.derivation import Derivation, Range, Rounding, Split
+from polyrlt.conjectures.edges import EdgeProblem, PartitionProblem, Rule
 from polyrlt.conjectures.families import InequalityFamily, Member
+from polyrlt.conjectures.problem import CutProblem, Fact, ItemProblem
 from polyrlt.conjectures.proof import Proof
+from polyrlt.conjectures.reading.blocks import Quotient
 from polyrlt.conjectures.report import Counterexample, Finding, Missing, Report, Trial
 from polyrlt.conjectures.statement import Premise, Statement
+from polyrlt.conjectures.steps import Step
 from polyrlt.engines.tree import Node
 from polyrlt.facets.cone import FacetCone
 from polyrlt.facets.envelope import Envelope, EnvelopeCertificate
@@ -56,6 +60,7 @@ from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.polyhedra.rewriting import Rewriting
 from polyrlt.polyhedra.space import Space
 from polyrlt.polyhedra.sums import InSums
+from polyrlt.problems.described import EdgeModel, ItemModel
 from polyrlt.rlt.choices.binary_form import BinaryForm
 from polyrlt.rlt.choices.compact import Compact, Multiplier, _Scheme
 from polyrlt.rlt.choices.logical import Modified
@@ -86,6 +91,8 @@ MODEL = Kind(
 )
 RELAXATION = Kind("relaxation", Relaxation, "", own.save_relaxation, own.load_relaxation, "name level _products")
 PROBLEM_FIELDS = "_place _edge_variables _row_sense _shipments _own"  # their public attributes go by their names
+SETTING_FIELDS = "name parts sizes types least"
+STATEMENT_FIELDS = "shape sets singles integers inequalities assumptions n rest uses_floats unmet"
 CLASS_FIELDS = "facet size vertices families _symmetry covered family _simplest _rewriting"
 CVXPY_FIELDS = "_scaling _monomials _column _t _rows _problem _own"
 
@@ -93,6 +100,8 @@ CVXPY_FIELDS = "_scaling _monomials _column _t _rows _problem _own"
 register(
     MODEL,
     *(MODEL.subclass(f"problems.{name}", getattr(problems, name), PROBLEM_FIELDS) for name in problems.__all__),
+    MODEL.subclass("edge model", EdgeModel, PROBLEM_FIELDS),
+    MODEL.subclass("item model", ItemModel, f"{PROBLEM_FIELDS} _degrees"),
     RELAXATION,
     RELAXATION.subclass("compact relaxation", Compact, "multipliers _scheme _chosen _pairs"),
     RELAXATION.subclass("modified relaxation", Modified, "outside"),
@@ -118,6 +127,7 @@ register(
     Kind("disjunctive set", DisjunctiveSet, "common disjunctions _space"),
     Kind("domain", Domain, "lower upper integer listed"),
     Kind("dual", Dual, "bound multipliers history _lagrangian"),
+    Kind("edge problem", EdgeProblem, f"{SETTING_FIELDS} rules"),
     Kind("envelope", Envelope, "function concave charge values domain pieces"),
     Kind("envelope certificate", EnvelopeCertificate, "point value piece weights"),
     Kind("equations", Equations, "space rows=_raw"),
@@ -133,6 +143,7 @@ register(
     Kind("hierarchy", Hierarchy, "relaxations variables _shadows"),
     Kind("in sums", InSums, "inequality sets _text _latex"),
     Kind("indexed variables", IndexedVariables, "stem unordered _members", None, own.load_indexed, "_entries"),
+    Kind("item problem", ItemProblem, f"{SETTING_FIELDS} rows quotients"),
     Kind("items", Items, "entries=_items"),
     Kind("lifted row", LiftedRow, "constraint factors origin _product"),
     Kind("lifted rows", LiftedRows, "_lifting"),
@@ -146,7 +157,7 @@ register(
     Kind("persistency", Persistency, "bound point fixed always theorem certificate reason"),
     Kind("point", Point, "variables"),
     Kind("polynomial", Polynomial, "terms owner"),
-    Kind("proof", Proof, "family status reason polynomial cases polytope _statements _notes"),
+    Kind("proof", Proof, "family status reason polynomial cases polytope _statements _notes problem steps"),
     Kind("rank", Rank, "constraint kind status bounds point at_most reason"),
     Kind("report", Report, "trials families"),
     Kind("result", Result, "status value bound solution nodes violation sense tree"),
@@ -176,6 +187,8 @@ register(
     Kind("comparison entry", Entry, "rows variables bound shadow"),
     Kind("crossed factors", Crossed, "first second"),
     Kind("datum", Datum, "sample"),
+    Kind("cut problem", CutProblem, SETTING_FIELDS),
+    Kind("fact", Fact, "constraint kind words conditions"),
     Kind("factors", Factors, "groups pool orders"),
     Kind("formulation", Formulation, "", own.save_formulation, own.load_formulation, _all(Formulation)),
     Kind("identities", Identities, "", *own.by_constructor("domains packings level"), " ".join(vars(Identities({})))),
@@ -188,16 +201,20 @@ register(
     Kind("multiplier", Multiplier, "row name value"),
     Kind("node", Node, "region bound parts point number parent depth"),
     Kind("packing", Packing, "weights capacity row"),
+    Kind("partition problem", PartitionProblem, SETTING_FIELDS),
     Kind("premise", Premise, "kind names assumption words"),
     Kind("product", Product, "factors row"),
+    Kind("proof step", Step, "statement side called case values claim kind facts derivation"),
+    Kind("quotient", Quotient, "numerator divisor"),
     Kind("range lemma", Range, "name domain"),
     Kind("region", Region, "box branch cuts slabs"),
     Kind("rewriting", Rewriting, "space equations eliminated sense"),
     Kind("rounding lemma", Rounding, "slack source"),
     Kind("row", Row, "name constraint"),
+    Kind("rule", Rule, "sets singles conditions rows quotients symbols"),
     Kind("scaling", Scaling, "origins units", None, own.load_scaling, "_images"),
     Kind("space", Space, "", *own.by_constructor("variables"), "variables monomials columns width"),
     Kind("split lemma", Split, "slack cases"),
-    Kind("statement", Statement, "shape sets singles integers inequalities assumptions n rest uses_floats unmet"),
+    Kind("statement", Statement, f"{STATEMENT_FIELDS} parts sizes homes quotients by_z3"),
     Kind("subject", Subject, "given space"),
 )

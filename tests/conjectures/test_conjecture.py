@@ -95,7 +95,7 @@ def test_counts_sizes_and_assumptions():
     def dense(m, S, k):
         return 2 * m.within(S) <= (m.size(S) - 1 + k) * m.total(S)
 
-    assert pr.prove(dense).status == "not decided"
+    assert "k >= 0" in repr(found := pr.prove(dense)) and found
     assert pr.prove(dense, assuming=lambda m, S, k: k >= 0)
     assert "assumption fails" in pr.prove(dense, assuming=lambda m, S, k: k >= 1).reason
 
@@ -108,7 +108,8 @@ def test_counts_sizes_and_assumptions():
         (lambda m, S, a: m.total(S) >= (1 if a == 70 else 0), "not decided"),
         (lambda m, S, a: m.total(S) >= len(S) // 50, "not decided"),
         (lambda m, S, a: sum(m.x[i] for i in S) >= 0, "not decided"),
-        (lambda m, S, a: m.total(S) >= a // 50, "not decided"),
+        (lambda m, S, a: m.total(S) >= a // 50, "proved"),  # a is at most 2
+        (lambda m, S, a: m.total(S) >= (a + m.n) // 50, "not decided"),
         (lambda m, S, a: (3 * a + 7) * m.total(S) - m.within(S) <= (3 * a + 7) * (3 * a + 8) // 2, "proved"),
     ],
 )

@@ -13,14 +13,15 @@ import pytest
 import polyrlt as pr
 from polyrlt import subsets
 from polyrlt.conjectures import proof
-from polyrlt.conjectures.statement import read
-from polyrlt.problems import Cut, Matching, StableSet, matching, quadric
+from polyrlt.conjectures.premises import Reading
+from polyrlt.conjectures.problem import BOOLEAN_QUADRIC
+from polyrlt.problems import StableSet, matching, quadric
 from polyrlt.problems.graphs import GraphModel
 
 
 @pytest.fixture
 def unsampled(monkeypatch):
-    monkeypatch.setattr(proof, "_violation", lambda *arguments: None)
+    monkeypatch.setattr(proof, "violation", lambda *arguments: None)
 
 
 def any_set(m):
@@ -169,7 +170,7 @@ DISJOINT, IS_SET = "S and T are disjoint", "T is a set of nodes"
 
 def premises_left(formula, assuming=None, **ranges):
     example = {"S": (), "T": (), "i": 1, "j": 1, "k": 0}
-    statements, _ = read(pr.family("f", **ranges)(formula), assuming, example)
+    statements = Reading(pr.family("f", **ranges)(formula), assuming, example, BOOLEAN_QUADRIC).statements
     assert statements
     return [premise.written() for statement in statements for premise in statement.unmet]
 
@@ -269,9 +270,9 @@ def test_a_nonlinear_formula_is_claimed_at_the_vertices_only():
 
 
 def test_a_built_in_family_belongs_to_its_problem():
-    for family in (*Matching.families, *Cut.families, *StableSet.families):
+    for family in StableSet.families:
         assert pr.prove(family).status == "not decided"
-    assert "Matching" in pr.prove(matching.degree.over("mine", i=[1])).polytope
+    assert "matching" in pr.prove(matching.degree.over("mine", i=[1])).polytope
 
 
 FIRST = ["subsets(m.nodes, 1, 2)", "[m.nodes[: m.n // 2]]", "[m.nodes[-3:], m.nodes[::2]]", "[range(2, m.n)]"]

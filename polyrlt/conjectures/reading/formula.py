@@ -1,18 +1,17 @@
 """Reading a family's formula: its inequalities as polynomials in the parameters and in sums over blocks of nodes.
 
-The blocks are the sets among the parameters, the single nodes among them, and the rest. The symbol x(S) is
-`m.total(S)`, w(S) is `m.within(S)`, w(S,T) is `m.between(S, T)` and |S| is the size. No parameter can have
-such a name.
+The blocks are the sets among the parameters, the single nodes among them, and the rest.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import combinations, product
+from itertools import combinations_with_replacement, product
 
-from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
+from polyrlt.algebra.polynomial import Constraint, Polynomial, Relation, Variable
+from polyrlt.conjectures.reading.blocks import Block, Quotient, Setting, content, is_sum, layout, sum_of, unused
 from polyrlt.conjectures.reading.bytecode import NotSymbolic
 from polyrlt.conjectures.reading.operations import (
     OPERATORS,
@@ -25,30 +24,12 @@ from polyrlt.conjectures.reading.operations import (
 )
 
 ADVICE = "write it with m.total, m.within, m.between and m.size"
+RELATIONS: dict[str, Relation] = {"<=": "<=", ">=": ">=", "==": "="}
 FLOAT_SCALE = 1024  # a float is followed while its coefficients are at most this, and its values multiples of 1/this
 
 
-def total_of(block: str) -> Variable:
-    return Variable(f"x({block})")
-
-
-def edges_of(*blocks: str) -> Variable:
-    return Variable(f"w({','.join(blocks)})")
-
-
-def size_of(block: str) -> Variable:
-    return Variable(f"|{block}|")
-
-
-def is_sum(name: str) -> bool:
-    """Whether a symbol is a sum of the model's variables, and not a number."""
-    return name.endswith(")")
-
-
 def _is_whole(polynomial: Polynomial) -> bool:
-    """A polynomial that is whole on a grid as wide as its degree is whole at all integers."""
-    grid = product(range(polynomial.degree + 1), repeat=len(polynomial.variables))
-    return all(polynomial.at(dict(zip(polynomial.variables, point))).denominator == 1 for point in grid)
+    return content(polynomial).denominator == 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,16 +50,16 @@ class Claim(Abstract):
 
 
 @dataclass(frozen=True, eq=False)
-class Block(Abstract):
-    """A set of nodes of unknown size, as a union of the disjoint blocks `parts`."""
+class NodeSet(Abstract):
+    """A set of nodes of unknown size, as a union of different `blocks`."""
 
-    parts: tuple[str, ...]
+    blocks: tuple[Block, ...]
 
 
 MODEL = Abstract()
 
 
-def _symbol(value: object) -> Symbol:
+def symbol_of(value: object) -> Symbol:
     if type(value) is Symbol:
         return value
     if type(value) in (bool, int, Fraction, float):
@@ -87,15 +68,33 @@ def _symbol(value: object) -> Symbol:
 
 
 class FormulaReader(Reader):
-    """Reads functions of a model on a complete graph and of parameters, which cannot branch on those."""
+    """Reads functions of a model and of parameters, which cannot branch on those."""
 
-    def __init__(self, sets: list[str], numbers: list[str], constants: Mapping[str, object]) -> None:
+    def __init__(
+        self,
+        setting: Setting,
+        sets: Sequence[str] = (),
+        numbers: Sequence[str] = (),
+        constants: Mapping[str, object] | None = None,
+        homes: Mapping[str, int] | None = None,
+    ) -> None:
         super().__init__()
-        self.sets, self.numbers = sets, numbers
+        self.setting, self.sets, self.numbers = setting, sets, numbers
+        self.constants, self.homes = constants or {}, homes or {}
         self.singles: list[str] = []  # the numbers that have been used as nodes
-        self.arguments = {**constants, **{s: Block((s,)) for s in sets}, **{k: Symbol(Variable(k)) for k in numbers}}
-        self.n, self.rest = (name + "'" * (name in self.arguments) for name in ("n", "rest"))
+        names = [*sets, *numbers, *self.constants]
+        self.n, self.rest, *self.sizes = (unused(name, names) for name in ("n", "rest", *setting.sizes))
+        self.quotients: dict[str, Quotient] = {}
         self.uses_floats = False
+
+    @property
+    def blocks(self) -> list[Block]:
+        return layout(self.sets, self.singles, self.rest, self.setting.parts, self.homes)
+
+    @property
+    def arguments(self) -> dict[str, object]:
+        sets = {name: NodeSet(tuple(b for b in self.blocks if b.parameter == name)) for name in self.sets}
+        return {**self.constants, **sets, **{name: Symbol(Variable(name)) for name in self.numbers}}
 
     def read(self, function: Callable[..., object]) -> list[Constraint]:
         """Its inequalities. Complements are right only once every single node has been met, by an earlier reading."""
@@ -114,17 +113,23 @@ class FormulaReader(Reader):
         elif result is not None:
             raise NotSymbolic(f"it does not return inequalities in symbols; {ADVICE}")
 
-    def operate(self, sign: str, left: object, right: object) -> Symbol | Claim:
-        a, b = _symbol(left), _symbol(right)
-        if sign in ("<=", ">="):
+    def operate(self, sign: str, left: object, right: object) -> Symbol | Claim | NodeSet:
+        if sign == "+" and NodeSet in (type(left), type(right)):
+            if len(set(blocks := (*self._blocks(left), *self._blocks(right)))) < len(blocks):
+                raise NotSymbolic("it joins sets that overlap")
+            return NodeSet(blocks)
+        a, b = symbol_of(left), symbol_of(right)
+        if sign in RELATIONS:
             if a.is_number and b.is_number:
                 self._check_floats(a, b)
-            return Claim(Constraint(a.polynomial - b.polynomial, "<=" if sign == "<=" else ">="))
+            return Claim(Constraint(a.polynomial - b.polynomial, RELATIONS[sign]))
         if sign in ("+", "-", "*", "/") or (sign == "**" and type(right) is int):
             result = OPERATORS[sign](a.polynomial, right if sign == "**" else b.polynomial)
-        elif sign == "//" and a.is_number:
-            if not _is_whole(result := a.polynomial / b.polynomial):
-                raise NotSymbolic("it rounds a quotient")
+        elif sign in ("//", "%") and a.is_number:
+            if b.polynomial.degree:
+                raise NotSymbolic("it divides by a parameter")
+            result = self._floor(a.polynomial / b.polynomial)
+            result = result if sign == "//" else a.polynomial - b.polynomial * result
         else:
             raise NotSymbolic(f"it applies {sign} to a parameter or a variable")
         if not (a.is_number and b.is_number):
@@ -132,6 +137,14 @@ class FormulaReader(Reader):
         symbol = Symbol(result, a.floating or b.floating or (sign == "/" and type(right) is not Fraction))
         self._check_floats(a, b, symbol)
         return symbol
+
+    def _floor(self, fraction: Polynomial) -> Polynomial:
+        if not fraction.degree:
+            return Polynomial.of(fraction.constant // 1)
+        if _is_whole(fraction):
+            return fraction
+        quotient = Quotient.of(fraction)
+        return self.quotients.setdefault(quotient.symbol.name, quotient).symbol
 
     def _check_floats(self, *symbols: Symbol) -> None:
         """Small multiples of 1/2, 1/4, ... are exact as floats; 1/3 is not."""
@@ -151,7 +164,7 @@ class FormulaReader(Reader):
     def builtin(self, function: Callable[..., object], arguments: list[object], named: dict[str, object]) -> object:
         if is_plain([arguments, named]):
             return super().builtin(function, arguments, named)
-        if function in (list, tuple) and type(arguments[0]) is Block:
+        if function in (list, tuple) and type(arguments[0]) is NodeSet:
             return arguments[0]
         if function in REARRANGING and is_plain(named) and not any(isinstance(a, Abstract) for a in arguments):
             return function(*arguments, **named)
@@ -169,7 +182,7 @@ class FormulaReader(Reader):
     def _sum(self, items: object, start: object = 0) -> object:
         for item in self.items(items):
             if type(start) is type(item) is float:  # sum rounds differently from +
-                self._check_floats(_symbol(start), _symbol(item))
+                self._check_floats(symbol_of(start), symbol_of(item))
             start = self.binary("+", start, item)
         return start
 
@@ -180,48 +193,62 @@ class FormulaReader(Reader):
             return Method(lambda more: value.extend(self.items(more)))
         if value is not MODEL:
             return super().attribute(value, name)
-        if name in ("total", "within", "between", "size", "complement"):
+        if name in ("total", "within", "between", "products", "size", "complement"):
             return Method(getattr(self, f"_{name}"))
         if name in ("n", "nodes"):
             return Symbol(Variable(self.n)) if name == "n" else self._complement()
+        if name in self.setting.sizes:
+            return Symbol(Variable(self.sizes[self.setting.sizes.index(name)]))
+        if name in self.setting.parts:
+            return NodeSet(tuple(block for block in self.blocks if self.setting.parts[block.part] == name))
         raise NotSymbolic(f"it uses m.{name}; {ADVICE}")
 
-    def _parts(self, nodes: object) -> list[str]:
+    def _blocks(self, nodes: object) -> list[Block]:
         """The blocks of a set. A list may hold parameters, each a block of one node."""
-        if type(nodes) is Block:
-            return list(nodes.parts)
-        names = [str(_symbol(node).polynomial) for node in self.items(nodes)]
+        if type(nodes) is NodeSet:
+            return list(nodes.blocks)
+        names = [str(symbol_of(node).polynomial) for node in self.items(nodes)]
         if not set(names) <= set(self.numbers):
             raise NotSymbolic("it names a node that is not a parameter")
         if len(set(names)) < len(names):
             raise NotSymbolic("it names a node twice in one set")
         self.singles += [name for name in names if name not in self.singles]
-        return names
+        return [block for name in names for block in self.blocks if block.parameter == name]
 
-    @property
-    def blocks(self) -> list[str]:
-        return [*self.sets, *self.singles, self.rest]
-
-    def _complement(self, *sets: object) -> Block:
-        taken = [part for nodes in sets for part in self._parts(nodes)]
-        return Block(tuple(part for part in self.blocks if part not in taken))
+    def _complement(self, *sets: object) -> NodeSet:
+        taken = [block for nodes in sets for block in self._blocks(nodes)]
+        return NodeSet(tuple(block for block in self.blocks if block not in taken))
 
     def _size(self, nodes: object) -> Symbol:
-        return Symbol(Polynomial.sum(1 if part in self.singles else size_of(part) for part in self._parts(nodes)))
+        return Symbol(Polynomial.sum(block.size for block in self._blocks(nodes)))
+
+    def _coordinates(self, degree: int, choices: Iterable[Sequence[Block]]) -> Symbol:
+        """The sum of the coordinates whose nodes lie in one of these choices of blocks."""
+        if degree not in self.setting.degrees:
+            raise NotSymbolic(f"the problem has no variables on {degree} node{'s' * (degree != 1)}")
+        place = {block.name: k for k, block in enumerate(self.blocks)}
+        sums = (
+            sum_of(sorted((block.name for block in chosen), key=lambda name: place.get(name, 0)))
+            for chosen in choices
+            if self.setting.has([block.part for block in chosen])
+            and not any(block.is_single and chosen.count(block) > 1 for block in chosen)
+        )
+        return Symbol(Polynomial.sum({symbol.name: symbol for symbol in sums}.values()))
 
     def _total(self, nodes: object) -> Symbol:
-        return Symbol(Polynomial.sum(map(total_of, self._parts(nodes))))
+        return self._within(nodes, 1)
 
-    def _edges(self, pair: tuple[str, str]) -> Variable:
-        return edges_of(*sorted(pair, key=self.blocks.index))
-
-    def _within(self, nodes: object) -> Symbol:
-        parts = self._parts(nodes)
-        inner = [edges_of(part) for part in parts if part not in self.singles]
-        return Symbol(Polynomial.sum([*inner, *map(self._edges, combinations(parts, 2))]))
+    def _within(self, nodes: object, degree: object = 2) -> Symbol:
+        if type(degree) is not int:
+            raise NotSymbolic("the degree of a sum is not a fixed number")
+        choices = combinations_with_replacement(self._blocks(nodes), degree)
+        return self._coordinates(degree, sorted(choices, key=lambda chosen: len(set(chosen))))
 
     def _between(self, first: object, second: object) -> Symbol:
-        left, right = self._parts(first), self._parts(second)
+        left, right = self._blocks(first), self._blocks(second)
         if set(left) & set(right):
             raise NotSymbolic("it takes the edges between sets that overlap")
-        return Symbol(Polynomial.sum(map(self._edges, product(left, right))))
+        return self._coordinates(2, product(left, right))
+
+    def _products(self, *sets: object) -> Symbol:
+        return self._coordinates(len(sets), product(*map(self._blocks, sets)))

@@ -28,7 +28,8 @@ class DeadEnd(Exception):
 class Subset(Abstract):
     """`size` different integers from `low` to `high`: all of those and in order, if it `is_interval`.
 
-    Equal names mean equal sets. It is the union of its `pieces`, if it has any.
+    Equal names mean equal sets. It is the union of its `pieces`, if it has any. With a `stride`, a start and a
+    step, each of them is so many steps from the start.
     """
 
     name: str
@@ -37,6 +38,7 @@ class Subset(Abstract):
     high: Polynomial
     is_interval: bool = False
     pieces: tuple[Subset, ...] = ()
+    stride: tuple[Polynomial, int] | None = None
 
 
 NODES = Subset("nodes", N, ONE, N, True)
@@ -47,7 +49,7 @@ def single(number: Polynomial) -> Subset:
 
 
 @lru_cache(maxsize=4096)
-def _follows(claim: Polynomial, facts: tuple[Polynomial, ...]) -> bool:
+def follows(claim: Polynomial, facts: tuple[Polynomial, ...]) -> bool:
     """Whether claim >= 0 at all integers where the facts are >= 0. It may miss that, but never errs the other way."""
     if not claim.degree:
         return claim.constant >= 0
@@ -116,8 +118,13 @@ class Knowledge:
             raise DeadEnd
         self.facts += tuple(fact for fact in facts if fact.degree)
 
+    def assume_multiple(self, number: Polynomial, step: int) -> None:
+        if abs(step) > 1:
+            gap = number - step * self.integer()
+            self.assume(gap, -gap)
+
     def follows(self, claim: Polynomial) -> bool:
-        return _follows(claim, self.facts)
+        return follows(claim, self.facts)
 
     def decide(self, claim: Polynomial) -> bool:
         """Whether claim >= 0 on this way."""
@@ -142,6 +149,8 @@ class Knowledge:
     def element(self, whole: Subset) -> Variable:
         number = self.integer(whole.low, whole.high)
         self.assume(whole.size - 1)
+        if whole.stride:
+            self.assume_multiple(number - whole.stride[0], whole.stride[1])
         self.inside += ((single(number).name, whole.name),)
         return number
 

@@ -1,4 +1,4 @@
-"""Reading a family's ranges on the complete graph on 1..n, for every n at once.
+"""Reading a family's ranges on the nodes 1..n, for every n at once.
 
 Every value that a range can give is described on at least one way through it. A loop is read for one arbitrary
 item, which is right because nothing here may change: not a collection, and not a variable from round to round.
@@ -13,7 +13,9 @@ from dataclasses import dataclass, replace
 from functools import reduce
 from typing import cast
 
+from polyrlt.algebra.polynomial import Polynomial
 from polyrlt.conjectures.families import subsets
+from polyrlt.conjectures.reading.blocks import Setting
 from polyrlt.conjectures.reading.bytecode import NULL, SINK, Cell, Frame, NotSymbolic
 from polyrlt.conjectures.reading.formula import MODEL
 from polyrlt.conjectures.reading.knowledge import NODES, ONE, ZERO, DeadEnd, N, Subset, single
@@ -44,10 +46,18 @@ def _is_settled(value: object) -> bool:
 
 
 class RangeReader(Reader):
-    def __init__(self) -> None:
+    def __init__(self, setting: Setting) -> None:
         super().__init__()
         self.values = Values()
-        self.known = self.values.known
+        self.known = known = self.values.known
+        self.setting = setting
+        known.assume(N - setting.least)
+        self.sizes: list[Polynomial] = [known.integer(ZERO) for _ in setting.sizes]
+        ends = [ZERO, *(known.integer() for _ in setting.parts[1:]), N]
+        self.parts = [
+            Subset(f"{low + 1}..{high + 1}", high - low, low + 1, high, True) for low, high in itertools.pairwise(ends)
+        ]
+        known.assume(*(part.size for part in self.parts[: len(setting.parts)]))
         self._newest: tuple[Many, Frame, int] | None = (
             None  # the last comprehension, its start, and the step it ended on
         )
@@ -168,9 +178,13 @@ class RangeReader(Reader):
 
     def attribute(self, value: object, name: str) -> object:
         if value is MODEL:
-            offered = {"n": Integer(N), "nodes": NODES, "is_complete": True, "neighbours": NEIGHBOURS}
-            offered |= {"edges": self._subsets(NODES, 2, 2), "complement": Method(self._complement)}
-            offered |= {"cliques": Method(self._cliques), "size": Method(lambda nodes: self.call(len, [nodes]))}
+            offered: dict[str, object] = {"n": Integer(N), "nodes": NODES, "complement": Method(self._complement)}
+            offered |= {"size": Method(lambda nodes: self.call(len, [nodes]))}
+            offered |= dict(zip(self.setting.parts, self.parts))
+            offered |= dict(zip(self.setting.sizes, map(Integer, self.sizes)))
+            if self.setting.is_complete:
+                offered |= {"is_complete": True, "neighbours": NEIGHBOURS}
+                offered |= {"edges": self._subsets(NODES, 2, 2), "cliques": Method(self._cliques)}
             if name in offered:
                 return offered[name]
         elif type(value) in (Subset, Many, set, frozenset) and name in SET_METHODS:
@@ -209,7 +223,8 @@ class RangeReader(Reader):
         start, stop, step = (ZERO, *numbers, ONE) if len(numbers) == 1 else (*numbers, ONE)[:3]
         if step.terms == ONE.terms:
             return known.interval(start, stop)
-        return known.subset(known.interval(*((start, stop) if known.decide(step) else (stop + 1, start + 1))))
+        part = known.subset(known.interval(*((start, stop) if known.decide(step) else (stop + 1, start + 1))))
+        return part if step.degree else replace(part, stride=(start, int(step.constant)))
 
     def builtin(self, function: Callable[..., object], arguments: list[object], named: dict[str, object]) -> object:
         values, first = self.values, arguments[0] if arguments else UNKNOWN

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
+from math import gcd
 from typing import TypeGuard
 
 from polyrlt.algebra.polynomial import Polynomial
@@ -53,7 +54,10 @@ class Values:
             return UNKNOWN
         ends = [*whole[:1], *whole[-1:]] if type(whole) is range else list(whole)
         if len(numbers := [item for item in ends if type(item) is int]) == len(ends) > 1:
-            return Integer(self.known.integer(Polynomial.of(min(numbers)), Polynomial.of(max(numbers))))
+            number = self.known.integer(Polynomial.of(min(numbers)), Polynomial.of(max(numbers)))
+            step = whole.step if type(whole) is range else gcd(*(other - numbers[0] for other in numbers))
+            self.known.assume_multiple(number - numbers[0], step)
+            return Integer(number)
         return self.known.choose(ends)
 
     def pieces(self, whole: object) -> list[Subset] | None:

@@ -1,0 +1,232 @@
+"""From a family to its statements: which premises the ranges are known to meet, and what else they ensure."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+from math import gcd, lcm
+
+from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
+from polyrlt.conjectures.families import Formula, InequalityFamily, dependencies
+from polyrlt.conjectures.integers import entails
+from polyrlt.conjectures.reading.blocks import Quotient, Setting, carried, is_sum, size_of
+from polyrlt.conjectures.reading.bytecode import NotSymbolic
+from polyrlt.conjectures.reading.formula import FormulaReader
+from polyrlt.conjectures.reading.knowledge import ZERO, N, Subset, follows, single
+from polyrlt.conjectures.reading.ranges import RangeReader
+from polyrlt.conjectures.reading.values import UNKNOWN, Many, integer_of
+from polyrlt.conjectures.statement import NUMBER, SET, Premise, Shape, Statement, kind_of, shape_of
+
+Homes = tuple[tuple[str, int], ...]
+MOST_CONSEQUENCES = 60
+
+
+@dataclass(frozen=True)
+class Way:
+    """One way through the ranges: nonnegative `facts` in its own unknowns, and the statement's symbols in those."""
+
+    facts: tuple[Polynomial, ...]
+    images: Mapping[str, Polynomial]
+
+    def ensures(self, claim: Constraint, quotients: Sequence[Quotient]) -> str | None:
+        """How it is known, by "sums" of the facts or by "z3", if it is."""
+        known: list[Quotient] = []
+        for quotient in quotients:
+            if set(quotient.numerator.variables) <= {*self.images, *(q.symbol.name for q in known)}:
+                known.append(quotient)
+        images, made = carried(known, self.images)
+        if not set(claim.variables) <= set(images):
+            return None
+        facts = (*self.facts, *(bound for quotient in made for bound in quotient.bounds))
+        if all(follows(side.substitute(images), facts) for side in claim.sides):
+            return "sums"
+        return "z3" if entails(facts, claim.substitute(images)) else None
+
+    def guesses(self) -> Iterator[tuple[Polynomial, int]]:
+        """Polynomials in the statement's symbols that may be nonnegative (0), or multiples of a number."""
+        facts, links = list(self.facts), [image - Variable(f"={name}") for name, image in self.images.items()]
+        while links:
+            link = links.pop(0)
+            if free := [name for name in _unknowns([link]) if _slope(link, name)]:
+                name = min(free, key=lambda name: abs(_slope(link, name)))
+                solved = {name: Variable(name) - link / link.coefficient(name)}
+                if abs(step := _slope(link, name)) > 1:
+                    facts += [link - step * (Variable(name) - Variable(f"{name}'"))]  # only to suggest the multiple
+                facts, links = ([p.substitute(solved) for p in some] for some in (facts, links))
+            else:
+                facts += [link, -link]
+        names = {f"={name}": Variable(name) for name in self.images}
+        for fact in facts:
+            if len(free := _unknowns([fact])) == 1 and abs(step := _slope(fact, free[0])) > 1:
+                yield fact.substitute({free[0]: 0}).substitute(names), abs(step)
+        while free := _unknowns(facts):  # Fourier and Motzkin
+            name = min(free, key=lambda name: sum(name in fact.variables for fact in facts))
+            lower, upper = ([p for p in facts if sign * _slope(p, name) > 0] for sign in (1, -1))
+            sums = [p * -q.coefficient(name) + q * p.coefficient(name) for p, q in product(lower, upper)]
+            facts = [p for p in facts if name not in p.variables] + [_tightened(p) for p in sums if p.degree]
+            facts = list(dict.fromkeys(facts))[:MOST_CONSEQUENCES]
+        yield from ((_tightened(fact.substitute(names)), 0) for fact in facts if fact.degree)
+
+
+def _unknowns(polynomials: Sequence[Polynomial]) -> list[str]:
+    return list(dict.fromkeys(name for p in polynomials for name in p.variables if name[0] != "="))
+
+
+def _slope(polynomial: Polynomial, name: str) -> int:
+    """The coefficient, if it is an integer and the name occurs nowhere else; otherwise 0."""
+    slope = polynomial.coefficient(name)
+    return int(slope) if slope.denominator == 1 and sum(name in m for m in polynomial.terms) == 1 else 0
+
+
+def _tightened(fact: Polynomial) -> Polynomial:
+    slopes = [c for monomial, c in fact.terms.items() if monomial]
+    fact = fact * lcm(*(c.denominator for c in slopes)) / gcd(*(c.numerator for c in slopes))
+    return fact - fact.constant % 1
+
+
+def _formula(family: InequalityFamily, assuming: Formula | None, on: Setting, shape: Shape, homes: Homes) -> Statement:
+    sets, numbers = ([name for name, kind in shape if kind is wanted] for wanted in (SET, NUMBER))
+    constants = {name: kind for name, kind in shape if name not in sets + numbers}
+    reader = FormulaReader(on, sets, numbers, constants, dict(homes))
+    for _ in range(2):  # the first reading meets the single nodes, which complements must know
+        singles = tuple(reader.singles)
+        reader.quotients.clear()
+        inequalities, assumptions = (tuple(reader.read(f)) if f else () for f in (family.function, assuming))
+    if list(singles) != reader.singles:
+        raise NotSymbolic("it is unclear which parameters are nodes")
+    if any(is_sum(name) for fact in assumptions for name in fact.variables):
+        raise NotSymbolic("an assumption may speak of parameters and sizes only")
+    integers = tuple(name for name in numbers if name not in singles)
+    stated = (tuple(sets), singles, integers, inequalities, assumptions, reader.n, reader.rest, reader.uses_floats)
+    return Statement(shape, *stated, (), on.parts, tuple(reader.sizes), homes, tuple(reader.quotients.values()))
+
+
+class Reading:
+    """A family's `statements`, one for each case, and `notes` on why ranges could not be followed.
+
+    It raises NotSymbolic if the formula cannot be. The `example` of a member's parameters only tells what to state
+    about a parameter of which nothing is known.
+    """
+
+    def __init__(
+        self, family: InequalityFamily, assuming: Formula | None, example: Mapping[str, object] | None, on: Setting
+    ) -> None:
+        self._family, self._assuming, self._example = family, assuming, example or {}
+        self._reader = RangeReader(on)
+        self._formulas: dict[tuple[Shape, Homes], Statement] = {}
+        self._ways: dict[tuple[Shape, Homes], list[Way]] = {}
+        self._obstacles: dict[str, str] = {}
+        self._reader.known.explore(self._visit)
+        self.statements = [self._formulas[key] for key in self._ways]
+        self.notes = list(self._obstacles.values())
+
+    def _values(self) -> dict[str, object]:
+        """An arbitrary choice of the parameters."""
+        reader, wants = self._reader, dependencies(self._family)
+        values: dict[str, object] = {}
+        reader.values.landmarks[:] = reader.parts[: len(reader.setting.parts)]
+        for name, given in self._family.ranges.items():
+            try:
+                with reader.following():
+                    value = reader.pick(given, [values[other] for other in wants.get(name, ())])
+                    if kind_of(value) is SET:
+                        is_lazy = type(value) is Many and value.is_lazy
+                        value = UNKNOWN if is_lazy else reader.values.as_subset(value) or UNKNOWN
+            except NotSymbolic as obstacle:
+                value = UNKNOWN
+                self._obstacles.setdefault(name, f"The range of {name} is not followed: {obstacle}.")
+            values[name] = value
+            reader.values.landmarks += reader.values.pieces(value if type(value) is Subset else [value]) or []
+        return values
+
+    def _statement(self, shape: Shape, homes: Homes) -> Statement:
+        if (shape, homes) not in self._formulas:
+            self._formulas[shape, homes] = _formula(self._family, self._assuming, self._reader.setting, shape, homes)
+        return self._formulas[shape, homes]
+
+    def _visit(self) -> None:
+        values = self._values()
+        guessed = {name: self._example.get(name, 0) for name, value in values.items() if value is UNKNOWN}
+        for name in (name for name, value in guessed.items() if kind_of(value) not in (SET, NUMBER)):
+            raise NotSymbolic(f"the values of {name} are not known from how its range is written")
+        statement = self._statement(shape := shape_of(values | guessed), ())
+        names = statement.singles + statement.integers
+        numbers = {name: p for name in names if (p := integer_of(values[name])) is not None}
+        sets = {name: part for name in statement.sets if type(part := values[name]) is Subset}
+        sets |= {name: single(numbers[name]) for name in statement.singles if name in numbers}
+        statement = self._statement(shape, homes := tuple(self._homes(statement, sets)))
+        unmet = [p for p in statement.premises if p.assumption is None and not self._meets(p, numbers, sets)]
+        way = self._way(statement, numbers, sets, is_partition=not unmet)
+        self._ways.setdefault((shape, homes), []).append(way)
+        how = {
+            p: way.ensures(p.assumption, statement.quotients) for p in statement.premises if p.assumption is not None
+        }
+        unmet += [*statement.unmet, *(premise for premise, reason in how.items() if not reason)]
+        self._formulas[shape, homes] = replace(
+            statement,
+            unmet=tuple(p for p in statement.premises if p in unmet),
+            by_z3=statement.by_z3 or "z3" in how.values(),
+        )
+
+    def _homes(self, statement: Statement, sets: Mapping[str, Subset]) -> Iterator[tuple[str, int]]:
+        """The part of each set that can meet only one. A single node is taken case by case."""
+        known, parts = self._reader.known, self._reader.parts
+        for name in statement.sets + statement.singles if statement.parts else ():
+            met = [k for k, part in enumerate(parts) if name not in sets or not known.disjoint(sets[name], part)]
+            if len(met) <= 1 or name in statement.singles:
+                yield name, known.choose(met or [0])
+
+    def _meets(self, premise: Premise, numbers: Mapping[str, Polynomial], sets: Mapping[str, Subset]) -> bool:
+        if premise.kind == "integer":
+            return premise.names[0] in numbers
+        if not set(premise.names) <= set(sets):
+            return False
+        known, first, last = self._reader.known, sets[premise.names[0]], sets[premise.names[-1]]
+        return known.disjoint(first, last) if premise.kind == "disjoint" else known.holds_nodes(first)
+
+    def _way(
+        self, statement: Statement, numbers: Mapping[str, Polynomial], sets: Mapping[str, Subset], is_partition: bool
+    ) -> Way:
+        reader, known, blocks = self._reader, self._reader.known, statement.blocks
+        images = {statement.n: N, **dict(zip(statement.sizes, reader.sizes))}
+        sizes = {block: sets[block.name].size for block in blocks if block.name in sets}
+        if is_partition:
+            for name in statement.sets:
+                if pieces := [block for block in blocks if block.parameter == name and block not in sizes]:
+                    sizes |= {block: known.integer(ZERO) for block in pieces[1:]}
+                    sizes[pieces[0]] = sets[name].size - Polynomial.sum(sizes[block] for block in pieces[1:])
+            for rest in (block for block in blocks if block.parameter is None):
+                taken = Polynomial.sum(size for block, size in sizes.items() if block.part == rest.part)
+                sizes[rest] = reader.parts[rest.part].size - taken
+            known.assume(*sizes.values())
+        images |= {size_of(block.name).name: size for block, size in sizes.items() if not block.is_single}
+        return Way(tuple(dict.fromkeys(known.facts)), {**images, **numbers})
+
+    def strengthened(self, statement: Statement) -> tuple[Statement, list[Constraint]]:
+        """The statement with all assumptions that its ranges are found to ensure, and those that rest on z3."""
+        ways = self._ways[statement.shape, statement.homes]
+        quotients = {quotient.symbol.name: quotient for quotient in statement.quotients}
+        found: dict[Constraint, bool] = {}
+        for form, step in dict.fromkeys(guess for way in ways for guess in way.guesses()):
+            claim, more = Constraint.from_slack(form), []
+            if step:
+                if any(c.denominator > 1 for c in form.terms.values()) or not form.degree:
+                    continue
+                form = -form if min(form.terms.items(), key=lambda term: (not term[0], term[0]))[1] < 0 else form
+                more = [Quotient.of(Polynomial({m: c % step for m, c in form.terms.items() if m and c % step}) / step)]
+                if more[0].divisor != step:
+                    continue
+                claim = Constraint(more[0].remainder - -form.constant % step, "=")
+            if claim in found or claim in statement.assumptions or set(claim.variables) & set(statement.singles):
+                continue
+            how = set()
+            for way in ways:
+                how.add(way.ensures(claim, more))
+                if None in how:
+                    break
+            else:
+                found[claim] = "z3" in how
+                quotients |= {quotient.symbol.name: quotient for quotient in more}
+        stronger = replace(statement, assumptions=(*statement.assumptions, *found), quotients=tuple(quotients.values()))
+        return stronger, [claim for claim, by_z3 in found.items() if by_z3]
