@@ -22,7 +22,7 @@ from polyrlt.plot.support import NODE, Edge, Graph, Node, Sheet
 from polyrlt.plot.tikz import pen
 
 POSITIVE, NEGATIVE = Style("#004c85", "", ()), Style("#c25200", "", (3, 2))
-INCHES = 0.8  # to a unit of the sheet
+INCHES, CENTIMETRES = 0.8, 1.15  # to a unit of the sheet, in matplotlib and in TikZ
 CAPTION, RIGHT_SIDE = 0.7, 0.68  # how far above and below the circle they stand
 
 
@@ -102,10 +102,11 @@ def draw_sheet(sheet: Sheet, ax: Axes | None) -> Axes:
     return ax
 
 
-def _commands(graph: Graph, radius: float) -> Iterator[str]:
+def _commands(graph: Graph, radius: float, room: Floats) -> Iterator[str]:
     def at(point: Floats | tuple[float, float]) -> str:
-        return "({:.3f},{:.3f})".format(*(graph.centre + point))
+        return "({:.3f},{:.3f})".format(*point)
 
+    yield rf"\path {at(-room / 2)} rectangle {at(room / 2)}"
     for edge in graph.edges:
         a, middle, b = edge.path[[0, len(edge.path) // 2, -1]]
         pull = 2 * middle - (a + b) / 2
@@ -120,14 +121,20 @@ def _commands(graph: Graph, radius: float) -> Iterator[str]:
         if node.weight.terms:
             anchor = np.degrees(np.arctan2(*-node.at[::-1]))
             yield rf"\node[anchor={anchor:.0f}, inner sep=1pt] at {at(node.weight_at)} {{${node.weight.latex()}$}}"
-    caption = r" \\{} ".join(map(latex_words, _caption(graph)))
-    yield rf"\node[align=center] at {at((0, radius + CAPTION))} {{{caption}}}"
+    look = f"align=flush center, inner sep=0pt, text width={0.9 * CENTIMETRES * room[0]:.2f}cm"
+    yield rf"\node[{look}] at {at((0, radius + CAPTION))} {{{latex_words(' '.join(_caption(graph)))}}}"
     yield rf"\node at {at((0, -radius - RIGHT_SIDE))} {{${_right_side(graph.rest, graph.rest.latex())}$}}"
 
 
 def sheet_in_tikz(sheet: Sheet) -> str:
-    commands = [command for graph in sheet.graphs for command in _commands(graph, sheet.radius)]
-    if sheet.title:
-        commands.append(rf"\node[above] at (current bounding box.north) {{{latex_words(sheet.title)}}}")
-    start = r"\begin{tikzpicture}[font=\footnotesize, x=1.2cm, y=1.2cm]"
-    return "\n".join([start, *(f"  {command};" for command in commands), r"\end{tikzpicture}", ""])
+    """A picture for each graph. LaTeX sets them like words, and so breaks the sheet into lines and pages."""
+    start = rf"\begin{{tikzpicture}}[baseline, font=\footnotesize, x={CENTIMETRES}cm, y={CENTIMETRES}cm]"
+    pictures = (
+        "\n".join([start, *(f"  {c};" for c in _commands(graph, sheet.radius, sheet.room)), r"\end{tikzpicture}"])
+        for graph in sheet.graphs
+    )
+    body = "\\hspace{0pt}%\n".join(pictures)
+    if len(sheet.graphs) == 1 and not sheet.title:
+        return body + "\n"
+    title = latex_words(sheet.title) + "\n\n" if sheet.title else ""
+    return f"\\begin{{center}}\n{title}{body}\n\\end{{center}}\n"

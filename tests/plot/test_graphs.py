@@ -1,3 +1,5 @@
+import shutil
+import subprocess
 from fractions import Fraction
 from itertools import combinations, permutations
 from pathlib import Path
@@ -78,6 +80,15 @@ def test_a_sheet_of_classes():
     assert len(texts(found[0].plot(), "node")) == 6
     pr.save_picture(found, "sheet.tex")
     assert Path("sheet.tex").read_text().count("controls") == len(ax.lines)
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+def test_a_sheet_in_tikz_keeps_to_the_page():
+    facets = LinearOrdering(4).hull().facets
+    pr.save_picture({f"class {k}: 40 of 70 facets, model row": f for k, f in enumerate(facets)}, "sheet.tex", title="%")
+    Path("paper.tex").write_text(r"\documentclass{article}\usepackage{tikz}\begin{document}\input{sheet}\end{document}")
+    done = subprocess.run(["pdflatex", "-halt-on-error", "paper.tex"], check=True, capture_output=True, text=True)
+    assert "Overfull" not in done.stdout and "(2 pages" in done.stdout
 
 
 def test_a_class_shows_its_forms():
