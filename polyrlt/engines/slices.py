@@ -16,7 +16,6 @@ from operator import ge, sub
 
 from flint import fmpz_mat
 
-from polyrlt.base.errors import InternalError
 from polyrlt.base.progress import pulse
 
 Counts = tuple[int, ...]  # for each block, the number of ones
@@ -35,8 +34,17 @@ def multiplicity(sizes: Sequence[int], i: Type) -> int:
     return prod(comb(n, d) - comb(n, d - 1) for n, d in zip(sizes, i) if d)
 
 
+def parts(sizes: Sequence[int], types: Iterable[Type]) -> list[Type]:
+    """The types of the harmonic polynomials that monomials of these types split into."""
+    below = {i for t in types for i in product(*(range(d + 1) for d in t))}
+    return sorted(i for i in below if multiplicity(sizes, i))
+
+
 def exponents(types: Iterable[Type], i: Type) -> list[Type]:
-    """The b for which i + b is a type: k^b times a harmonic polynomial of type i is a sum of coordinates."""
+    """The b for which i + b is a type: a harmonic polynomial of type i, times (k - i)^b, is a sum of coordinates.
+
+    These are falling powers. If the types are closed downward, the plain powers k^b span the same.
+    """
     return [tuple(map(sub, t, i)) for t in types if all(map(ge, t, i))]
 
 
@@ -45,14 +53,18 @@ def in_range(sizes: Sequence[int], i: Type, counts: Counts) -> bool:
     return all(d <= k <= n - d for n, d, k in zip(sizes, i, counts))
 
 
+def _falling(k: int, b: int) -> int:
+    return prod(range(k - b + 1, k + 1))
+
+
 def independent(counts: Iterable[Counts], powers: Sequence[Type]) -> list[Counts]:
-    """The count vectors k whose rows (k^b for b in `powers`) are independent of the rows before them."""
+    """The count vectors k whose rows (the falling powers k^b) are independent of the rows before them."""
     basis: list[Counts] = []
     stream = iter(counts)
     while len(basis) < len(powers) and (more := list(islice(stream, 8 * len(powers)))):
         pulse()
         basis += more
-        reduced, _, rank = fmpz_mat([[prod(map(pow, k, b)) for k in basis] for b in powers]).rref()
+        reduced, _, rank = fmpz_mat([[prod(map(_falling, k, b)) for k in basis] for b in powers]).rref()
         basis = [basis[next(j for j in range(len(basis)) if reduced[row, j])] for row in range(rank)]
     return basis
 
@@ -60,18 +72,14 @@ def independent(counts: Iterable[Counts], powers: Sequence[Type]) -> list[Counts
 def dimension(sizes: Sequence[int], types: Collection[Type], counts: Collection[Counts]) -> int:
     """The affine dimension of the slices `counts`, in the monomials of these `types`; -1 if there is no slice.
 
-    The types must be closed downward, so the constant is among them.
+    The constant counts as one of them.
 
     >>> pairs = types_up_to(2, 1)
     >>> dimension([300], pairs, [(k,) for k in range(301)]), dimension([300], pairs, [(7,), (8,)])
     (45150, 45149)
     """
-    known = set(types)
-    if any(d and (*t[:j], d - 1, *t[j + 1 :]) not in known for t in known for j, d in enumerate(t)):
-        raise InternalError("the types of monomials are not closed downward")
-    ranks = (
-        times * len(independent((k for k in counts if in_range(sizes, i, k)), exponents(known, i)))
-        for i in known
-        if (times := multiplicity(sizes, i))
-    )
-    return sum(ranks) - 1
+    known, rank = {(0,) * len(sizes), *types}, 0
+    for i in parts(sizes, known):
+        beyond = (tuple(map(sub, k, i)) for k in counts if in_range(sizes, i, k))
+        rank += multiplicity(sizes, i) * len(independent(beyond, exponents(known, i)))
+    return rank - 1

@@ -1,12 +1,10 @@
 from itertools import combinations, product
 from math import comb
 
-import pytest
 from flint import fmpz_mat
 from hypothesis import given
 from hypothesis import strategies as st
 
-from polyrlt.base.errors import InternalError
 from polyrlt.engines.slices import dimension, independent, types_up_to
 
 
@@ -24,6 +22,8 @@ def by_points(sizes, types, counts):
 def test_the_formula_is_the_rank_of_the_points(data, sizes):
     tops = data.draw(st.lists(st.sampled_from(types_up_to(3, len(sizes))), min_size=1, max_size=6))
     types = {i for top in tops for i in product(*(range(d + 1) for d in top))}
+    if data.draw(st.booleans()):  # not closed downward
+        types = {(0,) * len(sizes), *tops}
     counts = {k for k in product(*(range(n + 1) for n in sizes)) if data.draw(st.booleans())}
     assert dimension(sizes, types, counts) == by_points(sizes, types, counts)
 
@@ -36,8 +36,3 @@ def test_sizes_beyond_machine_integers():
 def test_an_independent_row_is_found_after_many_dependent_ones():
     line = [(k, 0) for k in range(100)]
     assert independent([*line, (5, 1)], types_up_to(1, 2)) == [(0, 0), (1, 0), (5, 1)]
-
-
-def test_types_must_be_closed_downward():
-    with pytest.raises(InternalError, match="closed downward"):
-        dimension([3], [(0,), (2,)], [(1,)])
