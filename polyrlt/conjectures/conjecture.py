@@ -19,7 +19,7 @@ from polyrlt.conjectures.report import Finding, Missing, Report, Trial
 from polyrlt.engines.cones import most_rays
 from polyrlt.engines.matrices import distinct, matrix
 from polyrlt.facets.subject import Subject, subject_of
-from polyrlt.facets.verdict import Verdict, judge
+from polyrlt.facets.verdict import Verdict, by_counts, judge
 from polyrlt.models.model import Model, formulation_of, parametric_of
 from polyrlt.parametric.formulas import Formulas
 from polyrlt.polyhedra.oracle import Generated
@@ -32,10 +32,21 @@ from polyrlt.symmetry.permutations import components
 Label = TypeVar("Label")
 Instance = ConvexSet | Formulas
 AT_SAMPLE = "The data are at their samples. Give model.formulas() to test for all data in their region."
+MANY_POINTS = 2000  # a model that needs no list of its points gets none, to see if it is small, beyond this
 MANY_MEMBERS = 300  # beyond this, members that a permutation of coordinates connects are tested once
 
 
 def _verdicts(seen: Subject, members: Sequence[Member]) -> list[Verdict]:
+    if seen.counted is None:
+        return _from_oracle(seen, members)
+    with Task("testing members", len(members)) as task:
+        counted = [by_counts(seen, seen.constraint(member.inequality)) for member in task.over(members)]
+    others = [member for member, verdict in zip(members, counted) if verdict is None]
+    rest = iter(_from_oracle(seen, others) if others else ())
+    return [next(rest) if verdict is None else verdict for verdict in counted]
+
+
+def _from_oracle(seen: Subject, members: Sequence[Member]) -> list[Verdict]:
     oracle, space = seen.oracle, seen.space
     rows = matrix([space.row(member.inequality.slack).tolist() for member in members], space.width)
     first: dict[tuple[object, ...], int] = {}
@@ -54,6 +65,8 @@ def _verdicts(seen: Subject, members: Sequence[Member]) -> list[Verdict]:
 
 
 def _is_small(seen: Subject) -> bool:
+    if seen.counted is not None and seen.space.width > 8 and seen.counted.has_more_points_than(MANY_POINTS):
+        return False
     oracle = seen.oracle
     if not isinstance(oracle, Generated):
         return seen.space.width <= 8

@@ -26,6 +26,7 @@ from polyrlt.algebra.parse import Inequalities, as_constraints
 from polyrlt.algebra.polynomial import Constraint, Data, Polynomial
 from polyrlt.base.errors import InputError, excerpt, unknown
 from polyrlt.base.pace import paced, timed
+from polyrlt.facets.brief import brief
 from polyrlt.models.model import Model
 from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
 from polyrlt.rlt.conversions import ConvexSet, source_of
@@ -81,7 +82,7 @@ class Member(NamedTuple):
 
     def __repr__(self) -> str:
         given = ", ".join(f"{name} = {value}" for name, value in self.parameters.items())
-        return f"{self.inequality} ({given})" if given else str(self.inequality)
+        return f"{brief(self.inequality)} ({given})" if given else str(brief(self.inequality))
 
 
 @timed

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, get_args
 
 from polyrlt.algebra.notation import counted, shortened
-from polyrlt.algebra.point import Point, assignment_of
+from polyrlt.algebra.point import Point
 from polyrlt.algebra.table import Cell, Prose, Table, Tabular, prose_html, prose_latex, prose_text
 from polyrlt.base.errors import unknown
 from polyrlt.conjectures.families import Member
+from polyrlt.facets.brief import brief, brief_assignment
 from polyrlt.facets.subject import subject_of
-from polyrlt.facets.verdict import Judgement, Verdict, finding_of, judge
+from polyrlt.facets.verdict import Judgement, Verdict, finding_of, verdict_on
 from polyrlt.models.model import Model
 from polyrlt.rlt.conversions import ConvexSet
 from polyrlt.symmetry.classes import FacetClass
@@ -114,8 +115,7 @@ class Report(Tabular):
         trial, finding = min(
             found, key=lambda pair: (len(_tested(pair[0]).variables), len(pair[1].member.inequality.body.terms))
         )
-        seen = subject_of(_tested(trial), trial.kept)
-        return finding, replace(judge(seen.oracle, seen.space, finding.member.inequality), kept=seen.kept)
+        return finding, verdict_on(subject_of(_tested(trial), trial.kept), finding.member.inequality)
 
     @property
     def counterexample(self) -> Counterexample | None:
@@ -165,12 +165,12 @@ def _coverage(missing: Missing) -> Prose:
 
 
 def _origin(instance: object, name: str, member: Member) -> Prose:
-    parameters = str(member).removeprefix(str(member.inequality))
-    return [f"on instance {instance}, {name} gives ", member.inequality, f"{parameters}, which "]
+    parameters = str(member).removeprefix(str(shown := brief(member.inequality)))
+    return [f"on instance {instance}, {name} gives ", shown, f"{parameters}, which "]
 
 
 def _failure(example: Counterexample) -> Prose:
-    return [*_origin(*example[:3]), "fails at ", *assignment_of(example.point)]
+    return [*_origin(*example[:3]), "fails at ", *brief_assignment(example.point)]
 
 
 class Counterexample(NamedTuple):

@@ -11,6 +11,7 @@ from polyrlt.algebra.parse import Inequality, Variables, as_constraint, as_names
 from polyrlt.algebra.polynomial import Constraint
 from polyrlt.base.errors import InputError, excerpt
 from polyrlt.engines.matrices import Matrix, distinct, shortest
+from polyrlt.facets.counting import Counted, counted_of
 from polyrlt.models.model import Model
 from polyrlt.polyhedra.oracle import Generated, Lowest, Oracle, Shadow
 from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
@@ -43,6 +44,11 @@ class Subject:
         if isinstance(self.given, Model):
             return oracle_of(source_of(self.given))
         return Shadow(products_of(self.given).working.lifting.system, range(self.space.width))
+
+    @cached_property
+    def counted(self) -> Counted | None:
+        """Of a model that treats blocks of variables alike. It answers some questions without the `oracle`."""
+        return counted_of(source_of(self.given), self.space.variables) if isinstance(self.given, Model) else None
 
     def polyhedron(self) -> Polyhedron:
         given = self.given

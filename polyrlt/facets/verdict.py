@@ -1,4 +1,4 @@
-"""What one inequality is to a set. Dimensions come from optimisation and rank, never from a list of facets."""
+"""What one inequality is to a set. Dimensions come from ranks, by search or from counts, never from a facet list."""
 
 from __future__ import annotations
 
@@ -8,14 +8,17 @@ from typing import Literal
 
 from polyrlt.algebra.notation import Typeset, latex_lines, latex_words
 from polyrlt.algebra.parse import Inequality, Variables
-from polyrlt.algebra.point import Point, assignment_of
+from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Constraint
-from polyrlt.algebra.table import prose_latex
+from polyrlt.algebra.table import prose_latex, prose_text
 from polyrlt.base.pace import timed
 from polyrlt.base.progress import Task
 from polyrlt.certificates.derivation import Derivation
 from polyrlt.certificates.validity import FULL, Effort, has_general_integers, short_proof
-from polyrlt.facets.subject import subject_of
+from polyrlt.facets.brief import brief, brief_assignment, is_long
+from polyrlt.facets.counting import confirm_violation
+from polyrlt.facets.subject import Subject, subject_of
+from polyrlt.models.cube import Unsuitable
 from polyrlt.models.formulation import Formulation
 from polyrlt.models.model import Model, formulation_of
 from polyrlt.polyhedra.oracle import Oracle
@@ -85,22 +88,23 @@ class Verdict(Typeset):
     def _lead(self, shown: Derivation | None) -> str:
         """The words between the finding and its proof."""
         if shown is not None:
-            return ":" if shown.level is None else f", first implied at level {shown.level}:"
+            end = "; its derivation is too long to show" if is_long(self.constraint) else ":"
+            return end if shown.level is None else f", first implied at level {shown.level}{end}"
         missed = self._premises is not None and has_general_integers(self._premises)
         return "; no short proof was found" if missed else ""
 
     def __repr__(self) -> str:
-        where = "" if self.counterexample is None else self.counterexample.assignment()
+        where = "" if self.counterexample is None else prose_text(brief_assignment(self.counterexample))
         shown = self._shown()
-        proof = self._lead(shown) + ("" if shown is None else f"\n{shown}")
-        return f"{self.constraint} {finding_of(self)}{where}{proof}"
+        proof = self._lead(shown) + ("" if shown is None or is_long(self.constraint) else f"\n{shown}")
+        return f"{brief(self.constraint)} {finding_of(self)}{where}{proof}"
 
     def latex(self) -> str:
-        where = "" if self.counterexample is None else prose_latex(assignment_of(self.counterexample))
+        where = "" if self.counterexample is None else prose_latex(brief_assignment(self.counterexample))
         shown = self._shown()
         words = finding_of(self) + self._lead(shown)
-        headline = rf"{self.constraint.latex()}\quad\text{{{latex_words(words)}}}{where}"
-        return latex_lines([headline, shown.latex()]) if shown else headline
+        headline = rf"{brief(self.constraint).latex()}\quad\text{{{latex_words(words)}}}{where}"
+        return latex_lines([headline, shown.latex()]) if shown and not is_long(self.constraint) else headline
 
 
 def finding_of(verdict: Verdict) -> str:
@@ -131,14 +135,39 @@ def judge(oracle: Oracle, space: Space, constraint: Constraint) -> Verdict:
             if (point := oracle.violating(side)) is not None:
                 return Verdict(constraint, "invalid", counterexample=space.point(point))
         whole, face = oracle.dimension, oracle.face(row).dimension
+    return _valid(constraint, whole, face)
+
+
+def _valid(constraint: Constraint, whole: int, face: int) -> Verdict:
     verdict: Judgement = (
         "valid" if face < 0 else "equation" if face == whole else "facet" if face == whole - 1 else "face"
     )
     return Verdict(constraint, verdict, whole, face)
 
 
+def by_counts(seen: Subject, constraint: Constraint) -> Verdict | None:
+    """None unless the subject is a model that shares a few blocks of variables with the inequality."""
+    with Task("checking an inequality by counts"):
+        if seen.counted is None or not isinstance(seen.given, Model):
+            return None
+        try:
+            dimensions, point = seen.counted.outcome(constraint)
+        except Unsuitable:
+            return None
+        if dimensions is not None:
+            return _valid(constraint, *dimensions)
+        confirm_violation(formulation_of(seen.given), constraint, point)
+    names = seen.space.variables
+    return Verdict(constraint, "invalid", counterexample=Point(map(point.__getitem__, names), names))
+
+
+def verdict_on(seen: Subject, constraint: Constraint) -> Verdict:
+    """By counts if that is possible, and else from the oracle."""
+    verdict = by_counts(seen, constraint)
+    return replace(judge(seen.oracle, seen.space, constraint) if verdict is None else verdict, kept=seen.kept)
+
+
 def check(subject: ConvexSet, inequality: Inequality, keep: Variables | None = None) -> Verdict:
     seen = subject_of(subject, keep)
-    constraint = seen.constraint(inequality)
-    verdict = judge(seen.oracle, seen.space, constraint)
-    return replace(verdict, _subject=subject.copy() if isinstance(subject, Model) else subject, kept=seen.kept)
+    verdict = verdict_on(seen, seen.constraint(inequality))
+    return replace(verdict, _subject=subject.copy() if isinstance(subject, Model) else subject)
