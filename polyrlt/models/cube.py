@@ -77,8 +77,7 @@ def form_of(polynomial: Polynomial, images: Mapping[str, Multilinear]) -> Form:
     return frozenset(zip(terms, coprime(terms.values())))
 
 
-@lru_cache(maxsize=1024)
-def _forced(rows: tuple[Pattern, ...], count: int, w: int, domain: Domain) -> tuple[Pattern, bool] | None:
+def _forced(rows: Sequence[Pattern], count: int, w: int, domain: Domain) -> tuple[Pattern, bool] | None:
     """If the rows leave variable w just one value at all 0-1 values of the others: its polynomial, and if it is 0-1."""
     if any(monomial.count(w) > 1 for row in rows for monomial, _ in row):
         return None
@@ -99,6 +98,17 @@ def _forced(rows: tuple[Pattern, ...], count: int, w: int, domain: Domain) -> tu
         if rest := left.lower - value_at(terms.items(), point):
             terms[tuple(j for j in range(count) if point[j])] = simplest(rest)
     return tuple(terms.items()), is_binary
+
+
+@lru_cache(maxsize=1024)
+def _defining(rows: tuple[Pattern, ...], count: int, w: int, domain: Domain) -> tuple[Pattern, bool, list[int]] | None:
+    """What is `_forced`, and by which rows: all, or else those that a product satisfies, for others may cut it."""
+    points = [point for point in product((0, 1), repeat=count) if point[w] == all(point[:w] + point[w + 1 :])]
+    of_product = [r for r, row in enumerate(rows) if all(value_at(row, point) >= 0 for point in points)]
+    for used in (list(range(len(rows))), of_product):
+        if found := _forced([rows[r] for r in used], count, w, domain):
+            return *found, used
+    return None
 
 
 class _Definition(NamedTuple):
@@ -124,9 +134,10 @@ def _definitions(formulation: Formulation) -> Iterator[_Definition]:
                 for name in part:
                     rows[name].append(r)
         for name, own in rows.items():
-            found = _forced(tuple(map(patterns.__getitem__, own)), len(support), place[name], formulation.domains[name])
-            if found is not None:
-                yield _Definition(name, support, *found, own)
+            local, domain = tuple(map(patterns.__getitem__, own)), formulation.domains[name]
+            if found := _defining(local, len(support), place[name], domain):
+                polynomial, is_binary, used = found
+                yield _Definition(name, support, polynomial, is_binary, [own[r] for r in used])
 
 
 class _Elimination:
