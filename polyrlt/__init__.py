@@ -25,6 +25,7 @@ from polyrlt.certificates.certificate import Certificate, Verification, verify
 from polyrlt.certificates.derivation import Derivation
 from polyrlt.conjectures.conjecture import conjecture
 from polyrlt.conjectures.edges import EdgeProblem
+from polyrlt.conjectures.faces.criterion import FacetCriteria
 from polyrlt.conjectures.families import InequalityFamily, Member, family, subsets
 from polyrlt.conjectures.problem import ItemProblem
 from polyrlt.conjectures.proof import Proof, prove
@@ -92,6 +93,7 @@ __all__ = [
     "Expression",
     "FacetClass",
     "FacetCone",
+    "FacetCriteria",
     "FacetForm",
     "Facets",
     "Finding",

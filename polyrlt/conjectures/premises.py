@@ -203,9 +203,13 @@ class Reading:
         images |= {size_of(block.name).name: size for block, size in sizes.items() if not block.is_single}
         return Way(tuple(dict.fromkeys(known.facts)), {**images, **numbers})
 
+    def ways(self, statement: Statement) -> list[Way]:
+        """Every member of this kind is on one of them."""
+        return self._ways[statement.shape, statement.homes]
+
     def strengthened(self, statement: Statement) -> tuple[Statement, list[Constraint]]:
         """The statement with all assumptions that its ranges are found to ensure, and those that rest on z3."""
-        ways = self._ways[statement.shape, statement.homes]
+        ways = self.ways(statement)
         quotients = {quotient.symbol.name: quotient for quotient in statement.quotients}
         found: dict[Constraint, bool] = {}
         for form, step in dict.fromkeys(guess for way in ways for guess in way.guesses()):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import TYPE_CHECKING, Literal, cast
 
@@ -15,6 +15,7 @@ from polyrlt.base.errors import InputError, excerpt
 from polyrlt.base.pace import timed
 from polyrlt.base.progress import Task
 from polyrlt.certificates.derivation import Derivation
+from polyrlt.conjectures.faces.criterion import FacetCriteria
 from polyrlt.conjectures.families import FamilyLike, Formula, InequalityFamily, as_families
 from polyrlt.conjectures.premises import Reading
 from polyrlt.conjectures.problem import BOOLEAN_QUADRIC, Problem
@@ -53,6 +54,8 @@ class Proof(Typeset):
     _notes: Sequence[str] = ()
     problem: Problem | None = BOOLEAN_QUADRIC
     steps: Sequence[Step] = ()
+    facets: FacetCriteria | None = None
+    """When a member is a facet, if `prove` was asked."""
 
     def __bool__(self) -> bool:
         return self.status == "proved"
@@ -77,6 +80,21 @@ class Proof(Typeset):
         """The premises that the ranges are not known to meet."""
         return _open_premises(self._statements)
 
+    def is_facet(self, index: int | None = None, /, **sizes: object) -> bool | None:
+        """Whether a member defines a facet: true or false where that is proved, and None elsewhere.
+
+        index: which of a member's inequalities, counting from 0, if it has several.
+        sizes: each set's size and each parameter's value, by name. `rest` counts the other nodes; or give `n`.
+
+        >>> from polyrlt.problems.quadric import clique
+        >>> proof = prove(clique, facets=True)
+        >>> proof.is_facet(S=10**9, rest=2, alpha=7), proof.is_facet(S=5, n=9, alpha=4)
+        (True, False)
+        """
+        if self.facets is None:
+            raise InputError("is_facet needs a proof from prove(family, facets=True)")
+        return self.facets.is_facet(index, sizes)
+
     def _lines(self, latex: bool) -> Iterator[str]:
         verdict = f"{self.family}: {self.status}"
         headline = (
@@ -96,6 +114,8 @@ class Proof(Typeset):
         for case, derivation in () if self.steps else self.cases:
             opening = in_words(f"{f'If {case}, the' if case else 'The'} slack is ", latex)
             yield opening + (derivation.latex() if latex else str(derivation))
+        if self.facets is not None:
+            yield from self.facets.lines(latex)
 
     def __repr__(self) -> str:
         return "\n".join(self._lines(False))
@@ -120,7 +140,11 @@ def _proved(problem: Problem, reading: Reading, statement: Statement, index: int
 
 
 def _prove(
-    family: InequalityFamily, problem: Problem, make: Callable[..., GraphModel], assuming: Formula | None
+    family: InequalityFamily,
+    problem: Problem,
+    make: Callable[..., GraphModel],
+    assuming: Formula | None,
+    facets: bool = False,
 ) -> Proof:
     """`make` gives the models of the problem."""
     sizes, model_of = sample_sizes(problem), cache(make)
@@ -159,7 +183,13 @@ def _prove(
         unmet = _open_premises(statements)
         obstacles = [f"the ranges are not known to ensure that {' and that '.join(unmet)}"] * bool(unmet) + doubts[:1]
     if not obstacles:
-        return result("proved", "valid for every n", steps)
+        proof = result("proved", "valid for every n", steps)
+        if not facets:
+            return proof
+        from polyrlt.conjectures.faces.deciding import decide  # loads z3
+
+        models = (model_of(*size) for size in reversed(sizes))
+        return replace(proof, facets=decide(family, problem, proof.statements, steps, reading, models))
     if point := counterexample([size for size in sizes if size not in first]):
         return result("refuted", point)
     return result("not decided", f"because {'; '.join(obstacles)}", steps)
@@ -175,7 +205,13 @@ def _own_problem(function: Formula) -> type[Model] | str | None:
 
 
 @timed
-def prove(family: FamilyLike, *, on: Problem | type[Model] | None = None, assuming: Formula | None = None) -> Proof:
+def prove(
+    family: FamilyLike,
+    *,
+    on: Problem | type[Model] | None = None,
+    assuming: Formula | None = None,
+    facets: bool = False,
+) -> Proof:
     """Try to prove a family valid for every n.
 
     family: written with m.total, m.within, m.between, m.size and m.complement of its set parameters, which must be
@@ -183,6 +219,7 @@ def prove(family: FamilyLike, *, on: Problem | type[Model] | None = None, assumi
     on: an `ItemProblem`, an `EdgeProblem`, or one of the classes BooleanQuadric, Cut, Matching, TravellingSalesman and
         CliquePartitioning, on complete graphs. By default a built-in family's own problem, or else BooleanQuadric.
     assuming: takes the same arguments, and returns inequalities on the parameters that the proof may use.
+    facets: also derive the condition on sizes and parameters under which a member is a facet; see `Proof.is_facet`.
 
     These premises must follow from how the ranges are written.
 
@@ -200,6 +237,9 @@ def prove(family: FamilyLike, *, on: Problem | type[Model] | None = None, assumi
     (tested,) = as_families([family])
     if assuming is not None and not callable(assuming):
         raise InputError(f"assuming is a function with the family's arguments, not {excerpt(assuming)}")
+    if not isinstance(facets, bool):
+        raise InputError(f"facets is True or False, not {excerpt(facets)}")
+    unproved = FacetCriteria(reason="validity is not proved") if facets else None
     if not (on is None or isinstance(on, Problem) or (isinstance(on, type) and issubclass(on, Model))):
         raise InputError(f"on is an ItemProblem, an EdgeProblem or a class such as problems.Cut, not {excerpt(on)}")
     chosen = (_own_problem(tested.function) or BooleanQuadric) if on is None else on
@@ -207,9 +247,10 @@ def prove(family: FamilyLike, *, on: Problem | type[Model] | None = None, assumi
     if not isinstance(problem, Problem):
         reason = "because there is no prover for that problem; describe it, or let conjecture test it on instances"
         polytope = f"the polytope of {getattr(chosen, '__name__', chosen)}"
-        return Proof(tested.name, "not decided", reason, polytope=polytope, problem=None)
+        return Proof(tested.name, "not decided", reason, polytope=polytope, problem=None, facets=unproved)
     try:
-        return _prove(tested, problem, cast("Callable[..., GraphModel]", chosen), assuming)
+        proof = _prove(tested, problem, cast("Callable[..., GraphModel]", chosen), assuming, facets)
+        return proof if proof else replace(proof, facets=unproved)
     except AttributeError as error:
         if not isinstance(error.obj, Model):
             raise

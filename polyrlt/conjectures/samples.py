@@ -53,7 +53,7 @@ def on_model(
     return [row.substitute(images) for row in rows]
 
 
-def _instance(
+def instance(
     statement: Statement, setting: Setting, model: GraphModel, parameters: Mapping[str, Any]
 ) -> tuple[Blocks, dict[str, int]] | None:
     """The blocks and the numbers of a member, unless it is not of the statement's kind."""
@@ -86,7 +86,7 @@ def violation(
         if not (alike := [statement for statement in statements if statement.shape == shape_of(parameters)]):
             doubts.append(f"its member with {parameters} is of another kind than the rest")
             continue
-        fitting = [(s, *found) for s in alike if (found := _instance(s, setting, model, parameters))]
+        fitting = [(s, *found) for s in alike if (found := instance(s, setting, model, parameters))]
         if not fitting:
             doubts.append(f"with {parameters}, its sets overlap or a parameter is no integer")
             continue

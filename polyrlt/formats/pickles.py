@@ -21,6 +21,9 @@ from polyrlt.base.stored import Kind, register
 from polyrlt.certificates.certificate import Certificate, Verification
 from polyrlt.certificates.derivation import Derivation, Range, Rounding, Split
 from polyrlt.conjectures.edges import EdgeProblem, PartitionProblem, Rule
+from polyrlt.conjectures.faces import conditions
+from polyrlt.conjectures.faces.criterion import Criterion, FacetCriteria, FiniteCheck, Stage
+from polyrlt.conjectures.faces.evidence import Evidence, Obstruction, Setting, Vanishing, Witness
 from polyrlt.conjectures.families import InequalityFamily, Member
 from polyrlt.conjectures.problem import CutProblem, Fact, ItemProblem
 from polyrlt.conjectures.proof import Proof
@@ -157,7 +160,7 @@ register(
     Kind("persistency", Persistency, "bound point fixed always theorem certificate reason"),
     Kind("point", Point, "variables"),
     Kind("polynomial", Polynomial, "terms owner"),
-    Kind("proof", Proof, "family status reason polynomial cases polytope _statements _notes problem steps"),
+    Kind("proof", Proof, "family status reason polynomial cases polytope _statements _notes problem steps facets"),
     Kind("rank", Rank, "constraint kind status bounds point at_most reason"),
     Kind("report", Report, "trials families"),
     Kind("result", Result, "status value bound solution nodes violation sense tree"),
@@ -188,6 +191,17 @@ register(
     Kind("crossed factors", Crossed, "first second"),
     Kind("datum", Datum, "sample"),
     Kind("cut problem", CutProblem, SETTING_FIELDS),
+    Kind("facet atom", conditions.Atom, "terms constant modulus"),
+    Kind("facet check", FiniteCheck, "size cases facets"),
+    Kind("facet condition", conditions.Condition, "regions parameters"),
+    Kind("facet criteria", FacetCriteria, "criteria reason all_members exception"),
+    Kind("facet criterion", Criterion, "statement index evidence facet_if no_facet_if check"),
+    Kind("facet evidence", Evidence, "setting tight witnesses obstructions is_complete"),
+    Kind("facet obstruction", Obstruction, "region reason type equations counts determinant"),
+    Kind("facet setting", Setting, "symbols domain counts sizes types rows slack"),
+    Kind("facet stage", Stage, "least most condition"),
+    Kind("facet vanishing", Vanishing, "polynomials flats"),
+    Kind("facet witness", Witness, "region type counts powers determinant equations loose"),
     Kind("fact", Fact, "constraint kind words conditions"),
     Kind("factors", Factors, "groups pool orders"),
     Kind("formulation", Formulation, "", own.save_formulation, own.load_formulation, _all(Formulation)),

@@ -8,7 +8,7 @@ from math import gcd, lcm
 from typing import NamedTuple
 
 from polyrlt.algebra.notation import Typeset, latex_sum, text_sum
-from polyrlt.algebra.polynomial import Polynomial
+from polyrlt.algebra.polynomial import Polynomial, collect
 from polyrlt.base.errors import InternalError
 from polyrlt.conjectures.statement import in_words
 
@@ -26,7 +26,7 @@ class Atom(NamedTuple):
     @property
     def form(self) -> Polynomial:
         """The sum as a polynomial."""
-        return Polynomial({(name,): c for name, c in self.terms}) + self.constant
+        return Polynomial(collect([*(((name,), c) for name, c in self.terms), ((), self.constant)]))
 
     def value(self, at: Numbers) -> int:
         """The sum at these integers."""
@@ -82,7 +82,7 @@ def _side(terms: Iterable[tuple[str, int]], constant: int, latex: bool) -> str:
     """A sum that does not start with a minus sign if it need not."""
     parts: list[tuple[tuple[str, ...], int]] = [((name,), c) for name, c in sorted(terms, key=lambda term: term[1] < 0)]
     if constant:
-        parts.insert(0 if constant > 0 and parts and parts[0][1] < 0 else len(parts), ((), constant))
+        parts.insert(sum(c > 0 or constant < 0 for _, c in parts), ((), constant))
     return (latex_sum if latex else text_sum)(parts)
 
 

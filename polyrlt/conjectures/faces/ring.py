@@ -50,10 +50,13 @@ class Ring:
         self._solutions: dict[str, Vector | None] = {}
         self._units = [variable.monoms()[0] for variable in self.variables]
 
+    def has(self, polynomials: Iterable[Polynomial]) -> bool:
+        return all(name in self.names for p in polynomials for name in p.variables)
+
     def of(self, p: Polynomial) -> Form:
         terms = {tuple(map(m.count, self.names)): fmpq(c.numerator, c.denominator) for m, c in p.terms.items()}
-        if stray := set(p.variables) - set(self.names):
-            raise InternalError(f"{min(stray)} is neither a count nor a symbol")
+        if not self.has([p]):
+            raise InternalError(f"{p} has a variable that is neither a count nor a symbol")
         return self.context.from_dict(terms)
 
     def polynomial(self, p: Form) -> Polynomial:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from itertools import product
+from itertools import chain, product
 from math import prod
 
 import numpy as np
@@ -45,7 +45,7 @@ class Slices:
                 raise NotSymbolic("the problem's rows are not linear in the counts and sizes")
             flats, is_all = self._zeros([[self.slack.compose(*images)]])
             named = {setting.counts[j]: value for j, value in zip(singles, values)}
-            if not is_all and summands and (terms := summands(named)):
+            if not is_all and summands and (terms := summands(named)) and ring.has(chain(*terms)):
                 flats, is_all = self._zeros([[ring.of(f).compose(*images) for f in term] for term in terms])
             self.feasible.append(Piece(fixed, rows))
             self.inner += [Piece(fixed + flat, rows) for flat in flats]

@@ -8,10 +8,10 @@ from typing import TypeAlias
 
 import z3
 
-from polyrlt.base.progress import pulse
+from polyrlt.algebra.polynomial import Variable
 from polyrlt.conjectures.faces.conditions import Atom
+from polyrlt.conjectures.integers import Integers
 
-EFFORT = 5_000_000  # z3's own count of steps, the same on every machine
 Claim: TypeAlias = z3.BoolRef
 
 
@@ -23,17 +23,16 @@ class Solver:
     """About integers with these `names`, which meet the atoms of the `domain`."""
 
     def __init__(self, names: Sequence[str], domain: Iterable[Atom]) -> None:
-        self._context = z3.Context()
-        self._integers = {name: z3.Int(f"v{j}", self._context) for j, name in enumerate(names)}
+        self._integers = Integers()
+        self._context, self._solver = self._integers.context, self._integers.solver
+        self._unknowns = {name: z3.simplify(self._integers.term(Variable(name))) for name in names}
         self._atoms: dict[Atom, Claim] = {}
         self._regions: dict[tuple[Atom, ...], Claim] = {}
-        self._solver = z3.SimpleSolver(self._context)
-        self._solver.set("rlimit", EFFORT)
         self.add(self.region(domain))
 
     def _atom(self, part: Atom) -> Claim:
         if part not in self._atoms:
-            total = z3.Sum([z3.IntVal(part.constant, self._context), *(c * self._integers[v] for v, c in part.terms)])
+            total = self._integers.term(part.form)
             self._atoms[part] = total % part.modulus == 0 if part.modulus else total >= 0
         return self._atoms[part]
 
@@ -70,10 +69,9 @@ class Solver:
             self._solver.pop()
 
     def _check(self) -> bool:
-        pulse()
-        if (answer := self._solver.check()) == z3.unknown:
+        if (answer := self._integers.is_possible()) is None:
             raise Unknown
-        return bool(answer == z3.sat)
+        return answer
 
     def possible(self, *claims: Claim) -> bool:
         with self.assuming(*claims):
@@ -85,4 +83,4 @@ class Solver:
             if not self._check():
                 return None
             model = self._solver.model()
-            return {name: model.eval(x, model_completion=True).as_long() for name, x in self._integers.items()}
+            return {name: model.eval(x, model_completion=True).as_long() for name, x in self._unknowns.items()}
