@@ -47,7 +47,10 @@ class Rule:
         names = [f"node {name}" for name in self.singles] + [f"set {name}" for name in self.sets]
         line = written(row, latex) + in_words(f" for every {listed(names)}" * bool(names), latex)
         line += in_words(", all disjoint" * (len(names) > 1) + " with " * bool(self.conditions), latex)
-        return line + in_words(", ", latex).join(written(Constraint.from_slack(c), latex) for c in self.conditions)
+        line += in_words(", ", latex).join(written(Constraint.from_slack(c), latex) for c in self.conditions)
+        rest = self.symbols[1]
+        legend = f", where {rest} holds {'the other' if names else 'all'} nodes"
+        return line + in_words(legend * any(rest in name for name in row.variables), latex)
 
     def sums(self, statement: Statement) -> Iterator[Fact]:
         """Each set becomes a union of blocks, and each single node runs through a block."""
@@ -64,7 +67,9 @@ class Rule:
             if any(not c.degree and c.constant < 0 for c in conditions):
                 continue
             taken = [f"{name} = {' + '.join(block.name for block in unions[name]) or '{}'}" for name in self.sets]
-            over = [f"{name} {'=' if block.is_single else 'in'} {block.name}" for name, block in place.items()]
+            taken += [f"{name} = {block.name}" for name, block in place.items() if block.is_single]
+            taken = [words for words in taken if len(set(words.split(" = "))) > 1]
+            over = [f"{name} in {block.name}" for name, block in place.items() if not block.is_single]
             words = f" at {listed(taken)}" * bool(taken) + f" summed over {listed(over)}" * bool(over)
             for row in self.rows:
                 total = Constraint(_summed(row.body.substitute(images), owner, place), row.sense)
@@ -119,6 +124,7 @@ def _rule(family: InequalityFamily, on: Setting) -> Rule:
     singles: list[str] = []
     conditions: list[Polynomial] = []
     reader, wants = _RuleReader(on, sets, singles, dict.fromkeys(family.ranges)), dependencies(family)
+    reader.rest = reader.rest if family.ranges else "V"
     for name, given in family.ranges.items():
         with reader.following():
             earlier = [reader.arguments[other] for other in wants.get(name, ())]
@@ -206,8 +212,8 @@ class EdgeProblem(Problem):
 
     def lines(self, latex: bool = False) -> Iterator[str]:
         """The coordinates and the rows."""
-        least = f" of at least {self.least} nodes" * (self.least > 1)
-        opening = f"Its coordinates are 0-1 variables on the edges{least}, which w sums"
+        least = f"It has at least {self.least} nodes. " * (self.least > 1)
+        opening = f"{least}Its coordinates are 0-1 variables on the edges, which w sums"
         yield in_words(opening + (", with" if self.rules else "."), latex)
         yield from ((r"\quad " if latex else "  ") + rule.line(row, latex) for rule in self.rules for row in rule.rows)
 

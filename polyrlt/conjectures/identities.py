@@ -56,7 +56,10 @@ def _pairs(slack: Polynomial) -> list[tuple[Row, Row]]:
     """Squares and products of consecutive integers."""
     forms = list(dict.fromkeys(_integer_forms(slack)))
     centres = {
-        int(-c / (2 * slack.terms[m + m])) for m, c in slack.terms.items() if len(m) == 1 and m + m in slack.terms
+        int(Fraction(-c, 2) / p.terms[m + m])
+        for p in (slack, *(factor for factor, _ in (factors_of(slack) if slack.degree > 2 else ())))
+        for m, c in p.terms.items()
+        if len(m) == 1 and m + m in p.terms
     }
     shifts = sorted({*range(-2, 3), *(-centre + k for centre in centres for k in (-1, 0, 1))}, key=abs)
     shifted = dict.fromkeys(form + k for form in forms for k in shifts)

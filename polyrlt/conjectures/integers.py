@@ -57,10 +57,24 @@ class Integers:
     def add(self, *formulas: z3.BoolRef) -> None:
         self.solver.add(*formulas)
 
+    def confine(self, reach: int) -> None:
+        """Make the products so far exact, by keeping all but one factor of each between -reach and reach."""
+        import z3
+
+        for monomial in dict.fromkeys(m[k:] for m in self._unknowns for k in range(len(m) - 1)):
+            whole, first, others = (self.term(Polynomial({m: 1})) for m in (monomial, monomial[:1], monomial[1:]))
+            self.add(z3.Or([z3.And(first == k, whole == k * others) for k in range(-reach, reach + 1)]))
+
     def is_possible(self, *formulas: z3.BoolRef) -> bool | None:
         """Whether these can hold with all that was added; None if z3 gave up."""
         pulse()
         return {"sat": True, "unsat": False}.get(str(self.solver.check(*formulas)))
+
+    def entails(self, claim: Constraint | Polynomial, given: Sequence[Constraint | Polynomial] = ()) -> bool:
+        """Whether z3 shows that the claim holds wherever these and all that was added do."""
+        import z3
+
+        return self.is_possible(self.holds(*given), z3.Not(self.holds(claim))) is False
 
     def values(self, names: Iterable[str]) -> dict[str, int]:
         """The solution that the last question found."""
@@ -70,8 +84,4 @@ class Integers:
 
 def entails(facts: Sequence[Constraint | Polynomial], claim: Constraint | Polynomial) -> bool:
     """Whether z3 shows that the claim holds at all integers where the facts do."""
-    import z3
-
-    integers = Integers()
-    integers.add(integers.holds(*facts), z3.Not(integers.holds(claim)))
-    return integers.is_possible() is False
+    return Integers().entails(claim, facts)

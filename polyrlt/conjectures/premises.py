@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import product
 from math import gcd, lcm
 
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.conjectures.families import Formula, InequalityFamily, dependencies
-from polyrlt.conjectures.integers import entails
+from polyrlt.conjectures.integers import Integers
 from polyrlt.conjectures.reading.blocks import Quotient, Setting, carried, is_sum, size_of
 from polyrlt.conjectures.reading.bytecode import NotSymbolic
 from polyrlt.conjectures.reading.formula import FormulaReader
@@ -29,35 +30,47 @@ class Way:
     facts: tuple[Polynomial, ...]
     images: Mapping[str, Polynomial]
 
-    def ensures(self, claim: Constraint, quotients: Sequence[Quotient]) -> str | None:
-        """How it is known, by "sums" of the facts or by "z3", if it is."""
+    def _restated(self, claim: Constraint, quotients: Sequence[Quotient]) -> tuple[Constraint, list[Polynomial]]:
+        """The claim in the unknowns, or a false one if nothing is known of a symbol; and what its quotients add."""
         known: list[Quotient] = []
         for quotient in quotients:
             if set(quotient.numerator.variables) <= {*self.images, *(q.symbol.name for q in known)}:
                 known.append(quotient)
         images, made = carried(known, self.images)
-        if not set(claim.variables) <= set(images):
-            return None
-        facts = (*self.facts, *(bound for quotient in made for bound in quotient.bounds))
-        if all(follows(side.substitute(images), facts) for side in claim.sides):
-            return "sums"
-        return "z3" if entails(facts, claim.substitute(images)) else None
+        restated = claim.substitute(images) if set(claim.variables) <= set(images) else ZERO >= 1
+        return restated, [bound for quotient in made for bound in quotient.bounds]
+
+    def by_sums(self, claim: Constraint, quotients: Sequence[Quotient]) -> bool:
+        """Whether sums and products of the facts give the claim."""
+        claim, more = self._restated(claim, quotients)
+        return all(follows(side, (*self.facts, *more)) for side in claim.sides)
+
+    @cached_property
+    def _integers(self) -> Integers:
+        integers = Integers()
+        integers.add(integers.holds(*self.facts))
+        return integers
+
+    def by_z3(self, claim: Constraint, quotients: Sequence[Quotient]) -> bool:
+        claim, more = self._restated(claim, quotients)
+        return self._integers.entails(claim, given=more)
 
     def guesses(self) -> Iterator[tuple[Polynomial, int]]:
         """Polynomials in the statement's symbols that may be nonnegative (0), or multiples of a number."""
         facts, links = list(self.facts), [image - Variable(f"={name}") for name, image in self.images.items()]
+        multiples, given = [], set(facts)
+        links += [fact for fact in facts if -fact in given]
         while links:
             link = links.pop(0)
             if free := [name for name in _unknowns([link]) if _slope(link, name)]:
                 name = min(free, key=lambda name: abs(_slope(link, name)))
+                multiples.append(link)
                 solved = {name: Variable(name) - link / link.coefficient(name)}
-                if abs(step := _slope(link, name)) > 1:
-                    facts += [link - step * (Variable(name) - Variable(f"{name}'"))]  # only to suggest the multiple
                 facts, links = ([p.substitute(solved) for p in some] for some in (facts, links))
             else:
                 facts += [link, -link]
         names = {f"={name}": Variable(name) for name in self.images}
-        for fact in facts:
+        for fact in (*multiples, *facts):
             if len(free := _unknowns([fact])) == 1 and abs(step := _slope(fact, free[0])) > 1:
                 yield fact.substitute({free[0]: 0}).substitute(names), abs(step)
         while free := _unknowns(facts):  # Fourier and Motzkin
@@ -159,14 +172,13 @@ class Reading:
         unmet = [p for p in statement.premises if p.assumption is None and not self._meets(p, numbers, sets)]
         way = self._way(statement, numbers, sets, is_partition=not unmet)
         self._ways.setdefault((shape, homes), []).append(way)
-        how = {
-            p: way.ensures(p.assumption, statement.quotients) for p in statement.premises if p.assumption is not None
-        }
-        unmet += [*statement.unmet, *(premise for premise, reason in how.items() if not reason)]
+        harder = {p: fact for p in statement.premises if (fact := p.assumption) is not None}
+        harder = {p: fact for p, fact in harder.items() if not way.by_sums(fact, statement.quotients)}
+        unmet += [*statement.unmet, *(p for p, fact in harder.items() if not way.by_z3(fact, statement.quotients))]
         self._formulas[shape, homes] = replace(
             statement,
             unmet=tuple(p for p in statement.premises if p in unmet),
-            by_z3=statement.by_z3 or "z3" in how.values(),
+            by_z3=statement.by_z3 or any(premise not in unmet for premise in harder),
         )
 
     def _homes(self, statement: Statement, sets: Mapping[str, Subset]) -> Iterator[tuple[str, int]]:
@@ -207,12 +219,13 @@ class Reading:
         """Every member of this kind is on one of them."""
         return self._ways[statement.shape, statement.homes]
 
-    def strengthened(self, statement: Statement) -> tuple[Statement, list[Constraint]]:
-        """The statement with all assumptions that its ranges are found to ensure, and those that rest on z3."""
+    def strengthened(self, statement: Statement) -> Statement:
+        """The statement with all assumptions that its ranges are found to ensure."""
         ways = self.ways(statement)
         quotients = {quotient.symbol.name: quotient for quotient in statement.quotients}
-        found: dict[Constraint, bool] = {}
-        for form, step in dict.fromkeys(guess for way in ways for guess in way.guesses()):
+        found: dict[Constraint, None] = {}
+        nonempty = [(block.size - 1, 0) for block in statement.blocks if not block.is_single]
+        for form, step in dict.fromkeys([*nonempty, *(guess for way in ways for guess in way.guesses())]):
             claim, more = Constraint.from_slack(form), []
             if step:
                 if any(c.denominator > 1 for c in form.terms.values()) or not form.degree:
@@ -224,13 +237,16 @@ class Reading:
                 claim = Constraint(more[0].remainder - -form.constant % step, "=")
             if claim in found or claim in statement.assumptions or set(claim.variables) & set(statement.singles):
                 continue
-            how = set()
-            for way in ways:
-                how.add(way.ensures(claim, more))
-                if None in how:
-                    break
-            else:
-                found[claim] = "z3" in how
+            if all(way.by_z3(claim, more) for way in ways):
+                found[claim] = None
                 quotients |= {quotient.symbol.name: quotient for quotient in more}
-        stronger = replace(statement, assumptions=(*statement.assumptions, *found), quotients=tuple(quotients.values()))
-        return stronger, [claim for claim, by_z3 in found.items() if by_z3]
+        return replace(statement, assumptions=(*statement.assumptions, *found), quotients=tuple(quotients.values()))
+
+    def narrowed(self, statement: Statement, stronger: Statement, used: Collection[Constraint]) -> Statement:
+        """The statement with those assumptions and quotients of the `strengthened` one that a proof has used."""
+        more = [fact for fact in stronger.assumptions if fact in used and fact not in statement.assumptions]
+        names = {name for fact in used for name in fact.variables}
+        quotients = tuple(q for q in stronger.quotients if q in statement.quotients or q.symbol.name in names)
+        ways = self.ways(statement)
+        by_z3 = statement.by_z3 or not all(way.by_sums(fact, quotients) for fact in more for way in ways)
+        return replace(statement, assumptions=(*statement.assumptions, *more), quotients=quotients, by_z3=by_z3)

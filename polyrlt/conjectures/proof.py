@@ -22,7 +22,7 @@ from polyrlt.conjectures.problem import BOOLEAN_QUADRIC, Problem
 from polyrlt.conjectures.reading.bytecode import NotSymbolic
 from polyrlt.conjectures.samples import sample_sizes, violation
 from polyrlt.conjectures.statement import Statement, in_words
-from polyrlt.conjectures.steps import Prover, Step, narrowed
+from polyrlt.conjectures.steps import Prover, Step
 from polyrlt.models.model import Model
 
 if TYPE_CHECKING:
@@ -103,14 +103,15 @@ class Proof(Typeset):
         yield from (in_words(line, latex) for line in (headline, *self._notes))
         if self._statements and not self:
             yield in_words("This much is proved:" if self.cases or self.steps else "The claim is:", latex)
-        for statement in self.statements:
-            yield from statement.lines(self.polytope, latex)
-        if self.problem is not None and self._statements:
-            yield from self.problem.lines(latex)
-        if any(statement.by_z3 for statement in self.statements):
-            yield in_words("That the ranges meet these premises rests on z3.", latex)
-        for step in self.steps:
-            yield from step.lines(latex)
+        for index, statement in enumerate(self.statements):
+            steps = [step for step in self.steps if step.statement == index]
+            more = [c for step in steps for c in (step.claim >= 0, *(fact.constraint for fact in step.facts))]
+            yield from statement.lines(self.polytope, latex, more)
+            if self.problem is not None and not index:
+                yield from self.problem.lines(latex)
+            if statement.by_z3:
+                yield in_words("That the ranges meet these premises rests on z3.", latex)
+            yield from (line for step in steps for line in step.lines(latex))
         for case, derivation in () if self.steps else self.cases:
             opening = in_words(f"{f'If {case}, the' if case else 'The'} slack is ", latex)
             yield opening + (derivation.latex() if latex else str(derivation))
@@ -132,10 +133,10 @@ def _open_premises(statements: Sequence[Statement]) -> list[str]:
 def _proved(problem: Problem, reading: Reading, statement: Statement, index: int) -> tuple[Statement, list[Step]]:
     """The statement with the assumptions that its proof takes from the ranges, and the steps."""
     strengthened = cache(lambda: reading.strengthened(statement))
-    prover = Prover(problem, statement, lambda: strengthened()[0])
+    prover = Prover(problem, statement, strengthened)
     steps = list(prover.steps(index))
     if strengthened.cache_info().currsize:
-        statement = narrowed(statement, *strengthened(), prover.needed, steps)
+        statement = reading.narrowed(statement, strengthened(), prover.needed)
     return statement, steps
 
 
@@ -243,7 +244,10 @@ def prove(
     if not (on is None or isinstance(on, Problem) or (isinstance(on, type) and issubclass(on, Model))):
         raise InputError(f"on is an ItemProblem, an EdgeProblem or a class such as problems.Cut, not {excerpt(on)}")
     chosen = (_own_problem(tested.function) or BooleanQuadric) if on is None else on
-    problem = description_of(chosen) if isinstance(chosen, type) else chosen
+    try:
+        problem = description_of(chosen) if isinstance(chosen, type) else chosen
+    except InputError:  # on a Python whose bytecode is not known
+        problem = None
     if not isinstance(problem, Problem):
         reason = "because there is no prover for that problem; describe it, or let conjecture test it on instances"
         polytope = f"the polytope of {getattr(chosen, '__name__', chosen)}"

@@ -76,6 +76,10 @@ def _failures(slack: Polynomial, points: Sequence[Mapping[str, int]]) -> Iterato
     return (k for k, point in enumerate(points) if sum(c * prod(map(point.__getitem__, m)) for m, c in terms) < 0)
 
 
+def _meaning(row: Constraint) -> Constraint | bool:
+    return row if row.variables else row.holds_at({})
+
+
 def violation(
     family: InequalityFamily, setting: Setting, model: GraphModel, statements: Sequence[Statement], doubts: list[str]
 ) -> str | None:
@@ -111,9 +115,6 @@ def violation(
         ]
         if not meant:
             doubts.append(f"the assumption fails for its member with {parameters}")
-        elif len(meant[0]) != len(members) or any(
-            row != member.inequality if row.variables or member.inequality.variables else not row.holds_at({})
-            for row, member in zip(meant[0], members)
-        ):
+        elif list(map(_meaning, meant[0])) != [_meaning(member.inequality) for member in members]:
             doubts.append("it acts differently on symbols and on numbers")
     return None

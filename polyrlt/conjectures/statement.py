@@ -5,6 +5,7 @@ Nothing here depends on the polytope: the sums x(S), w(S) and w(S,T) get their m
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
@@ -12,7 +13,7 @@ from typing import Literal
 
 from polyrlt.algebra.notation import latex_sum, latex_words, text_sum
 from polyrlt.algebra.polynomial import Constraint, Polynomial
-from polyrlt.conjectures.reading.blocks import Block, Quotient, blocks_in, is_sum, layout
+from polyrlt.conjectures.reading.blocks import Block, Quotient, is_sum, layout
 from polyrlt.conjectures.reading.knowledge import Subset
 from polyrlt.conjectures.reading.values import Many, is_listed
 
@@ -47,7 +48,8 @@ def written(inequality: Constraint, latex: bool) -> str:
     left = [m for m in terms if any(map(is_sum, m))] or [m for m in terms if m]
     write = latex_sum if latex else text_sum
     sense = {"<=": r"\le", ">=": r"\ge", "=": "="}[inequality.sense] if latex else inequality.sense
-    return f"{write((m, terms[m]) for m in left)} {sense} {write((m, -c) for m, c in terms.items() if m not in left)}"
+    right = sorted((m for m in terms if m not in left), key=lambda m: not m)
+    return f"{write((m, terms[m]) for m in left)} {sense} {write((m, -terms[m]) for m in right)}"
 
 
 @dataclass(frozen=True)
@@ -130,7 +132,9 @@ class Statement:
                 return f"{quotient.numerator} is {kind or f'{left} modulo {quotient.divisor}'}"
         return ""
 
-    def lines(self, polytope: str, latex: bool = False) -> Iterator[str]:
+    def lines(self, polytope: str, latex: bool = False, more: Sequence[Constraint] = ()) -> Iterator[str]:
+        """The statement in words. It explains the blocks in it, and those in `more`."""
+
         def words(text: str) -> str:
             return in_words(text, latex)
 
@@ -142,13 +146,13 @@ class Statement:
         yield from (indent + written(inequality, latex) for inequality in self.inequalities)
         if conditions := [*map(words, self.case), *(premise.written(latex) for premise in self.premises)]:
             yield words("whenever ") + words(", ").join(conditions) + words(".")
-        symbols = [name for c in self.inequalities + self.assumptions for name in c.variables]
-        summed = {block for name in symbols if is_sum(name) for block in blocks_in(name)}
+        symbols = [name for c in (*self.inequalities, *self.assumptions, *more) for name in c.variables]
+        used = {word for symbol in symbols for word in re.findall(r"[\w']+", symbol)}
         for name, parameter, part, _ in self.blocks:
-            if self.parts and name not in (parameter, self.parts[part]):
+            if name in used and self.parts and name not in (parameter, self.parts[part]):
                 which = f"nodes of {parameter} in" if parameter else "other nodes of"
                 yield words(f"The set {name} holds the {which} {self.parts[part]}.")
-            elif name == self.rest and (name in summed or any(f"|{name}|" in symbol for symbol in symbols)):
+            elif name in used and name == self.rest:
                 yield words(f"The set {name} holds {'all other' if self.sets + self.singles else 'all'} nodes.")
         if self.uses_floats:
             yield words("This is exact arithmetic; the function's floats agree with it until they outgrow 15 digits.")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations_with_replacement
 from math import prod
@@ -13,7 +13,7 @@ from polyrlt.algebra.notation import latex_number
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.certificates.derivation import UNIT, Derivation, Rounding, from_steps
 from polyrlt.conjectures.identities import Products, factors_of
-from polyrlt.conjectures.integers import Integers
+from polyrlt.conjectures.integers import MOST_WORK, Integers
 from polyrlt.conjectures.problem import Claim, Fact, Problem, bounds_of
 from polyrlt.conjectures.reading.blocks import content, is_sum
 from polyrlt.conjectures.reading.bytecode import NotSymbolic
@@ -23,6 +23,7 @@ from polyrlt.models.formulation import Row
 
 StepKind = Literal["identity", "rounding", "z3"]
 Found = tuple[StepKind, list[Fact], Derivation | None]
+REACH = 7
 MOST_FACTORS = 40  # no more facts than this are multiplied with each other
 
 
@@ -70,6 +71,8 @@ class Step:
         opening = words(f"{f'If {self.case}, the' if self.case else 'The'} {self.called} is ")
         if self.derivation is None:
             yield opening + math(self.claim) + words(". By z3, it is nonnegative at all integers with")
+        elif not self.claim.degree and not self.facts:
+            yield opening + math(self.claim) + words(".")
         elif self.kind == "identity":
             yield opening + math(self.derivation)
         else:
@@ -86,7 +89,20 @@ class Step:
         for fact in shown:
             given = words(" and ").join(written(Constraint.from_slack(c), latex) for c in fact.conditions)
             given = given and words(" if " if self.derivation is None else " as ") + given
-            yield indent + written(fact.constraint, latex) + given + words(f", from {fact.words}" * bool(fact.words))
+            yield (
+                indent
+                + written(_upright(fact.constraint), latex)
+                + given
+                + words(f", from {fact.words}" * bool(fact.words))
+            )
+
+
+def _upright(fact: Constraint) -> Constraint:
+    """Turned, if all its sums would print as negative."""
+    signs = {c > 0 for monomial, c in fact.body.terms.items() if any(map(is_sum, monomial))}
+    if signs != {False}:
+        return fact
+    return Constraint(-fact.body, "=" if fact.is_equation else "<=" if fact.sense == ">=" else ">=")
 
 
 def _support(conditions: Sequence[Polynomial], facts: Sequence[Fact]) -> list[Fact] | None:
@@ -101,6 +117,17 @@ def _support(conditions: Sequence[Polynomial], facts: Sequence[Fact]) -> list[Fa
     for fact in reversed(facts):
         kept = fewer if suffice(fewer := [other for other in kept if other is not fact]) else kept
     return kept
+
+
+def _is_hopeless(claim: Polynomial, facts: Sequence[Fact]) -> bool:
+    """Whether small integers meet the facts and make the claim negative. This only cuts the search short."""
+    import z3
+
+    integers = Integers(MOST_WORK // 10)
+    integers.add(z3.Not(integers.holds(claim)))
+    integers.add(*(z3.Implies(integers.holds(*fact.conditions), integers.holds(fact.constraint)) for fact in facts))
+    integers.confine(REACH)
+    return integers.is_possible() is True
 
 
 def _by_identity(claim: Polynomial, facts: Sequence[Fact]) -> Found | None:
@@ -121,6 +148,8 @@ def _by_identity(claim: Polynomial, facts: Sequence[Fact]) -> Found | None:
         used += _support([condition for fact in used for condition in fact.conditions], plain) or []
         return kind, list(dict.fromkeys(used)), derivation
 
+    if top > 1 and len(usable) <= MOST_FACTORS and _is_hopeless(claim, facts):
+        return None
     for k, (rows, degree) in enumerate(attempts):
         if (rows, degree) not in attempts[:k]:
             tried.append(Products(claim, rows, degree))
@@ -194,7 +223,7 @@ class Prover:
         self._problem, self._statement, self._stronger = problem, statement, stronger
         self._general = problem.facts(statement)
         self.needed: set[Constraint] = set()
-        """The assumptions that the steps use."""
+        """The assumptions and the bounds on quotients that the steps use."""
 
     def steps(self, index: int) -> Iterator[Step]:
         """Raises NotSymbolic at a claim for which no step is found."""
@@ -214,7 +243,6 @@ class Prover:
         for method, statement, solves in self._attempts():
             values = {name: Polynomial.of(value) for name, value in case.items()} | {statement.n: statement.size}
             words = [*statement.case, *(f"{name} = {value}" for name, value in case.items())]
-            words += [f"{i} is in {statement.parts[part]}" for i, part in statement.homes if i in statement.singles]
             equations = []
             for equation, name, value in _solved(statement) if solves else ():
                 if not {name, *value.variables} & set(values):
@@ -224,8 +252,9 @@ class Prover:
             target = claim.polynomial.substitute(values)
             origins = self._facts(statement, values, target)
             if found := method(target, list(origins)):
-                self.needed.update(equations, (origins[fact].constraint for fact in found[1]))
                 kind, facts, derivation = found
+                taken = (origins[fact].constraint for fact in facts if fact.kind in ("assumption", "quotient"))
+                self.needed.update(equations, taken)
                 return Step(
                     index, claim.side, claim.called, ", ".join(words), values, target, kind, tuple(facts), derivation
                 )
@@ -245,17 +274,3 @@ class Prover:
             if fact.constraint.variables or not fact.constraint.holds_at({}):
                 found.setdefault((fact.constraint, fact.conditions), (fact, origin))
         return dict(found.values())
-
-
-def narrowed(
-    statement: Statement, stronger: Statement, by_z3: Sequence[Constraint], needed: set[Constraint], steps: list[Step]
-) -> Statement:
-    """The statement with those assumptions and quotients of the stronger one that the steps need."""
-    more = [fact for fact in stronger.assumptions if fact in needed and fact not in statement.assumptions]
-    used = {name for fact in (*more, *(f.constraint for step in steps for f in step.facts)) for name in fact.variables}
-    return replace(
-        statement,
-        assumptions=(*statement.assumptions, *more),
-        quotients=tuple(q for q in stronger.quotients if q in statement.quotients or q.symbol.name in used),
-        by_z3=statement.by_z3 or any(fact in by_z3 for fact in more),
-    )
