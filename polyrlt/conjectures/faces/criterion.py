@@ -193,8 +193,11 @@ class FacetCriteria(Typeset):
         if self.reason:
             yield in_words(f"Facets are not decided, because {self.reason}.", latex)
         for criterion in self.criteria:
-            if (case := _case(criterion.statement)) and not criterion.index:
-                yield in_words(f"If {', '.join(f'{name} = {value!r}' for name, value in case.items())}:", latex)
+            statement = criterion.statement
+            if not criterion.index and len(self.criteria) > len(statement.inequalities):
+                homes = [f"{name} is in {statement.parts[part]}" for name, part in statement.homes]
+                case = [*statement.case, *homes]
+                yield in_words(f"If {listed(case)}:" if case else "Otherwise:", latex)
             yield from criterion.lines(latex)
         if self.all_members:
             yield in_words("Every member in the family's ranges is a facet.", latex)

@@ -12,6 +12,7 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 from polyrlt.algebra.numbers import simplest
 from polyrlt.algebra.polynomial import Polynomial
 from polyrlt.base.errors import InternalError
+from polyrlt.base.progress import pulse
 from polyrlt.conjectures.faces.conditions import Atom, Numbers, atom
 
 Form = fmpq_mpoly
@@ -135,6 +136,7 @@ class Ring:
                 if lowest:
                     at[name] -= int((self.value(bound, at) / self.slope(bound, j)).floor())
                     while any(self.value(form, at).q != 1 for form in counts):
+                        pulse()
                         at[name] += 1
             image = count - (bound - self.value(bound, at)) / self.slope(bound, j)
             counts, equations, rows = (self._replaced(forms, j, image) for forms in (counts, equations, rows))
@@ -172,6 +174,7 @@ class Ring:
         columns: list[int] = []
         last = self.one
         while len(rows) < most:
+            pulse()
             entries = ((e, r, c) for r, row in table.items() for c, e in enumerate(row[:-1]) if e)
             ranked = sorted(entries, key=lambda entry: (entry[0].total_degree(), entry[1]))
             if (found := next((entry for entry in ranked if self.value(entry[0], at)), None)) is None:
