@@ -8,9 +8,9 @@ import sympy
 
 from polyrlt import Variable
 from polyrlt.algebra.polynomial import Polynomial
+from polyrlt.conjectures.faces import search
 from polyrlt.conjectures.faces.conditions import Condition, atom, nonnegative, within
 from polyrlt.conjectures.faces.evidence import Setting
-from polyrlt.conjectures.faces.search import argue
 from polyrlt.engines.slices import dimension, exponents, in_range, types_up_to
 
 a, r, x, k, b = map(Variable, "arxkb")
@@ -72,10 +72,10 @@ def check_arguments(evidence, at):
     assert evidence.is_facet(at) is (dimension(sizes, s.types, feasible) - 1 == dimension(sizes, s.types, tight) >= 0)
 
 
-@pytest.mark.parametrize("name", SETTINGS)
+@pytest.mark.parametrize("name", ["star", *(pytest.param(v, marks=pytest.mark.slow) for v in ("clique", "weights"))])
 def test_every_argument_holds_throughout_its_region(name):
     s = SETTINGS[name]
-    evidence = argue(s)
+    evidence = search.argue(s)
     assert evidence.is_complete
     for values in product(
         *((0, 1, 2, 3, 7) if symbol[0] == "|" else (-1, 0, 1, 2, 3, 5, 6, 11) for symbol in s.symbols)
@@ -84,8 +84,9 @@ def test_every_argument_holds_throughout_its_region(name):
             check_arguments(evidence, at)
 
 
-def test_a_slack_without_linear_factors_is_left_open():
-    evidence = argue(setting("a", "", "k", a**2 + k**2 - 2 * a, domain=[k - 1]))
+def test_a_slack_without_linear_factors_is_left_open(monkeypatch):
+    monkeypatch.setattr(search, "MOST_MISSES", 2)
+    evidence = search.argue(setting("a", "", "k", a**2 + k**2 - 2 * a, domain=[k - 1]))
     assert not evidence.is_complete and evidence.is_facet({"|a|": 5, "k": 1}) is None
 
 

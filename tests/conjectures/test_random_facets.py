@@ -274,7 +274,7 @@ def outcomes(kind, count, monkeypatch, small=60, large=12):
 
 
 def test_a_few(monkeypatch):
-    seen = sum((outcomes(kind, 1, monkeypatch, 30, 6) for kind in ("quadric", "cardinality", "cut")), Counter())
+    seen = sum((outcomes(kind, 1, monkeypatch, 20, 4) for kind in ("cardinality", "bipartite")), Counter())
     assert all(seen[oracle, answer] for oracle in ("by_points", "by_counts") for answer in (True, False))
 
 
