@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import combinations
 from typing import NamedTuple, TypeVar
@@ -14,6 +14,7 @@ from polyrlt.base.pace import paced
 
 T = TypeVar("T", int, "Index")
 Labels = tuple[str, ...]
+Axes = Mapping[tuple[str, int], Sequence[int]]  # for a stem and a number of subscripts, the index set of each
 
 _NUMBERED = re.compile(r"(\D*[^\W\d_])([0-9]+(?:_[0-9]+)*)")  # set_up3_1
 _LABELLED = re.compile(r"([^\W\d_][^\W_]*?)(?:_|(?=[0-9]))([^_]+(?:_[^_]+)*)")  # y_depot, x1_ab
@@ -65,14 +66,15 @@ class Indexing:
     """The kind and the indices of each variable.
 
     Two subscripts are from one index set unless they are equal in some variable, as in a matrix, or nothing links
-    their labels. With `one_set`, all are. Tuples are unordered if one order of the items sorts them all.
+    their labels. With `one_set`, all are; `axes` overrules both.
+    Tuples are unordered if one order of the items sorts them all.
 
     >>> edges, arcs = Indexing(["x1_2", "x1_3", "x2_3"]), Indexing(["x1_2", "x2_1"])
     >>> [kind.unordered for indexing in (edges, arcs) for kind in indexing.kinds]
     [True, False]
     """
 
-    def __init__(self, variables: Iterable[str], one_set: bool = False) -> None:
+    def __init__(self, variables: Iterable[str], one_set: bool = False, axes: Axes | None = None) -> None:
         self.variables = tuple(variables)
         groups: dict[tuple[str, int], dict[Labels, str]] = defaultdict(dict)
         for name in paced(self.variables):
@@ -81,12 +83,13 @@ class Indexing:
                 stem, labels = name, ()
             groups[stem, len(labels)][labels] = name
         self.has_diagonal = any(len(set(labels)) < len(labels) for group in groups.values() for labels in group)
-        axes = {key: [0] * key[1] for key in groups} if one_set else _axes(groups)
+        found = {key: [0] * key[1] for key in groups} if one_set else _axes(groups)
+        self.axes: Axes = {**found, **(axes or {})}
 
         kinds: dict[Kind, dict[str, tuple[Index, ...]]] = defaultdict(dict)
         for key, group in groups.items():
             for labels, name in paced(group.items()):
-                subscripts = list(map(Index, axes[key], labels))
+                subscripts = list(map(Index, self.axes[key], labels))
                 own = tuple(dict.fromkeys(subscripts))
                 kinds[Kind(key[0], tuple(map(own.index, subscripts)), tuple(i.axis for i in own))][name] = own
         self.kinds = [kind._replace(unordered=_is_unordered(kind, own.values())) for kind, own in kinds.items()]
