@@ -23,10 +23,12 @@ from polyrlt.base.options import options
 from polyrlt.base.stored import unpickle as unpickle
 from polyrlt.certificates.certificate import Certificate, Verification, verify
 from polyrlt.certificates.derivation import Derivation
+from polyrlt.conjectures.by_items import ByItems
 from polyrlt.conjectures.conjecture import conjecture
 from polyrlt.conjectures.edges import EdgeProblem
 from polyrlt.conjectures.faces.criterion import FacetCriteria
 from polyrlt.conjectures.families import InequalityFamily, Member, family, subsets
+from polyrlt.conjectures.guessing.guesses import Guess, Guesses, SeenClass, generalize
 from polyrlt.conjectures.problem import ItemProblem
 from polyrlt.conjectures.proof import Proof, prove
 from polyrlt.conjectures.report import Counterexample, Finding, Missing, Report, Trial
@@ -73,6 +75,7 @@ __all__ = [
     "Arrays",
     "BinaryForm",
     "Bound",
+    "ByItems",
     "Certificate",
     "Classes",
     "Comparison",
@@ -101,6 +104,8 @@ __all__ = [
     "Formulas",
     "FormulationSymmetry",
     "Generators",
+    "Guess",
+    "Guesses",
     "Hierarchy",
     "InSums",
     "Incomplete",
@@ -132,6 +137,7 @@ __all__ = [
     "Relaxation",
     "Report",
     "Result",
+    "SeenClass",
     "Size",
     "Substitution",
     "Symmetry",
@@ -151,6 +157,7 @@ __all__ = [
     "draw",
     "explore",
     "family",
+    "generalize",
     "in_sums",
     "lift",
     "lifting_cone",

@@ -89,7 +89,7 @@ def _accepts(problem: Callable[..., object], *arguments: object) -> bool:
     return True
 
 
-def _instance(problem: Callable[..., Instance], size: object) -> Instance:
+def instance_of(problem: Callable[..., Instance], size: object) -> Instance:
     entries = size if isinstance(size, tuple) else ()
     spreads = len(entries) > 1 and _accepts(problem, *entries)
     if _accepts(problem, size):
@@ -143,7 +143,7 @@ def conjecture(
     if callable(problem) == (sizes is None):
         raise InputError("give a function that makes instances together with sizes, or the instances alone")
     if callable(problem):
-        instances: Iterable[tuple[object, Instance]] = ((size, _instance(problem, size)) for size in sizes or ())
+        instances: Iterable[tuple[object, Instance]] = ((size, instance_of(problem, size)) for size in sizes or ())
     else:
         instances = (
             problem.items()

@@ -9,6 +9,7 @@ from __future__ import annotations
 from dataclasses import fields
 
 from polyrlt import problems
+from polyrlt.algebra import indices
 from polyrlt.algebra.formula import Formula
 from polyrlt.algebra.indexed import Comparisons, IndexedVariables, Vector
 from polyrlt.algebra.listing import Items
@@ -20,11 +21,15 @@ from polyrlt.base.options import options
 from polyrlt.base.stored import Kind, register
 from polyrlt.certificates.certificate import Certificate, Verification
 from polyrlt.certificates.derivation import Derivation, Range, Rounding, Split
+from polyrlt.conjectures.by_items import ByItems
 from polyrlt.conjectures.edges import EdgeProblem, PartitionProblem, Rule
 from polyrlt.conjectures.faces import conditions
 from polyrlt.conjectures.faces.criterion import Criterion, FacetCriteria, FiniteCheck, Stage
 from polyrlt.conjectures.faces.evidence import Evidence, Obstruction, Setting, Vanishing, Witness
 from polyrlt.conjectures.families import InequalityFamily, Member
+from polyrlt.conjectures.guessing import patterns
+from polyrlt.conjectures.guessing.guesses import Guess, Guesses, SeenClass, load_guess
+from polyrlt.conjectures.guessing.search import Test
 from polyrlt.conjectures.problem import CutProblem, Fact, ItemProblem
 from polyrlt.conjectures.proof import Proof
 from polyrlt.conjectures.reading.blocks import Quotient
@@ -112,6 +117,21 @@ register(
     Kind("polyhedron", Polyhedron, "", own.save_polyhedron, own.load_polyhedron, "_core _duals"),
     Kind("classes", Classes, "symmetry", own.save_classes, own.load_classes, _all(Classes)),
     Kind("certificate", Certificate, "data level"),
+)
+# Guesses, and their parts
+register(
+    Kind("by items", ByItems, "model subscripts"),
+    Kind("guess", Guess, "name explains tests _pattern _layout", None, load_guess, "function ranges"),
+    Kind("guesses", Guesses, "guesses classes notes"),
+    Kind("seen class", SeenClass, "size facet count guesses images"),
+    Kind("guess's condition", patterns.Condition, "form value modulus"),
+    Kind("guess's entry", patterns.Entry, "constant form linear square denominator"),
+    Kind("guess's layout", patterns.Layout, "kinds counts numbers native"),
+    Kind("guess's number", patterns.Number, "symbol stem"),
+    Kind("guess's pattern", patterns.Pattern, "slots terms right conditions"),
+    Kind("guess's slot", patterns.Slot, "name axis role"),
+    Kind("guess's test", Test, "size members facets unseen"),
+    Kind("kind of variable", indices.Kind, "stem places axes unordered"),
 )
 # The other public classes
 register(

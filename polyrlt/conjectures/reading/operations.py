@@ -22,6 +22,7 @@ from typing import Any, TypeGuard, TypeVar
 
 from polyrlt.base.errors import LimitError
 from polyrlt.base.progress import pulse
+from polyrlt.conjectures.by_items import ByItems
 from polyrlt.conjectures.families import InequalityFamily, subsets
 from polyrlt.conjectures.reading.bytecode import NULL, Closure, Frame, NotSymbolic
 
@@ -117,6 +118,8 @@ class Reader:
             return self.table(list(value), [self.admit(item, name) for item in value.values()])
         if is_plain(value) or type(value) is ModuleType or any(value is known for known in KNOWN):
             return value
+        if value is ByItems:  # on the problems that can be proved, its sums are the model's own
+            return Method(lambda model: model)
         if type(value) is InequalityFamily:
             return self.admit(value.function, name)
         if type(value) is partial:

@@ -1,0 +1,1 @@
+"""From the facets at a few sizes to families for every size."""
