@@ -80,8 +80,3 @@ class Integers:
         """The solution that the last question found."""
         model = self.solver.model()
         return {name: model.eval(self.term(Polynomial({(name,): 1})), True).as_long() for name in names}
-
-
-def entails(facts: Sequence[Constraint | Polynomial], claim: Constraint | Polynomial) -> bool:
-    """Whether z3 shows that the claim holds at all integers where the facts do."""
-    return Integers().entails(claim, facts)
