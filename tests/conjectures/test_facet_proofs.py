@@ -99,6 +99,16 @@ def test_cliques_on_the_cut_polytope_need_an_odd_size():
         assert proof.is_facet(S=S, rest=rest) is (S % 2 == 1)
 
 
+@pytest.mark.slow
+def test_a_single_node_in_either_part():
+    budget = pr.ItemProblem("budget", lambda m: m.total(m.A) + 7 * m.total(m.B) <= m.c, parts="A B", sizes="c")
+    proof = proved(pr.family(j=lambda m: m.nodes)(lambda m, j: m.total([j]) <= 1), budget)
+    for (part, weight), c in product({"A": 1, "B": 7}.items(), range(16)):
+        others = [w for w in (1, 7) if w <= c]  # each item that fits alone must fit beside j
+        assert proof.is_facet(j=part, A=BIG, B=5, c=c) is (weight + max(others, default=0) <= c)
+    assert "If j is in B:" in repr(proof) and "with |A| = " in proof.facets.exception
+
+
 def test_several_inequalities_and_cases():
     @pr.family(i=lambda m: m.nodes, j=lambda m, i: m.complement([i]), kind=["bounds", "sum"])
     def pair(m, i, j, kind):

@@ -97,7 +97,8 @@ class Criterion(Typeset):
             yield in_words(f"Inequality {self.index} is ", latex) + written(statement.inequalities[self.index], latex)
         yield from self._stages(self.facet_if, "a facet", "if and only if" if self.is_complete else "if", latex)
         if not self.facet_if:
-            yield in_words("The condition for a facet has no short form that was found; is_facet evaluates it.", latex)
+            kind = "An exact" if self.is_complete else "A sufficient"
+            yield in_words(f"{kind} condition for a facet is proved. It is too long to print; ask is_facet.", latex)
         yield from self._stages(self.no_facet_if, "no facet", "if", latex)
         regions = (region for stage in self.facet_if + self.no_facet_if for region in stage.condition.regions)
         if any(name == f"|{statement.rest}|" for region in regions for part in region for name, _ in part.terms):

@@ -172,7 +172,8 @@ def _exceptions(
             if statement.shape == shape_of(parameters) and (found := instance(statement, problem, model, parameters)):
                 sizes = {size_of(name).name: len(nodes) for name, nodes in found[0].items()}
                 if criterion.at(completed(statement, found[1] | sizes)) is False:
-                    given = {name: found[1][name] for name in (statement.n, *statement.sizes)} | parameters
+                    parts = {f"|{name}|": len(getattr(model, name)) for name in problem.parts} or {statement.n: model.n}
+                    given = parts | {name: found[1][name] for name in statement.sizes} | parameters
                     which = f"inequality {criterion.index} of " * (len(statement.inequalities) > 1)
                     yield f"{which}the member with {', '.join(f'{name} = {value}' for name, value in given.items())}"
 
