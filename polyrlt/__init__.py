@@ -29,6 +29,7 @@ from polyrlt.conjectures.edges import EdgeProblem
 from polyrlt.conjectures.faces.criterion import FacetCriteria
 from polyrlt.conjectures.families import InequalityFamily, Member, family, subsets
 from polyrlt.conjectures.guessing.guesses import Guess, Guesses, SeenClass, generalize
+from polyrlt.conjectures.paper.theorem import Theorem
 from polyrlt.conjectures.problem import ItemProblem
 from polyrlt.conjectures.proof import Proof, prove
 from polyrlt.conjectures.report import Counterexample, Finding, Missing, Report, Trial
@@ -142,6 +143,7 @@ __all__ = [
     "Substitution",
     "Symmetry",
     "Table",
+    "Theorem",
     "Trial",
     "UForm",
     "Values",

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import cast
+from typing import Protocol, cast, runtime_checkable
 
 from polyrlt.algebra.listing import Items
 from polyrlt.algebra.notation import Typeset, counted, latex_lines, latex_words
@@ -14,7 +14,7 @@ from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Constraint
 from polyrlt.base.errors import InputError
 from polyrlt.base.files import FilePath, in_file, read_json
-from polyrlt.certificates import checker
+from polyrlt.certificates import checker, theorem_checker
 from polyrlt.certificates.derivation import (
     UNIT,
     Derivation,
@@ -26,9 +26,10 @@ from polyrlt.certificates.derivation import (
     steps_of,
 )
 from polyrlt.certificates.layout import CertificateData, StepData, TermData
+from polyrlt.certificates.theorem_checker.layout import TheoremData
 from polyrlt.models.domain import Domain
 from polyrlt.models.formulation import Row
-from polyrlt.models.records import constraint_from, polynomial_data, polynomial_from
+from polyrlt.models.records import ConstraintData, constraint_from, polynomial_data, polynomial_from
 from polyrlt.rlt.products import Product
 
 FORMAT = "polyrlt-certificate"
@@ -85,31 +86,66 @@ def _derivation(steps: list[StepData]) -> Derivation | None:
 
 @dataclass(frozen=True, repr=False)
 class Verification:
-    """The checker's answer: true if it accepts. `claims` are then proved; otherwise there is a `reason`."""
+    """The checker's answer: true if it accepts. `claims` are then proved; otherwise there is a `reason`.
+
+    Of a theorem, the `inequality` is the first, and `unchecked` lists what is left to z3. No claim rests on that.
+    """
 
     inequality: Constraint | None
     claims: tuple[str, ...] = ()
     reason: str | None = None
+    unchecked: tuple[str, ...] = ()
+    theorem: str | None = None
+    """Its name."""
 
     def __bool__(self) -> bool:
         return self.reason is None
 
     def __repr__(self) -> str:
-        return f"Accepted for {self.inequality}: {'; '.join(self.claims)}" if self else f"Rejected: {self.reason}"
+        if not self:
+            return f"Rejected: {self.reason}"
+        subject, claims = self.theorem or self.inequality, "; ".join(self.claims) or "nothing is proved"
+        if self.unchecked:
+            return f"Accepted in part for {subject}: {claims}\nNot checked: {'; '.join(self.unchecked)}"
+        return f"Accepted for {subject}: {claims}"
 
 
-def verify(certificate: Certificate | FilePath | Mapping[str, object]) -> Verification:
+class Stated(Protocol):
+    """A `Theorem`."""
+
+    @property
+    def data(self) -> TheoremData: ...
+
+
+@runtime_checkable
+class Proved(Protocol):
+    """A `Proof`."""
+
+    def theorem(self) -> Stated: ...
+
+
+def _verified_theorem(data: TheoremData) -> Verification:
+    claims, unchecked = map(tuple, theorem_checker.summary(theorem_checker.check(data)))
+    name = f"{data['name']} on the {data['problem']['name']} polytope"
+    first = constraint_from(cast(ConstraintData, data["statements"][0]["inequalities"][0]))
+    return Verification(first, claims, None, unchecked, name)
+
+
+def verify(certificate: Certificate | Proved | Stated | FilePath | Mapping[str, object]) -> Verification:
     """Check a certificate with the independent checker.
 
-    certificate: what `certify` returns, its `data`, or the path of a file that holds it.
+    certificate: what `certify` or `prove` returns, a `Theorem`, its `data`, or the path of a file that holds it.
     """
-    data = certificate.data if isinstance(certificate, Certificate) else certificate
+    given = certificate.theorem() if isinstance(certificate, Proved) else certificate
+    data = given if isinstance(given, Mapping) else getattr(given, "data", None)
     if not isinstance(data, Mapping):
-        with in_file(path := data):
+        with in_file(path := cast(FilePath, given)):
             data = read_json(path)
-            if not isinstance(data, dict) or data.get("format") != FORMAT:
+            if not isinstance(data, dict) or data.get("format") not in (FORMAT, theorem_checker.FORMAT):
                 raise InputError("this is not a polyrlt certificate")
     try:
+        if data.get("format") == theorem_checker.FORMAT:
+            return _verified_theorem(cast(TheoremData, data))
         claims = tuple(checker.check(data))
     except checker.Rejected as reason:
         return Verification(None, reason=str(reason))

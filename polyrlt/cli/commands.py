@@ -182,9 +182,8 @@ def separate(given: Namespace) -> Output:
 def verify(given: Namespace) -> Output:
     """Check a certificate with the independent checker."""
     found = certificate.verify(given.file)
-    output = message(
-        str(found), accepted=bool(found), inequality=found.inequality, claims=found.claims, reason=found.reason
-    )
+    keys = ("inequality", "claims", "unchecked", "reason")
+    output = message(str(found), accepted=bool(found), **{key: getattr(found, key) for key in keys})
     return output._replace(status=0 if found else 1)
 
 

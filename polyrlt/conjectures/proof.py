@@ -28,6 +28,7 @@ from polyrlt.models.model import Model
 if TYPE_CHECKING:
     import sympy
 
+    from polyrlt.conjectures.paper.theorem import Theorem
     from polyrlt.problems.graphs import GraphModel
 
 ProofStatus = Literal["proved", "refuted", "not decided"]
@@ -124,6 +125,18 @@ class Proof(Typeset):
     def latex(self) -> str:
         """The statement and its proof in LaTeX."""
         return latex_lines(self._lines(True))
+
+    @timed
+    def theorem(self) -> Theorem:
+        """What is proved, as a certificate; `write` saves it as JSON or LaTeX. An InputError unless it is proved."""
+        from polyrlt.conjectures.paper.records import theorem_data
+        from polyrlt.conjectures.paper.theorem import Theorem
+
+        return Theorem(theorem_data(self))
+
+    def to_latex(self, document: bool = False) -> str:
+        """The environments `theorem` and `proof` for a paper, or with `document` a whole file for pdflatex."""
+        return self.theorem().to_latex(document)
 
 
 def _open_premises(statements: Sequence[Statement]) -> list[str]:

@@ -13,6 +13,8 @@ from polyrlt.base.errors import InputError, excerpt, unknown
 from polyrlt.base.files import FilePath, in_file, read_text, write_text
 from polyrlt.base.progress import Task
 from polyrlt.certificates.certificate import Certificate
+from polyrlt.conjectures.paper.theorem import Theorem
+from polyrlt.conjectures.proof import Proof
 from polyrlt.formats import cdd, dimacs, lp_reader, lp_writer, mps, points, porta, quadratic_instances, saved, tex
 from polyrlt.models.formulation import Formulation
 from polyrlt.models.model import Model, model_of
@@ -22,8 +24,8 @@ from polyrlt.rlt.conversions import as_formulation, as_polyhedron
 from polyrlt.rlt.relaxation import Relaxation
 from polyrlt.symmetry.classes import Classes
 
-Contents = Model | Polyhedron | Relaxation | Classes | Certificate  # what a file may hold
-Writable = Contents | Table | Tabular | Listing[Any]
+Contents = Model | Polyhedron | Relaxation | Classes | Certificate | Theorem  # what a file may hold
+Writable = Contents | Proof | Table | Tabular | Listing[Any]
 
 READERS: dict[str, Callable[[str], Contents | Formulation]] = {
     "lp": partial(lp_reader.read, polynomial=False),
@@ -105,6 +107,7 @@ def read(path: FilePath, format: str | None = None) -> Contents:
 def write(subject: Writable, path: FilePath, format: str | None = None) -> None:
     """Save a model, relaxation or polyhedron; as JSON, also classes and certificates; as LaTeX, tables and lists.
 
+    What `prove` has proved saves as a certificate in JSON, and as a LaTeX document.
     The file is replaced in one step, or not at all.
 
     format: such as "lp" or "ine"; by default the suffix.

@@ -30,6 +30,7 @@ from polyrlt.conjectures.families import InequalityFamily, Member
 from polyrlt.conjectures.guessing import patterns
 from polyrlt.conjectures.guessing.guesses import Guess, Guesses, SeenClass, load_guess
 from polyrlt.conjectures.guessing.search import Test
+from polyrlt.conjectures.paper.theorem import Theorem
 from polyrlt.conjectures.problem import CutProblem, Fact, ItemProblem
 from polyrlt.conjectures.proof import Proof
 from polyrlt.conjectures.reading.blocks import Quotient
@@ -188,12 +189,13 @@ register(
     Kind("substitution", Substitution),
     Kind("symmetry", Symmetry, "polyhedron kind", own.save_symmetry, own.load_symmetry, "_action"),
     Kind("table", Table, "columns rows title notes _prose beneath"),
+    Kind("theorem", Theorem, "data"),
     Kind("trial", Trial, "instance subject findings missing tested=_copy kept in_data note"),
     Kind("u form", UForm, "definitions rows normalization inverse polyhedron"),
     Kind("variable", Variable, "name terms owner"),
     Kind("vector", Vector, "_entries"),
     Kind("verdict", Verdict, "constraint verdict dimension face_dimension counterexample derivation _subject kept"),
-    Kind("verification", Verification, "inequality claims reason"),
+    Kind("verification", Verification, "inequality claims reason unchecked theorem"),
 )
 # Errors
 register(

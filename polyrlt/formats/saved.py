@@ -8,14 +8,16 @@ from hashlib import sha256
 
 from polyrlt.base.errors import InputError, excerpt
 from polyrlt.base.files import parsed_json
-from polyrlt.certificates import certificate
+from polyrlt.certificates import certificate, theorem_checker
+from polyrlt.conjectures.paper.theorem import Theorem
+from polyrlt.conjectures.proof import Proof
 from polyrlt.formats import contents
 from polyrlt.models.model import Model, formulation_of, model_of
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.rlt.relaxation import Relaxation
 from polyrlt.symmetry.classes import Classes
 
-Saved = Model | Polyhedron | Relaxation | Classes | certificate.Certificate
+Saved = Model | Polyhedron | Relaxation | Classes | certificate.Certificate | Theorem
 VERSIONS = dict.fromkeys(["polyrlt-model", "polyrlt-relaxation", "polyrlt-classes"], (1, 2))  # a polyhedron has 1 alone
 LOADERS: dict[str, Callable[..., Saved]] = {
     "polyrlt-model": lambda saved: contents.with_symbols(
@@ -32,7 +34,8 @@ def _checksum(content: object) -> str:
 
 
 def write(subject: object) -> str:
-    if isinstance(subject, certificate.Certificate):
+    subject = subject.theorem() if isinstance(subject, Proof) else subject
+    if isinstance(subject, certificate.Certificate | Theorem):
         return json.dumps(subject.data) + "\n"
     content: Mapping[str, object]
     if isinstance(subject, Model):
@@ -46,7 +49,7 @@ def write(subject: object) -> str:
         kind, content = "classes", contents.classes_data(subject, text=True)
     else:
         raise InputError(
-            f"JSON holds a model, a polyhedron, a relaxation, classes or a certificate, not {excerpt(subject)}"
+            f"JSON holds a model, a polyhedron, a relaxation, classes, a proof or a certificate, not {excerpt(subject)}"
         )
     version = 2 if "declared" in content or "data" in content or kind == "classes" else 1
     return (
@@ -58,10 +61,10 @@ def write(subject: object) -> str:
 def read(text: str) -> Saved:
     data = parsed_json(text)
     kind = str(data.get("format")) if isinstance(data, dict) else None
-    if kind == certificate.FORMAT:
+    if kind in (certificate.FORMAT, theorem_checker.FORMAT):
         if not (verdict := certificate.verify(data)):
             raise InputError(f"the certificate is rejected: {verdict.reason}")
-        return certificate.Certificate(data)
+        return certificate.Certificate(data) if kind == certificate.FORMAT else Theorem(data)
     if kind not in LOADERS:
         raise InputError("this JSON was not saved by polyrlt.write or `polyrlt convert`")
     if data.get("version") not in (known := VERSIONS.get(kind, (1,))):

@@ -1,0 +1,1 @@
+"""A proof as a theorem: its certificate, and from that its LaTeX."""
