@@ -37,9 +37,14 @@ class Sample(NamedTuple):
     right: int
 
     @property
+    def used(self) -> set[int]:
+        """The blocks that have terms."""
+        return {b for (_, blocks), c in self.table.items() if c for b in blocks}
+
+    @property
     def support(self) -> list[int]:
-        """The sizes of the blocks that have terms."""
-        return [self.sizes[b] for b in {b for (_, blocks), c in self.table.items() if c for b in blocks}]
+        """Their sizes."""
+        return [self.sizes[b] for b in self.used]
 
 
 class Reading(NamedTuple):
@@ -112,11 +117,14 @@ def _reading(sample: Sample, slots: Sequence[Slot], places: Sequence[int]) -> Re
 
 
 def seeds(sample: Sample, layout: Layout) -> Iterator[tuple[tuple[Slot, ...], Reading]]:
-    """The slots that a sample suggests, and its own reading: any block may be the rest, or the rest may be empty."""
-    count = len(layout.counts)
+    """The slots that a sample suggests, and its own reading.
+
+    The rest may be empty, or any block but a single item with terms.
+    """
+    count, used = len(layout.counts), sample.used
     for rests in product(*([*own, None] for own in _by_axis(sample.axes, count))):
         named = [b for b in range(len(sample.axes)) if b not in rests]
-        if len(named) > MOST_BLOCKS:
+        if len(named) > MOST_BLOCKS or any(sample.sizes[b] == 1 and b in used for b in rests if b is not None):
             continue
         named.sort(key=lambda b: (sample.sizes[b] > 1, sample.axes[b]))
         items, sets = iter(ITEM_NAMES), iter(SET_NAMES)
