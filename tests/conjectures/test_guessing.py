@@ -162,6 +162,17 @@ def test_a_guess_that_fails_at_an_unseen_size_is_dropped():
     ]
 
 
+def test_a_quotient_is_kept_whole_by_the_range():
+    def flows(n, b):
+        m = pr.Model()
+        x, y = m.continuous("x", n, lower=0), m.binary("y", n)
+        m.add(sum(x) <= b, [x[i] <= 2 * y[i] for i in x.indices])
+        return m
+
+    covers = pr.generalize(flows, [(3, 3), (4, 3), (4, 5)], test=[(5, 7)])[-1]
+    assert len(covers.inequalities(flows(4, 5))) == 5 and not covers.inequalities(flows(4, 4))
+
+
 def test_without_symmetry_all_classes_are_listed():
     guesses = pr.generalize(lambda n: pr.problems.Knapsack(range(1, n + 1), n), [3, 4])
     assert not guesses and guesses.unexplained == list(guesses.classes) and "no symmetry" in str(guesses)

@@ -13,6 +13,8 @@ from polyrlt.conjectures.guessing.instances import Instance, Row
 from polyrlt.conjectures.guessing.patterns import (
     PARAMETER,
     Condition,
+    Entry,
+    Features,
     Form,
     Layout,
     Pattern,
@@ -128,10 +130,24 @@ def fitted(pattern: Pattern, layout: Layout, good: Sequence[Case], bad: Sequence
     inside = [case.features for case in good if all(c.holds(case.features) for c in chosen)]
     if any(c.modulus and len({value_of(c.form, features) for features in inside}) < 2 for c in chosen):
         return None  # one value shows no parity
+    for entry in (entry for entry in pattern.entries if entry.denominator > 1):
+        if (needed := _wholeness(entry, good[0].features)) is None:
+            return None
+        chosen += [condition for condition in needed if condition not in chosen]
     order = {name: place for place, name in enumerate(names)}
     chosen.sort(key=lambda c: (c.modulus, max(order[name] for name, _ in c.form), len(c.form), -c.form[-1][1]))
     result = pattern._replace(conditions=tuple(chosen))
     return result if not pattern.has_parameter or (result.limits(1) and result.limits(-1)) else None
+
+
+def _wholeness(entry: Entry, features: Features) -> list[Condition] | None:
+    """What keeps an entry whole at all sizes, as it is at these; None if no remainder modulo 2 or 3 does."""
+    x, in_x = value_of(entry.form, features), entry._replace(form=(("x", 1),))
+    for period in (1, 2, 3):
+        if all(in_x.at({"x": x + step * period}).denominator == 1 for step in (1, 2)):  # it has degree 2
+            form = tuple((name, c % period) for name, c in entry.form if c % period)
+            return [Condition(form, x % period, period)] if form else []
+    return None
 
 
 def _price(condition: Condition) -> float:
