@@ -127,7 +127,7 @@ register(
     Kind("seen class", SeenClass, "size facet count guesses images"),
     Kind("guess's condition", patterns.Condition, "form value modulus"),
     Kind("guess's entry", patterns.Entry, "constant form linear square denominator"),
-    Kind("guess's layout", patterns.Layout, "kinds counts numbers native"),
+    Kind("guess's layout", patterns.Layout, "kinds counts numbers native in_order"),
     Kind("guess's number", patterns.Number, "symbol stem"),
     Kind("guess's pattern", patterns.Pattern, "slots terms right conditions"),
     Kind("guess's slot", patterns.Slot, "name axis role"),

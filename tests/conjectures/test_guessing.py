@@ -81,8 +81,8 @@ def test_matchings_have_degrees_and_odd_sets():
 
 
 def test_tours_have_subtours_and_the_comb_is_listed():
-    m = plain.tours(8)
-    assert {edges(m["x"], S) <= len(S) - 1 for S in pr.subsets(8, 2, 6)} in members(guessed("tours"), m)
+    m = plain.tours(7)
+    assert {edges(m["x"], S) <= len(S) - 1 for S in pr.subsets(7, 2, 5)} in members(guessed("tours"), m)
     assert [(item.size, item.count) for item in guessed("tours").unexplained] == [(6, 60)]
 
 
@@ -173,9 +173,17 @@ def test_a_quotient_is_kept_whole_by_the_range():
     assert len(covers.inequalities(flows(4, 5))) == 5 and not covers.inequalities(flows(4, 4))
 
 
-def test_without_symmetry_all_classes_are_listed():
-    guesses = pr.generalize(lambda n: pr.problems.Knapsack(range(1, n + 1), n), [3, 4])
-    assert not guesses and guesses.unexplained == list(guesses.classes) and "no symmetry" in str(guesses)
+def test_without_symmetry_items_stay_in_order():
+    guesses, x = pr.generalize(pr.problems.LinearOrdering, [3, 4], test=[5]), (m := pr.problems.LinearOrdering(6))["x"]
+    triangles = [x[i, j] + x[j, k] - x[i, k] for i, j, k in combinations(range(1, 7), 3)]
+    expected = {c for terms in (x, triangles) for term in terms for c in (term >= 0, term <= 1)}
+    assert set().union(*members(map(pasted, guesses), m)) == expected and len(guesses) == 4
+
+
+def test_a_facet_of_particular_items_is_listed():
+    guesses = pr.generalize(lambda n: pr.problems.Knapsack(range(1, n + 1), n), [3, 4], test=[5])
+    assert members(guesses, m := pr.problems.Knapsack([1, 2], 2)) == [{x >= 0 for x in m["x"]}]
+    assert len(guesses.unexplained) == len(guesses.classes) - 7 and "no symmetry" in str(guesses)
 
 
 def test_names_stay_text():

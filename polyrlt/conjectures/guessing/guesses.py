@@ -12,6 +12,7 @@ from polyrlt.base.errors import InputError, excerpt
 from polyrlt.base.pace import timed
 from polyrlt.base.progress import Task
 from polyrlt.conjectures.families import Formula, InequalityFamily, Range
+from polyrlt.conjectures.guessing.in_order import search_in_order
 from polyrlt.conjectures.guessing.instances import Instance
 from polyrlt.conjectures.guessing.patterns import Layout, Pattern
 from polyrlt.conjectures.guessing.search import Test, search
@@ -196,7 +197,8 @@ def generalize(problem: Problem, sizes: Iterable[object], *, test: Iterable[obje
         raise InputError(f"the size {excerpt(size)} is fitted, so it cannot be a test")
     with Task("guessing families"):
         instances = Sizes(problem, seen, unseen)
-        found = {f"guess {k}": candidate for k, candidate in enumerate(search(instances), 1)}
+        find = search_in_order if instances.layout.in_order else search
+        found = {f"guess {k}": candidate for k, candidate in enumerate(find(instances), 1)}
         classes: list[SeenClass] = []
         for instance in instances.seen:
             orbits = range(len(instance.orbits))

@@ -128,12 +128,16 @@ class Number(NamedTuple):
 
 
 class Layout(NamedTuple):
-    """What all sizes of a problem share. It is `native` if its models have m.total, m.within and m.between."""
+    """What all sizes of a problem share. It is `native` if its models have m.total, m.within and m.between.
+
+    The items of a family are `in_order` if they cannot be permuted.
+    """
 
     kinds: tuple[Kind, ...]
     counts: tuple[str, ...]  # for each index set, the symbol of its size
     numbers: tuple[Number, ...] = ()
     native: bool = False
+    in_order: bool = False
 
     @property
     def is_graph(self) -> bool:

@@ -207,4 +207,4 @@ def _precedence(sample: Sample) -> tuple[int, ...]:
 
 def search(sizes: Sizes) -> list[Candidate]:
     """The patterns that survive, shortest first."""
-    return _Search(sizes).run() if sizes.is_symmetric else []
+    return _Search(sizes).run()

@@ -80,21 +80,25 @@ class Sizes:
                 break
         else:
             self.notes.append("Permuting the items is no symmetry of this problem, so no family in sets of items fits.")
+            self.axes = Indexing(largest.space.variables, one_set=True).axes
             for instance in self.seen:
+                instance.read(self.axes)
                 instance.permutations = []
-        self.is_symmetric = not self.notes
-        sets = len(largest.counts)
-        self.layout = Layout(
-            tuple(largest.indexing.kinds), tuple(f"n{k + 1}" for k in range(sets)) if sets > 1 else ("n",)
-        )
-        self._rounds: list[list[Instance]] = []
-        if self.is_symmetric:
+        arities = [(kind.stem, len(kind.axes)) for kind in largest.indexing.kinds]
+        for stem, _ in (arity for arity in arities if arities.count(arity) > 1):
+            raise InputError(
+                f"the variables {excerpt(stem)} repeat their indices in several ways; give each way a name"
+            )
+        sets, self._rounds = len(largest.counts), list[list[Instance]]()
+        counts = tuple(f"n{k + 1}" for k in range(sets)) if sets > 1 else ("n",)
+        self.layout = Layout(tuple(largest.indexing.kinds), counts, in_order=bool(self.notes))
+        if not self.layout.in_order:
             numbers, native = tuple(self._numbers()), self.layout.is_graph and _is_native(largest)
             self.layout = self.layout._replace(numbers=numbers, native=native)
-            self._planned = self._next_sizes(largest) if test is None else [[size] for size in test]
-            self._is_asked = test is not None
-            for instance in self.seen:
-                self._measure(instance)
+        self._planned = self._next_sizes(largest) if test is None else [[size] for size in test]
+        self._is_asked = test is not None
+        for instance in self.seen:
+            self._measure(instance)
 
     def _columns(self) -> list[tuple[int, ...]]:
         entries = [_entries(instance.size) for instance in self.seen]
@@ -177,7 +181,7 @@ class Sizes:
 
     def _unseen(self, size: object) -> Instance:
         instance = Instance(size, _model(self.problem, size), is_fitted=False)
-        if not instance.read(self.axes):
+        if not instance.read(self.axes) and not self.layout.in_order:
             raise InputError(f"permuting the items is no symmetry at the size {excerpt(size)}; give others as `test`")
         self._measure(instance)
         return instance

@@ -71,6 +71,8 @@ class _Source:
                 ]
                 values = f"range({_extreme('max', lows)}, {_extreme('min', ends)})"
                 own = [c for c in own if c.modulus or name not in dict(c.form)]
+            elif self.layout.in_order and place:
+                values = f"{self.view}.nodes[{self.view}.nodes.index({names[place - 1]}) + 1 :]"
             else:
                 values = self._others(self.named[:place], self.named[place].axis, self.view)
             if name.isupper():

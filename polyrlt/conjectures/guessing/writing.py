@@ -137,6 +137,7 @@ class Mathematics:
         for axis in range(len(counts)):
             items, sets = pattern.names("item", axis), pattern.names("set", axis)
             own = [("distinct items " if len(items) > 1 else "each item ") + ", ".join(items)] * bool(items)
+            own = ["items " + " < ".join(items)] if self.layout.in_order and len(items) > 1 else own
             own += [("disjoint sets " if len(sets) > 1 else "each set ") + ", ".join(sets)] * bool(sets)
             if own:
                 parts.append(" and ".join(own) + " of other items" * (len(own) > 1) + self._of(axis))
