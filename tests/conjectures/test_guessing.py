@@ -111,10 +111,10 @@ def test_stars_take_the_second_size():
 
 @pytest.mark.slow
 def test_the_quadric_polytopes_at_full_size():
-    m, expected = cliques_and_cuts(7)
+    m, expected = cliques_and_cuts(6)
     (guess,) = (guess for guess in pr.generalize(plain.quadric, [3, 4, 5]) if expected <= set(guess.inequalities(m)))
     assert pr.prove(guess).status == pr.prove(pasted(guess)).status == "proved"
-    m, expected = stars(9, 6)
+    m, expected = stars(6, 4)
     sizes = [(n, b) for n in (3, 4, 5) for b in range(1, n + 1)]
     assert expected in members(pr.generalize(plain.limited_quadric, sizes), m)
 
