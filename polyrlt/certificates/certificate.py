@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from os import PathLike
 from typing import Protocol, cast, runtime_checkable
 
 from polyrlt.algebra.listing import Items
@@ -12,7 +13,7 @@ from polyrlt.algebra.notation import Typeset, counted, latex_lines, latex_words
 from polyrlt.algebra.numbers import rational
 from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Constraint
-from polyrlt.base.errors import InputError
+from polyrlt.base.errors import InputError, excerpt
 from polyrlt.base.files import FilePath, in_file, read_json
 from polyrlt.certificates import checker, theorem_checker
 from polyrlt.certificates.derivation import (
@@ -139,7 +140,9 @@ def verify(certificate: Certificate | Proved | Stated | FilePath | Mapping[str, 
     given = certificate.theorem() if isinstance(certificate, Proved) else certificate
     data = given if isinstance(given, Mapping) else getattr(given, "data", None)
     if not isinstance(data, Mapping):
-        with in_file(path := cast(FilePath, given)):
+        if not isinstance(given, str | PathLike):
+            raise InputError(f"expected a certificate, a proof or the name of a file, not {excerpt(given)}")
+        with in_file(path := given):
             data = read_json(path)
             if not isinstance(data, dict) or data.get("format") not in (FORMAT, theorem_checker.FORMAT):
                 raise InputError("this is not a polyrlt certificate")

@@ -221,6 +221,12 @@ def test_a_rejected_theorem_neither_opens_nor_is_typeset():
             call()
 
 
+@pytest.mark.parametrize("other", [5, None, Cut(3)])
+def test_verify_names_what_it_takes(other):
+    with pytest.raises(pr.InputError, match="expected a certificate, a proof"):
+        pr.verify(other)
+
+
 def by_z3(step):
     return {key: step[key] for key in ("values", "claim", "facts")} | {"factors": []}
 
