@@ -96,7 +96,7 @@ def _stages(claim: Claim, stages: Sequence[StageData], subject: str, verb: str, 
 def condition(claim: Claim, facet: FacetData, subject: str) -> Iterator[str]:
     """For the theorem."""
     link, verb = "if and only if" if facet["converse"] else "if", f"defines a facet of ${claim.polytope.P}$"
-    if facet["facet_if"] is None:
+    if facet["facet_if"] is None and (facet["converse"] or any(setting["witnesses"] for setting in facet["settings"])):
         yield f"{subject} {verb} {link} each type has a witness in the proof's table whose region holds."
     yield from _stages(claim, facet["facet_if"] or [], subject, verb, link)
     yield from _stages(claim, facet["no_facet_if"], subject, "defines no facet", "if")
@@ -231,6 +231,8 @@ def argument(claim: Claim, facet: FacetData, tag: str, explains: bool) -> Iterat
     witnesses = obstructions = 0
     for setting in facet["settings"]:
         yield from _setting(claim, setting)
+        if not setting["witnesses"] and not setting["obstructions"]:
+            yield "No sizes fall under this case.\n" if facet["converse"] else "Nothing is claimed in this case.\n"
         if setting["witnesses"]:
             yield WITNESSES if explains and not witnesses else "These are the witnesses."
             lines = [

@@ -105,12 +105,12 @@ def _environments(data: TheoremData, findings: list[list[Findings]]) -> Iterator
     for k, (claim, tag, facet) in enumerate(faces):
         yield from argument(claim, facet, tag, explains=not k)
         yield ""
-    yield _closing(theorem_checker.summary(findings))
+    yield _closing(theorem_checker.summary(findings), bool(faces))
     yield r"\end{proof}"
 
 
-def _closing(found: Findings) -> str:
+def _closing(found: Findings, has_lemma: bool) -> str:
     words = "This proof was found by polyrlt. Its checker, which is independent of the search and of z3, has confirmed"
     if not found.unchecked:
-        return f"{words} every step."
+        return f"{words} every step{' but the lemma' * has_lemma}."
     return f"{words} every identity. It has not confirmed {text('; '.join(found.unchecked))}."

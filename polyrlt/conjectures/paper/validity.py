@@ -79,7 +79,9 @@ def _origin(claim: Claim, fact: Fact) -> str:
 
 
 def _facts(claim: Claim, step: Step) -> list[str]:
-    notation, lines, seen = claim.notation, [], set()
+    notation, seen = claim.notation, set()
+    lines: list[str] = []
+    bounds: list[str] = []
     keys = {key(fact.slack) for fact in step.facts if not fact.conditions}
     for fact in step.facts:
         if (
@@ -91,8 +93,10 @@ def _facts(claim: Claim, step: Step) -> list[str]:
             given = conditions and f" {'as' if 'terms' in step.data else 'if'} {conditions}"
             origin = _origin(claim, fact)
             relation = notation.relation(fact.slack, "=" if is_equation else ">=")
-            lines.append(f"${relation}${origin and f' {origin}'}{',' * bool(origin and given)}{given}")
-    return lines
+            (lines if origin or given else bounds).append(
+                f"${relation}${origin and f' {origin}'}{',' * bool(origin and given)}{given}"
+            )
+    return [series(bounds)] * bool(bounds) + lines
 
 
 def _listed(facts: Sequence[str]) -> str:
