@@ -240,3 +240,9 @@ def test_a_written_entry_has_its_value(numbers, form, denominator):
     text = written(entry, Style(str, " * ", "{} ** 2", "{} / {}"))
     x = sum(c * {"a": a, "b": b}[name] for name, c in form)
     assert eval(text, {"a": a, "b": b}) == (constant + linear * x + square * x * x) / denominator  # noqa: S307
+
+
+def test_a_narrowed_guess_is_tested_between_the_planned_sizes():
+    """x(S) + w(T) >= w(S,T) holds up to b = 3. The sizes (7, 3) and (7, 5) alone would allow 2 b <= n + 1 too."""
+    few = pr.ItemProblem("few", lambda m: m.total(m.nodes) <= m.b, degree=2, sizes=["b"])
+    assert pr.conjecture(pr.generalize(few, [(4, 2), (5, 2), (5, 3)]), few, [(7, 4)], complete=False).all_valid

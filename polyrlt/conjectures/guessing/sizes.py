@@ -139,7 +139,7 @@ class Sizes:
             instance.features[number.symbol] = value[0]
 
     def _next_sizes(self, largest: Instance) -> list[list[object]]:
-        """More items with each other entry that the largest had, and everything larger at once."""
+        """More items with each other entry that the largest had, everything larger at once, and what lies between."""
         if not (columns := self._columns()):
             raise InputError("these sizes are not integers, so give the unseen ones as `test`")
         steps = [gcd(*(entry - column[0] for entry in column)) for column in columns]
@@ -152,6 +152,9 @@ class Sizes:
         known, rounds = {_entries(instance.size) for instance in self.seen}, list[list[object]]()
         for distance in count(1):
             sizes = dict.fromkeys(tuple(e + distance * step for e, step in zip(size, way)) for size, way in ways)
+            for lag in range(1, distance):  # else a range that is fitted to the gap between these is never tested
+                moves = zip(*ways[-1], counting)
+                sizes[tuple(e + (distance if grows else distance - lag) * step for e, step, grows in moves)] = None
             if new := [size for size in sizes if size not in known]:
                 rounds.append([size if isinstance(largest.size, tuple) else size[0] for size in new])
                 known.update(new)
