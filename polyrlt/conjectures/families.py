@@ -36,14 +36,14 @@ T = TypeVar("T")
 R = TypeVar("R")
 P = ParamSpec("P")
 Range = Iterable[object] | Callable[..., Iterable[object]]  # the values of a parameter
-Formula = Callable[..., Inequalities | None]  # a function of a model and parameters
-Written = TypeVar("Written", bound=Formula)
+FamilyFunction = Callable[..., Inequalities | None]  # a function of a model and parameters
+Written = TypeVar("Written", bound=FamilyFunction)
 
 # The type of a family's function. With a bound, a list of unlike families would be a list of objects to mypy.
 if TYPE_CHECKING:
     import typing_extensions
 
-    F = typing_extensions.TypeVar("F", covariant=True, default=Formula)
+    F = typing_extensions.TypeVar("F", covariant=True, default=FamilyFunction)
 else:
     F = TypeVar("F", covariant=True)  # it takes no default before Python 3.13
 
@@ -98,7 +98,7 @@ class InequalityFamily(Generic[F]):
     ranges: Mapping[str, Range] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        parameters = list(inspect.signature(cast(Formula, self.function)).parameters.values())[1:]
+        parameters = list(inspect.signature(cast(FamilyFunction, self.function)).parameters.values())[1:]
         for name in self.ranges.keys() - {parameter.name for parameter in parameters}:
             raise unknown(f"parameter of {self.name}", name, [parameter.name for parameter in parameters])
         for name in (p.name for p in parameters if p.name not in self.ranges and p.default is p.empty):
@@ -148,7 +148,7 @@ class InequalityFamily(Generic[F]):
         return f"Family {self.name}" + (f" in {', '.join(self.ranges)}" if self.ranges else "")
 
 
-FamilyLike = InequalityFamily[object] | Formula  # a plain function of the model alone is a family too
+FamilyLike = InequalityFamily[object] | FamilyFunction  # a plain function of the model alone is a family too
 Families = FamilyLike | Iterable[FamilyLike] | Mapping[str, FamilyLike]
 
 
@@ -172,7 +172,7 @@ def members_at(
     family: InequalityFamily[object], model: ConvexSet, parameters: dict[str, object], data: Data | None = None
 ) -> list[Member]:
     """The members that one choice of the parameters gives; by default, with a model's data at their samples."""
-    given = cast(Formula, family.function)(model, **parameters)
+    given = cast(FamilyFunction, family.function)(model, **parameters)
     if isinstance(given, bool):  # empty sums leave Python a plain truth value
         given = Constraint(Polynomial.of(0 if given else -1), ">=")
     inequalities = (
@@ -210,5 +210,5 @@ def as_families(given: Families) -> list[InequalityFamily]:
         if not callable(item):
             raise InputError(f"a family is a function of a model, not {excerpt(item)}")
         made = item.over(name) if isinstance(item, InequalityFamily) else family(name)(item)
-        families.append(cast(InequalityFamily, made))  # `family` takes nothing but a Formula
+        families.append(cast(InequalityFamily, made))  # `family` takes nothing but a FamilyFunction
     return families

@@ -9,7 +9,7 @@ from itertools import product
 from math import gcd, lcm
 
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
-from polyrlt.conjectures.families import Formula, InequalityFamily, dependencies
+from polyrlt.conjectures.families import FamilyFunction, InequalityFamily, dependencies
 from polyrlt.conjectures.integers import Integers
 from polyrlt.conjectures.reading.blocks import Quotient, Setting, carried, is_sum, size_of
 from polyrlt.conjectures.reading.bytecode import NotSymbolic
@@ -98,7 +98,9 @@ def _tightened(fact: Polynomial) -> Polynomial:
     return fact - fact.constant % 1
 
 
-def _formula(family: InequalityFamily, assuming: Formula | None, on: Setting, shape: Shape, homes: Homes) -> Statement:
+def _formula(
+    family: InequalityFamily, assuming: FamilyFunction | None, on: Setting, shape: Shape, homes: Homes
+) -> Statement:
     sets, numbers = ([name for name, kind in shape if kind is wanted] for wanted in (SET, NUMBER))
     constants = {name: kind for name, kind in shape if name not in sets + numbers}
     reader = FormulaReader(on, sets, numbers, constants, dict(homes))
@@ -123,7 +125,11 @@ class Reading:
     """
 
     def __init__(
-        self, family: InequalityFamily, assuming: Formula | None, example: Mapping[str, object] | None, on: Setting
+        self,
+        family: InequalityFamily,
+        assuming: FamilyFunction | None,
+        example: Mapping[str, object] | None,
+        on: Setting,
     ) -> None:
         self._family, self._assuming, self._example = family, assuming, example or {}
         self._reader = RangeReader(on)

@@ -16,7 +16,7 @@ from polyrlt.base.pace import timed
 from polyrlt.base.progress import Task
 from polyrlt.certificates.derivation import Derivation
 from polyrlt.conjectures.faces.criterion import FacetCriteria
-from polyrlt.conjectures.families import FamilyLike, Formula, InequalityFamily, as_families
+from polyrlt.conjectures.families import FamilyFunction, FamilyLike, InequalityFamily, as_families
 from polyrlt.conjectures.premises import Reading
 from polyrlt.conjectures.problem import BOOLEAN_QUADRIC, Problem
 from polyrlt.conjectures.reading.bytecode import NotSymbolic
@@ -157,7 +157,7 @@ def _prove(
     family: InequalityFamily,
     problem: Problem,
     make: Callable[..., GraphModel],
-    assuming: Formula | None,
+    assuming: FamilyFunction | None,
     facets: bool = False,
 ) -> Proof:
     """`make` gives the models of the problem."""
@@ -209,7 +209,7 @@ def _prove(
     return result("not decided", f"because {'; '.join(obstacles)}", steps)
 
 
-def _own_problem(function: Formula) -> type[Model] | str | None:
+def _own_problem(function: FamilyFunction) -> type[Model] | str | None:
     """The problem that a built-in family belongs to, or else the name of its module."""
     home = getattr(function, "__module__", None) or ""
     if home.rpartition(".")[0] != "polyrlt.problems":
@@ -223,7 +223,7 @@ def prove(
     family: FamilyLike,
     *,
     on: Problem | type[Model] | None = None,
-    assuming: Formula | None = None,
+    assuming: FamilyFunction | None = None,
     facets: bool = False,
 ) -> Proof:
     """Try to prove a family valid for every n.

@@ -11,7 +11,7 @@ from polyrlt.algebra.polynomial import Constraint
 from polyrlt.base.errors import InputError, excerpt
 from polyrlt.base.pace import timed
 from polyrlt.base.progress import Task
-from polyrlt.conjectures.families import Formula, InequalityFamily, Range
+from polyrlt.conjectures.families import FamilyFunction, InequalityFamily, Range
 from polyrlt.conjectures.guessing.in_order import search_in_order
 from polyrlt.conjectures.guessing.instances import Instance
 from polyrlt.conjectures.guessing.patterns import Layout, Pattern
@@ -51,7 +51,7 @@ def _listed(sizes: Iterable[object]) -> str:
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
-class Guess(InequalityFamily[Formula], Typeset):
+class Guess(InequalityFamily[FamilyFunction], Typeset):
     """A family that `explains` some classes of facets, and passed its `tests` at other sizes. It is not proved."""
 
     explains: tuple[SeenClass, ...]
@@ -64,7 +64,7 @@ class Guess(InequalityFamily[Formula], Typeset):
         """Python that defines the same family, to paste and edit."""
         return source_of(self._pattern, self._layout, self.name)
 
-    def over(self, name: str | None = None, **ranges: Range) -> InequalityFamily[Formula]:
+    def over(self, name: str | None = None, **ranges: Range) -> InequalityFamily[FamilyFunction]:
         """The same formula under another name, or with other ranges: then it is a plain family, as yet untested."""
         plain = InequalityFamily(self.function, self.name, self.ranges)
         return plain.over(name, **ranges) if ranges else replace(self, name=name or self.name)
