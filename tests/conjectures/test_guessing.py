@@ -162,6 +162,16 @@ def test_a_guess_that_fails_at_an_unseen_size_is_dropped():
     ]
 
 
+@pytest.mark.parametrize(
+    ("name", "rows"), [("a", lambda m: m.total(m.nodes) >= m.a), ("r", lambda m: m.total(m.nodes) >= m.r)]
+)
+def test_a_size_keeps_the_name_that_its_problem_gives(name, rows):
+    many = pr.ItemProblem("many", rows, sizes=[name])
+    guesses = pr.generalize(many, [(4, 2), (4, 3), (5, 2)], test=[(6, 4)])
+    (row,) = (guess for guess in guesses if f"x(V) >= {name}" in str(guess))
+    assert pr.prove(row, on=many).status == "proved"
+
+
 def test_a_quotient_is_kept_whole_by_the_range():
     def flows(n, b):
         m = pr.Model()

@@ -15,13 +15,14 @@ from polyrlt.conjectures.by_items import ByItems
 from polyrlt.conjectures.conjecture import instance_of
 from polyrlt.conjectures.guessing.instances import Instance
 from polyrlt.conjectures.guessing.patterns import Layout, Number
+from polyrlt.conjectures.problem import Problem as DescribedProblem
 from polyrlt.rlt.conversions import ConvexSet
 
 Problem = Callable[..., ConvexSet]
 
 ROUNDS = 3  # of unseen sizes, at most
 MANY_POINTS = 15_000  # a further round is not made if it is likely to have more
-NUMBER_NAMES = "bcdpqrtu"
+NUMBER_NAMES = "bcdpqrtuaefgs"  # the letters that a guess and its source use for nothing else
 
 
 def _model(problem: Problem, size: object) -> ConvexSet:
@@ -114,8 +115,11 @@ class Sizes:
     def _numbers(self) -> Iterator[Number]:
         """The other entries, as far as a model shows them: a family gets the model alone."""
         names: list[str] = []
-        with suppress(ValueError):
-            names = list(inspect.signature(self.problem).parameters)
+        if isinstance(self.problem, DescribedProblem):
+            names = [*(self.problem.parts or ["n"]), *self.problem.sizes]
+        else:
+            with suppress(ValueError):
+                names = list(inspect.signature(self.problem).parameters)
         spare = (letter for letter in NUMBER_NAMES if letter not in names)
         for place, column in enumerate(self._columns()):
             if self._counts_items(column) or len(set(column)) == 1:
