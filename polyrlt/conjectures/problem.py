@@ -97,12 +97,17 @@ class Problem(Setting, Typeset):
         """Its name in a sentence."""
         return f"the {self.name} polytope"
 
+    @property
+    def arguments(self) -> list[str]:
+        """The names of the sizes that a call takes, in order."""
+        return [*(self.parts or ["n"]), *self.sizes]
+
     def __call__(self, *sizes: int, **named: int) -> GraphModel:
         """The model with n nodes, or with so many in each part; the further sizes follow."""
         raise NotImplementedError
 
     def _numbers(self, given: Sequence[int], named: Mapping[str, int]) -> dict[str, int]:
-        names = [*(self.parts or ["n"]), *self.sizes]
+        names = self.arguments
         if len(given) > len(names) or set(named) != set(names[len(given) :]):
             raise InputError(f"the problem {self.name} takes the size{'s' * (len(names) > 1)} {listed(names)}")
         values = {**dict(zip(names, given)), **named}
@@ -133,7 +138,7 @@ class Problem(Setting, Typeset):
         return iter(())
 
     def __repr__(self) -> str:
-        return "\n".join([f"Problem {self.name} in {listed([*(self.parts or ['n']), *self.sizes])}", *self.lines()])
+        return "\n".join([f"Problem {self.name} in {listed(self.arguments)}", *self.lines()])
 
     def latex(self) -> str:
         """The description in LaTeX."""

@@ -116,7 +116,7 @@ class Sizes:
         """The other entries, as far as a model shows them: a family gets the model alone."""
         names: list[str] = []
         if isinstance(self.problem, DescribedProblem):
-            names = [*(self.problem.parts or ["n"]), *self.problem.sizes]
+            names = self.problem.arguments
         else:
             with suppress(ValueError):
                 names = list(inspect.signature(self.problem).parameters)
