@@ -2,6 +2,8 @@
 
 from polyrlt.problems.allocation import LocationAllocation
 from polyrlt.problems.assignment import QuadraticAssignment
+from polyrlt.problems.atsp import AsymmetricTravellingSalesman
+from polyrlt.problems.bell import BellScenario
 from polyrlt.problems.bilinear import BilinearProgram, BinaryQuadratic
 from polyrlt.problems.circles import CirclePacking
 from polyrlt.problems.clique_partitioning import CliquePartitioning
@@ -22,6 +24,8 @@ from polyrlt.problems.stable_set import StableSet
 from polyrlt.problems.tsp import QuadraticTravellingSalesman, TravellingSalesman
 
 __all__ = [
+    "AsymmetricTravellingSalesman",
+    "BellScenario",
     "BilinearProgram",
     "BinaryQuadratic",
     "Bipartition",

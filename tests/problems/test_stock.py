@@ -15,6 +15,7 @@ from polyrlt import problems
         (problems.Matching(5), 26, 10, True),
         (problems.StableSet([("a", "b"), ("b", "c"), ("c", "d"), ("d", "e"), ("e", "a")]), 11, 5, True),
         (problems.TravellingSalesman(6), factorial(5) // 2, 9, True),
+        (problems.AsymmetricTravellingSalesman(5), factorial(4), 11, False),
         (problems.LinearOrdering(5), factorial(5), 10, True),
         (problems.CliquePartitioning(4), 15, 6, True),
         (problems.CliquePartitioning(5), 52, 10, False),
@@ -29,6 +30,18 @@ def test_points_dimensions_and_known_descriptions(model, points, dimension, comp
 
 def test_fences_are_facets():
     assert pr.conjecture(problems.ordering.fence, problems.LinearOrdering, [6], complete=False).all_facets
+
+
+def test_lifted_cycles_are_facets():
+    assert pr.conjecture(
+        problems.atsp.lifted_cycle, problems.AsymmetricTravellingSalesman, [5], complete=False
+    ).all_facets
+
+
+@pytest.mark.slow
+def test_the_asymmetric_tours_of_six_cities():
+    classes = problems.AsymmetricTravellingSalesman(6).hull().classes()
+    assert (classes.facet_count, len(classes)) == (319_015, 287)
 
 
 def test_weighted_edges_give_the_objective():
