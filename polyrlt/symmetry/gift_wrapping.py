@@ -7,9 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from polyrlt.base.progress import pulse
+from polyrlt.engines.cones import Cone
 from polyrlt.engines.linear import kernel, reduced
 from polyrlt.engines.matrices import Matrix, blocks, magnitude, narrow, primitive, product, roomy
 from polyrlt.engines.native import DoubleDescription
+from polyrlt.engines.redundancy import separate
 
 
 def compact(slacks: Matrix) -> Matrix:
@@ -72,8 +74,12 @@ def facet_through(points: Matrix, members: Matrix) -> Matrix | None:
 
 
 def some_facet(points: Matrix) -> Matrix:
-    """Tilt the function 1 until it rests on a facet."""
-    slacks, functions = np.ones(len(points), dtype=np.int64), points.T  # all vanish where `slacks` does
+    """Tilt the first coordinate, if it is positive, until it rests on a facet. Otherwise a linear program finds one."""
+    if points[:, 0].min() <= 0:
+        normal = separate(Cone(points, points[:0]), -points[0])
+        assert normal is not None  # the cone is pointed
+        return primitive(product(points, normal)[None])[0]
+    slacks, functions = primitive(points.T[:1])[0], points.T  # all vanish where `slacks` does
     while len(functions) > 1:
         turned = primitive(flip(slacks, functions))
         slacks = turned[turned.any(axis=1)][-1]

@@ -29,7 +29,7 @@ def digest(*matrices: Matrix) -> str:
 
 @dataclass(eq=False)
 class Polytope:
-    """Spanning points with a common first coordinate, and a group of their linear symmetries."""
+    """Rows that span the space and a pointed cone, called its points, and a group of their linear symmetries."""
 
     points: Matrix
     automorphisms: Automorphisms
