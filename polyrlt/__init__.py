@@ -70,6 +70,7 @@ from polyrlt.symmetry.action import Substitution
 from polyrlt.symmetry.classes import Classes, FacetClass
 from polyrlt.symmetry.forms import FacetForm
 from polyrlt.symmetry.group import Symmetry
+from polyrlt.symmetry.vertices import VertexClass, VertexClasses
 
 __all__ = [
     "Answer",
@@ -152,6 +153,8 @@ __all__ = [
     "Vector",
     "Verdict",
     "Verification",
+    "VertexClass",
+    "VertexClasses",
     "__version__",
     "conic",
     "conjecture",

@@ -29,12 +29,11 @@ from polyrlt.rlt.choices.levels import Level
 from polyrlt.rlt.product_set import ProductSet
 from polyrlt.rlt.products import Block, Lifting, Size
 from polyrlt.rlt.relaxation import Relaxation, products_of
-from polyrlt.symmetry.action import Action
+from polyrlt.symmetry.action import Action, GroupKind, vertex_rows
 from polyrlt.symmetry.classes import Classes, FacetClass
 from polyrlt.symmetry.discovery import Automorphisms
 from polyrlt.symmetry.forms import FacetForm, plain_parameters
 from polyrlt.symmetry.group import Symmetry, action_of
-from polyrlt.symmetry.orbits import Polytope
 from polyrlt.symmetry.systems import shadow_symmetries
 
 Owners = list[int | None]  # the identity of a model, and that of the variables in its objective and in each row
@@ -206,20 +205,24 @@ def save_landscape(landscape: Landscape) -> Fields:
 
 
 def save_symmetry(symmetry: Symmetry) -> Fields:
-    """The generators permute the vertices and rays, in the order that checkpoints give them."""
-    generators, order, labelling = action_of(symmetry).polytope.automorphisms
-    return {"generators": generators, "order": order, "labelling": labelling}
+    """The generators permute the scaled `facets`; or else the vertices and rays, in the order of checkpoints."""
+    found = action_of(symmetry)
+    generators, order, labelling = found.polytope.automorphisms
+    facets: Fields = {"facets": found.rows} if found.on_facets else {}
+    return {"generators": generators, "order": order, "labelling": labelling} | facets
 
 
-def action(polyhedron: Polyhedron, kind: str, group: Automorphisms) -> Action:
+def action(polyhedron: Polyhedron, kind: GroupKind, group: Automorphisms, facets: Matrix | None = None) -> Action:
     """That of a group which is known already."""
-    found = Action(polyhedron, "none")
-    vars(found).update(kind=kind, polytope=Polytope(found.polytope.points, group))
-    return found
+    rows = vertex_rows(core_of(polyhedron).data) if facets is None else facets
+    return Action(polyhedron, kind, rows, facets is not None, group)
 
 
-def load_symmetry(symmetry: Symmetry, generators: list[Matrix], order: int, labelling: Matrix) -> None:
-    vars(symmetry)["_action"] = action(symmetry.polyhedron, symmetry.kind, Automorphisms(generators, order, labelling))
+def load_symmetry(
+    symmetry: Symmetry, generators: list[Matrix], order: int, labelling: Matrix, facets: Matrix | None = None
+) -> None:
+    group = Automorphisms(generators, order, labelling)
+    vars(symmetry)["_action"] = action(symmetry.polyhedron, symmetry.kind, group, facets)
 
 
 def save_parameters(item: FacetClass | FacetForm) -> Fields:

@@ -84,6 +84,7 @@ from polyrlt.symmetry.action import Substitution
 from polyrlt.symmetry.classes import Classes, FacetClass
 from polyrlt.symmetry.forms import FacetForm
 from polyrlt.symmetry.group import Symmetry
+from polyrlt.symmetry.vertices import VertexClass, VertexClasses
 
 
 def _all(cls: type) -> str:
@@ -196,6 +197,8 @@ register(
     Kind("vector", Vector, "_entries"),
     Kind("verdict", Verdict, "constraint verdict dimension face_dimension counterexample derivation _subject kept"),
     Kind("verification", Verification, "inequality claims reason unchecked theorem"),
+    Kind("vertex class", VertexClass, "point size is_ray _symmetry"),
+    Kind("vertex classes", VertexClasses, "variables dimension group_order items lines complete symmetry"),
 )
 # Errors
 register(

@@ -44,9 +44,10 @@ if TYPE_CHECKING:
     from polyrlt.facets.verdict import Verdict
     from polyrlt.formats.ecosystem import Arrays, CddMatrix
     from polyrlt.symmetry.classes import Classes
-    from polyrlt.symmetry.classify import ClassMethod
+    from polyrlt.symmetry.enumeration import ClassMethod
     from polyrlt.symmetry.group import Group, Symmetry
     from polyrlt.symmetry.labels import Labels
+    from polyrlt.symmetry.vertices import VertexClasses
     from polyrlt.symmetry.workers import Pool
 
 T = TypeVar("T")
@@ -230,7 +231,7 @@ class Polyhedron(Drawable, Typeset):
         group: as for `symmetry`.
         families: to label the classes with; a dict from names to inequalities, or on a model's hull what `@family`
             makes, alone or in a list.
-        method: "list" enumerates all facets; "adjacency" decomposes a polytope and never lists them.
+        method: "list" enumerates all facets; "adjacency" decomposes the polyhedron and never lists them.
         checkpoint: a file to keep the progress in, and to resume from.
         executor: a concurrent.futures executor, a Dask client or a Dask scheduler's address.
 
@@ -242,8 +243,33 @@ class Polyhedron(Drawable, Typeset):
             3     1         3  x + y + z <= 2
         """
         from polyrlt.symmetry.classify import classes
+        from polyrlt.symmetry.enumeration import Plan
 
-        return classes(self, group, families, method, checkpoint, executor)
+        return classes(self, group, families, Plan(method, checkpoint, executor))
+
+    def vertex_classes(
+        self,
+        group: Group = "affine",
+        *,
+        method: ClassMethod = "auto",
+        checkpoint: FilePath | None = None,
+        executor: Pool | None = None,
+    ) -> VertexClasses:
+        """The vertices and extreme rays up to symmetry, with exact class sizes and a simple point from each.
+
+        The arguments are as for `classes`. A polyhedron that is given by points needs no search.
+
+        >>> Polyhedron(["x >= 0", "y >= 0", "2 x + y >= 2", "x + 2 y >= 2"]).vertex_classes()
+        3 vertices and 2 rays in 3 classes under a group of order 2 (dimension 2)
+        class  size  kind    point
+            1     2  vertex  (2, 0)
+            2     1  vertex  (2/3, 2/3)
+            3     2  ray     (1, 0)
+        """
+        from polyrlt.symmetry.enumeration import Plan
+        from polyrlt.symmetry.vertices import vertex_classes
+
+        return vertex_classes(self, group, Plan(method, checkpoint, executor))
 
     # Comparing
 

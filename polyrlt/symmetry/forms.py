@@ -10,7 +10,6 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice
 
 import numpy as np
 
@@ -18,12 +17,13 @@ from polyrlt.algebra.notation import Typeset, counted, latex_words
 from polyrlt.algebra.polynomial import Constraint
 from polyrlt.base.progress import Task
 from polyrlt.engines import audit
-from polyrlt.engines.matrices import Matrix, matrix, primitive, product, stack
+from polyrlt.engines.matrices import Matrix, matrix, primitive, stack
+from polyrlt.polyhedra.normal_forms import sparse_facets
 from polyrlt.symmetry.action import Action
-from polyrlt.symmetry.discovery import coordinate_automorphisms
 from polyrlt.symmetry.labels import Cover, preferred
 from polyrlt.symmetry.permutations import PermutationGroup, packed
-from polyrlt.symmetry.representatives import by_simplicity, sparse_rows
+from polyrlt.symmetry.representatives import Chooser, by_simplicity
+from polyrlt.symmetry.vectors import keys
 
 LISTED = 1000  # a larger class is sampled
 LISTED_SLACKS = 1_000_000  # and so is one with more facets times vertices
@@ -81,8 +81,8 @@ class FacetForm(Typeset):
 class Looks:
     """Sorts the facets of a group's classes by their looks."""
 
-    def __init__(self, group: Action) -> None:
-        self.group = group
+    def __init__(self, group: Action, chooser: Chooser) -> None:
+        self.group, self.chooser = group, chooser
         self.stems = ["", *(re.split(r"[0-9_(\[]", name)[0] for name in group.space.variables)]
 
     @cached_property
@@ -90,9 +90,9 @@ class Looks:
         """The symmetries that permute the coordinates."""
         if self.group.kind == "coordinates":
             return self.group.polytope.group
-        if len(self.group.data.inner.linear):
+        if len(self.group.lines):
             return PermutationGroup.generated([], len(self.group.rows), 1)
-        return coordinate_automorphisms(self.group.rows).group()
+        return self.group.renamings().group()
 
     def _are_alike(self) -> bool:
         """Whether the group surely does nothing but permute coordinates."""
@@ -100,35 +100,34 @@ class Looks:
         return group.order == 1 or (group.kind != "given" and group.order == self.renamings.order)
 
     def _facets(self, shown: FacetForm, size: int, cover: Cover) -> Matrix:
-        """The slacks of the shown facet, and then of the whole class or of a sample with all known facets."""
-        group = self.group
-        start = group.slacks(shown.facet)
-        if size <= min(LISTED, LISTED_SLACKS // len(start)):
-            return group.polytope.group.orbit(start)
-        known = matrix([members[0].row for members in cover.labelled.values()], group.space.width)
-        slacks = stack(start[group.steps], primitive(product(known, group.rows.T)))
-        slacks = stack(slacks, *(values[group.steps[1:20]] for values in islice(slacks[len(group.steps) :], 10)))
-        return slacks[list({key: i for i, key in enumerate(packed(slacks == 0))}.values())]
+        """The shown facet, and then the whole class or a sample with all known facets; in normal form."""
+        facets, space = self.group.facets, self.group.space
+        start = facets.normal(space.row(shown.facet.slack)[None])
+        if size <= min(LISTED, LISTED_SLACKS // len(facets.rows)):
+            return facets.orbit(start[0])
+        known, steps = matrix(list(cover.labelled), space.width), self.chooser.steps
+        rows = primitive(stack(facets.moved(start, steps), known, facets.moved(known[:10], steps[1:20])))
+        return rows[list({key: i for i, key in enumerate(keys(rows))}.values())]
 
     def forms(self, shown: FacetForm, size: int, cover: Cover) -> tuple[FacetForm, ...]:
         """First that of the shown facet, then the unknown ones, then the known; the simplest first."""
         if size == 1 or (len(cover.labelled) in (0, size) and self._are_alike()):
             return (shown,)
         with Task("sorting a class by form"):
-            slacks = self._facets(shown, size, cover)
-            rows, keys = sparse_rows(self.group, slacks), packed(slacks == 0)
-            images = packed(self.renamings.canonical(slacks == 0).sets)
+            normal = self._facets(shown, size, cover)
+            rows, known_as = sparse_facets(normal, self.group.data.equations), keys(normal)
+            images = packed(self.renamings.canonical(self.group.facets.marks(normal)).sets)
         patterns: dict[bytes, tuple[tuple[str, int], ...]] = {}  # of the simplest facet with each image
         alike: dict[object, list[int]] = {}
         for i in by_simplicity(rows).tolist():
             if images[i] not in patterns:
                 patterns[images[i]] = tuple(sorted((s, c) for s, c in zip(self.stems, rows[i].tolist()) if c))
-            alike.setdefault((patterns[images[i]], keys[i] in cover.labelled), []).append(i)
+            alike.setdefault((patterns[images[i]], known_as[i] in cover.labelled), []).append(i)
         found, space = [], self.group.space
-        for part in sorted(alike.values(), key=lambda part: (0 not in part, keys[part[0]] in cover.labelled)):
-            members = [known for i in part for known in cover.labelled.get(keys[i], ())]
+        for part in sorted(alike.values(), key=lambda part: (0 not in part, known_as[part[0]] in cover.labelled)):
+            members = [known for i in part for known in cover.labelled.get(known_as[i], ())]
             names = {known.source.name for known in members}
-            about = len(part) if len(slacks) == size else None, tuple(f for f in cover.families if f in names)
+            about = len(part) if len(rows) == size else None, tuple(f for f in cover.families if f in names)
             if 0 in part:
                 found.append(FacetForm(shown.facet, *about, shown.family, shown.parameters))
             elif members:
@@ -140,6 +139,6 @@ class Looks:
         return tuple(found)
 
     def _confirm(self, forms: list[FacetForm]) -> None:
-        data, space = self.group.data, self.group.space
+        space = self.group.space
         rows = matrix([space.row(form.facet.slack).tolist() for form in forms], space.width)
-        audit.Audit().extreme((rows, data.equations), data.generators or data.inner, "a form", least=audit.ALWAYS)
+        self.group.confirm_facets(rows, audit.Audit(), "a form")

@@ -2,25 +2,32 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from typing import cast, overload
+
 from polyrlt.algebra.listing import Items
 from polyrlt.algebra.notation import Typeset, counted, latex_lines
 from polyrlt.algebra.parse import Inequality
+from polyrlt.algebra.point import Coordinates
+from polyrlt.base.errors import InputError
 from polyrlt.base.pace import timed
 from polyrlt.base.progress import Task
-from polyrlt.engines.matrices import Matrix
-from polyrlt.polyhedra.lists import Facets
+from polyrlt.engines.matrices import Matrix, primitive, stack
+from polyrlt.polyhedra.lists import Facets, Generators
 from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
-from polyrlt.symmetry.action import Action, GroupName, Maps, Substitution
+from polyrlt.symmetry.action import Action, GroupName, Maps, Substitution, found_action
 from polyrlt.symmetry.permutations import inverse
+from polyrlt.symmetry.vectors import Vectors
 
 
 @timed
 class Symmetry(Typeset):
-    """A group of affine maps of a polyhedron onto itself, as it permutes the vertices.
+    """A group of affine maps of a polyhedron onto itself.
 
     `group` is "affine" for all of them, "coordinates" for the permutations of variables, "none", or a list
     of generators, each like {x[1]: 1 - x[1]}. Where there are rays, a map must permute their shortest
-    integer vectors too; lines are factored out.
+    integer vectors too, or if rows give too many rays to list, the facets' shortest integer normals.
+    Lines are factored out.
 
     >>> square = Polyhedron(["0 <= x <= 1", "0 <= y <= 1"])
     >>> square.symmetry().order, square.symmetry("coordinates").order
@@ -30,7 +37,7 @@ class Symmetry(Typeset):
     """
 
     def __init__(self, polyhedron: Polyhedron, group: GroupName | Maps = "affine") -> None:
-        self._action = Action(polyhedron, group)
+        self._action = found_action(polyhedron, group)
         self.polyhedron, self.kind = polyhedron, self._action.kind
 
     @property
@@ -43,12 +50,21 @@ class Symmetry(Typeset):
         """Maps that generate the group."""
         return Items([self._action.substitution(g) for g in self._action.polytope.automorphisms.generators])
 
-    def equivalent(self, first: Inequality, second: Inequality) -> Substitution | None:
+    def equivalent(
+        self, first: Inequality | Coordinates, second: Inequality | Coordinates, *, ray: bool = False
+    ) -> Substitution | None:
         """A symmetry that turns the first inequality into the second when substituted, or None.
 
-        The two may differ by scaling and by the polyhedron's equations.
+        The two may differ by scaling and by the polyhedron's equations. Of two points, or with `ray` of two
+        directions, the map takes the first to the second.
+
+        >>> Polyhedron(["x >= 0", "y >= 0", "x + y >= 1"]).symmetry().equivalent((1, 0), (0, 1), ray=True)
+        x -> y, y -> x
         """
-        a, b, group = self._action.slacks(first), self._action.slacks(second), self._action.polytope.group
+        (vectors, source), (same, target) = self._read(first, ray), self._read(second, ray)
+        if vectors is not same:
+            raise InputError("expected two inequalities or two points")
+        (a, b), group = primitive(vectors.values(stack(source, target))), self._action.polytope.group
         if sorted(a.tolist()) != sorted(b.tolist()):
             return None
         total: Matrix = group.identity
@@ -59,13 +75,42 @@ class Symmetry(Typeset):
                 return None
             a, total = a[inverse(step)], step[total]
             group = group if (a == b).all() else group.stabilizer(b == value)
-        return self._action.substitution(inverse(total))
+        return self._action.substitution(inverse(total) if vectors is self._action.facets else total)
 
-    def orbit(self, inequality: Inequality) -> Facets:
-        """All images of an inequality."""
+    @overload
+    def orbit(self, inequality: Inequality) -> Facets: ...  # type: ignore[overload-overlap]
+    @overload
+    def orbit(self, inequality: Coordinates, *, ray: bool = False) -> Generators: ...
+    def orbit(self, inequality: Inequality | Coordinates, *, ray: bool = False) -> Facets | Generators:
+        """All images of an inequality, or of a point; with `ray`, of a direction, as shortest integer vectors.
+
+        >>> Polyhedron(["0 <= x <= 2", "0 <= y <= 1"]).symmetry().orbit((1, 0))
+        (0, 1/2)
+        (1, 0)
+        (1, 1)
+        (2, 1/2)
+        """
+        action, (vectors, vector) = self._action, self._read(inequality, ray)
         with Task("listing an orbit"):
-            rows = self._action.inequalities(self._action.polytope.group.orbit(self._action.slacks(inequality)))
-        return Facets(self._action.space, rows, core_of(self.polyhedron).data.equations)
+            rows = vectors.orbit(vector)
+        if vectors is action.facets:
+            return Facets(action.space, rows, action.data.equations)
+        return Generators(action.space, rows)
+
+    def _read(self, given: Inequality | Coordinates, ray: bool) -> tuple[Vectors, Matrix]:
+        """Its kind, and its row in normal form."""
+        action, space = self._action, self._action.space
+        if ray or (isinstance(given, Iterable) and not isinstance(given, str)):
+            row = space.homogeneous(cast(Coordinates, given), int(not ray))[None]
+            if not action.points.fit(row)[0]:
+                where = "is no direction of" if ray else "lies outside"
+                raise InputError(f"{space.point(row[0])} {where} the polyhedron's affine hull, where the group acts")
+            return action.points, action.points.normal(row)[0]
+        constraint = space.read_constraint(given)
+        row = space.row(constraint.slack)[None]
+        if constraint.is_equation or not action.facets.fit(row)[0]:
+            raise InputError(f"{constraint} must be an inequality that is constant along the polyhedron's lines")
+        return action.facets, action.facets.normal(row)[0]
 
     def _headline(self) -> str:
         kind = {"affine": "Affine symmetry", "coordinates": "Coordinate permutation", "none": "Trivial"}.get(
@@ -89,7 +134,16 @@ def action_of(symmetry: Symmetry) -> Action:
     return symmetry._action  # noqa: SLF001
 
 
-def symmetry(polyhedron: Polyhedron, group: Group) -> Symmetry:
+def symmetry(polyhedron: Polyhedron, group: Group, on_facets: bool | None = None) -> Symmetry:
+    """`on_facets` asks, of a polyhedron that is given by rows, which description the group is to permute."""
     if isinstance(group, Symmetry):
-        return group if group.polyhedron is polyhedron else Symmetry(polyhedron, list(group.generators))
-    return Symmetry(polyhedron, group)
+        if group.polyhedron is not polyhedron:
+            group = list(group.generators)
+        elif on_facets in (None, action_of(group).on_facets) or core_of(polyhedron).data.generators is not None:
+            return group
+        else:
+            group = list(group.generators) if group.kind == "given" else group.kind
+    found = object.__new__(Symmetry)
+    action = found_action(polyhedron, group, on_facets)
+    vars(found).update(_action=action, polyhedron=polyhedron, kind=action.kind)
+    return found

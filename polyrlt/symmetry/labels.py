@@ -12,14 +12,16 @@ import numpy as np
 from polyrlt.algebra.parse import Inequalities
 from polyrlt.algebra.polynomial import Constraint
 from polyrlt.base.errors import InputError, excerpt
-from polyrlt.engines.matrices import Matrix, blocks, matrix, primitive, product
+from polyrlt.base.pace import paced
+from polyrlt.base.progress import pulse
+from polyrlt.engines.matrices import Matrix, blocks, matrix, primitive
 from polyrlt.polyhedra.core import Members
 from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
 from polyrlt.polyhedra.space import Space
 from polyrlt.symmetry.action import Action
-from polyrlt.symmetry.orbits import Orbit
-from polyrlt.symmetry.permutations import packed
+from polyrlt.symmetry.permutations import components, packed
 from polyrlt.symmetry.representatives import by_simplicity
+from polyrlt.symmetry.vectors import Key, Vectors, keys
 
 
 @runtime_checkable
@@ -62,22 +64,22 @@ class Known(NamedTuple):
 
 @dataclass
 class Cover:
-    """The known facets of one class, each by its packed set of vertices."""
+    """The known facets of one class, each by its normal form."""
 
-    labelled: dict[bytes, list[Known]] = field(default_factory=dict)
-    own: dict[bytes, Matrix] = field(default_factory=dict)  # the slacks of the bounds and the model's rows
+    labelled: dict[Key, list[Known]] = field(default_factory=dict)
+    own: set[Key] = field(default_factory=set)  # the bounds and the model's rows
     families: list[str] = field(default_factory=list)
 
     def explains(self, size: int) -> bool:
         """That a class holds a bound or a row says nothing about its other facets."""
-        return bool(self.labelled) and (len(self.own) == size or not self.labelled.keys() <= self.own.keys())
+        return bool(self.labelled) and (len(self.own) == size or not self.labelled.keys() <= self.own)
 
     def shown(self, size: int) -> Known | None:
         """The member that stands for the class; none if the class is unexplained."""
         if not self.explains(size):
             return None
-        keys = self.labelled if len(self.own) == size else (key for key in self.labelled if key not in self.own)
-        return preferred([known for key in keys for known in self.labelled[key]])
+        chosen = self.labelled if len(self.own) == size else (key for key in self.labelled if key not in self.own)
+        return preferred([known for key in chosen for known in self.labelled[key]])
 
 
 def preferred(members: Sequence[Known]) -> Known:
@@ -115,36 +117,55 @@ def sources(polyhedron: Polyhedron, given: Labels | None) -> list[Source]:
     ]
 
 
-def covers(group: Action, orbits: Sequence[Orbit], known: Sequence[Source]) -> list[Cover]:
-    """For each orbit, what the sources give of it."""
-    permutations, space, found = group.polytope.group, group.space, [Cover() for _ in orbits]
-    if not orbits or not known:
-        return found
-    images = packed(permutations.canonical(np.array([orbit.slacks == 0 for orbit in orbits])).sets)
-    by_image, profiles = dict(zip(images, found)), {_profile(orbit.slacks) for orbit in orbits}
-    for source in known:
-        distinct: dict[tuple[int, ...], Known] = {}
-        for parameters, c in source.members():
-            if not c.is_equation and c.body.degree == 1:
-                row = tuple(space.row(c.slack).tolist())
-                distinct.setdefault(row, Known(source, parameters, row, c.sense))
-        members = list(distinct.values())
-        for part in blocks(len(members), len(group.rows)):
-            rows = matrix([member.row for member in members[part]], space.width)
-            slacks = primitive(product(rows, group.rows.T))
-            is_level = ~(product(rows, group.data.inner.linear.T) != 0).any(axis=1)  # along the lines
-            likely = np.flatnonzero(is_level & np.array([_profile(values) in profiles for values in slacks]))
-            tight = slacks[likely] == 0
-            for i, key, image in zip(likely, packed(tight), packed(permutations.canonical(tight).sets)):
-                if (cover := by_image.get(image)) is None:
-                    continue
-                if source.is_own:
-                    cover.own[key] = slacks[i].copy()
-                if source.is_label:
-                    cover.labelled.setdefault(key, []).append(members[part.start + i])
-                    cover.families += [source.name] * (source.name not in cover.families)
+def covers(group: Action, rows: Matrix, known: Sequence[Source]) -> list[Cover]:
+    """For the orbit of each of these facets, what the sources give of it."""
+    found, space, facets = [Cover() for _ in rows], group.space, group.facets
+    members = [member for source in (known if len(rows) else ()) for member in _distinct(source, space)]
+    given = matrix([member.row for member in members], space.width)
+    level = np.flatnonzero(facets.fit(given))  # along the lines
+    normal = facets.normal(given[level])
+    for i, key, place in zip(paced(level), keys(normal), _places(facets, normal, rows)):
+        if place is None:
+            continue
+        cover, source = found[place], members[i].source
+        if source.is_own:
+            cover.own.add(key)
+        if source.is_label:
+            cover.labelled.setdefault(key, []).append(members[i])
+            cover.families += [source.name] * (source.name not in cover.families)
     return found
 
 
-def _profile(slacks: Matrix) -> tuple[int, ...]:
-    return tuple(np.sort(slacks).tolist())
+def _distinct(source: Source, space: Space) -> Iterable[Known]:
+    found: dict[Key, Known] = {}
+    for parameters, c in source.members():
+        if not c.is_equation and c.body.degree == 1:
+            row = tuple(space.row(c.slack).tolist())
+            found.setdefault(row, Known(source, parameters, row, c.sense))
+    return found.values()
+
+
+def _places(facets: Vectors, given: Matrix, rows: Matrix) -> list[int | None]:
+    """For each given inequality, which of the facets `rows` has it in its orbit.
+
+    A family is mostly closed under the group. Members that the generators connect need just one canonical image.
+    """
+    if not len(given):
+        return []
+    position = {key: i for i, key in enumerate(keys(given))}
+    maps = []
+    for g in facets.generators:
+        images = keys(primitive(facets.moved(given, g[None])))
+        maps.append(np.array([position.get(key, i) for i, key in enumerate(images)]))
+        pulse()
+    labels, group, marks = components(len(given), maps), facets.polytope.group, facets.marks(rows)
+    firsts, weights = np.unique(labels), marks.sum(axis=1)
+    images_of: dict[int, bytes] = {}
+    needed = np.zeros(len(rows), dtype=bool)
+    for part in blocks(len(firsts), len(facets.rows)):
+        sets = facets.marks(given[firsts[part]])
+        likely = np.isin(counts := sets.sum(axis=1), weights)
+        images_of.update(zip(firsts[part][likely].tolist(), packed(group.canonical(sets[likely]).sets)))
+        needed |= np.isin(weights, counts)
+    places = dict(zip(packed(group.canonical(marks[needed]).sets), np.flatnonzero(needed).tolist()))
+    return [places.get(images_of.get(label, b"")) for label in labels.tolist()]

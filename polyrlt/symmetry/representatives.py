@@ -1,53 +1,127 @@
-"""Choosing the facet that stands for an orbit."""
+"""Choosing the facet, vertex or ray that stands for an orbit. Many orbits are worked on together."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator
+from functools import cached_property
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
-from polyrlt.engines.matrices import Matrix, lexicographic, magnitude, roomy, stack
+from polyrlt.base.progress import Task, pulse
+from polyrlt.engines.matrices import Matrix, blocks, lexicographic, magnitude, matrix, primitive, roomy, stack
 from polyrlt.polyhedra.normal_forms import sparse_facets
-from polyrlt.symmetry.action import Action
-from polyrlt.symmetry.orbits import Orbit
-from polyrlt.symmetry.permutations import inverse, packed
+from polyrlt.symmetry.permutations import inverse
+from polyrlt.symmetry.vectors import Alike, Key, Vectors, keys
 
 WHOLE_ORBIT = 250  # smaller orbits are searched through for their simplest facet
+ENTRIES = 1_000_000  # of the candidates that are compared at one time
+
+
+class Orbits(NamedTuple):
+    rows: Matrix  # one vector of each, in normal form
+    sizes: list[int]
+
+
+def _measures(rows: Matrix) -> Matrix:
+    a = roomy(rows[:, 1:], magnitude(rows) * rows.shape[1])
+    minority = np.minimum((a > 0).sum(axis=1), (a < 0).sum(axis=1))
+    sizes = [(a != 0).sum(axis=1), np.abs(a).sum(axis=1), np.abs(rows[:, 0]), minority]
+    return np.hstack([np.column_stack(sizes), (a == 0).astype(np.int64), -np.abs(a), -a, rows[:, :1]])
 
 
 def by_simplicity(rows: Matrix) -> Matrix:
     """The order of the rows: few variables, small coefficients, small constant, one sign, early variables."""
-    a = roomy(rows[:, 1:], magnitude(rows) * rows.shape[1])
-    minority = np.minimum((a > 0).sum(axis=1), (a < 0).sum(axis=1))
-    sizes = [(a != 0).sum(axis=1), np.abs(a).sum(axis=1), np.abs(rows[:, 0]), minority]
-    return lexicographic(np.hstack([np.column_stack(sizes), (a == 0).astype(np.int64), -np.abs(a), -a, rows[:, :1]]))
+    return lexicographic(_measures(rows))
 
 
-def sparse_rows(group: Action, slacks: Matrix) -> Matrix:
-    return sparse_facets(group.inequalities(slacks), group.data.equations)
+def _least(measures: Matrix, owners: Matrix) -> Matrix:
+    """The places of each owner's lexicographically least rows. The owners are 0, 1, ..., in order."""
+    alive = np.arange(len(owners))
+    for column in measures.T:
+        if len(alive) == owners[-1] + 1:
+            break
+        values, own = column[alive], owners[alive]
+        alive = alive[values == np.minimum.reduceat(values, np.flatnonzero(np.diff(own, prepend=-1)))[own]]
+    return alive
 
 
-def simplest(group: Action, orbit: Orbit, avoid: Mapping[bytes, Matrix] | None = None) -> Matrix:
-    """The simplest facet of a small orbit; in a large one, the best that a local search finds.
+class Chooser:
+    """Finds the simplest vector of a small orbit; in a large one, the best that a local search finds.
 
-    avoid: some of its facets, not all: their slacks, by their packed sets of vertices.
+    equations: with which a facet is made sparse before it is judged.
+    whole: the size up to which an orbit is small. Orbits of the group's own rows always are.
     """
-    permutations = group.polytope.group
 
-    def best(slacks: Matrix) -> tuple[Matrix, Matrix]:
-        if avoid:
-            slacks = slacks[[key not in avoid for key in packed(slacks == 0)]]
-        rows = sparse_rows(group, slacks)
-        first = by_simplicity(rows)[0]
-        return slacks[first], rows[first]
+    def __init__(self, vectors: Vectors, equations: Matrix, whole: int | None = None) -> None:
+        self.vectors, self.equations = vectors, equations
+        self.whole = len(vectors.rows) if isinstance(vectors, Alike) else whole or WHOLE_ORBIT
 
-    if orbit.size <= WHOLE_ORBIT:
-        return best(permutations.orbit(orbit.slacks))[1]
-    start = orbit.slacks[inverse(permutations.element(permutations.canonical(orbit.slacks[None] == 0).paths[0]))]
-    steps = group.steps
-    # Some generator leads out of a proper part of an orbit.
-    exits = [slacks[np.array(permutations.generators)] for slacks in (avoid or {}).values()]
-    slacks, row = best(stack(start[steps], *exits))
-    while not ((found := best(slacks[steps]))[1] == row).all():
-        slacks, row = found
-    return row
+    @cached_property
+    def steps(self) -> Matrix:
+        """Elements to try: the identity, short ones and random ones."""
+        group = self.vectors.polytope.group
+        return np.vstack([group.identity, *group.generators, group.moves[-100:], *islice(group.random_elements(), 100)])
+
+    def simplest(self, orbits: Orbits) -> Matrix:
+        """One row for each orbit, as it is to be shown."""
+        rows, sizes = orbits
+        if self.vectors.polytope.automorphisms.order == 1 or not sizes:
+            return sparse_facets(rows, self.equations)
+        small, large = ([i for i, size in enumerate(sizes) if (size <= self.whole) == side] for side in (True, False))
+        with Task("choosing representatives", len(sizes)) as task:
+            parts = []
+            for part in blocks(len(small), max((sizes[i] for i in small), default=0) * rows.shape[1], ENTRIES):
+                images, owners = self.vectors.orbits(rows[small[part]])
+                order = np.argsort(owners, kind="stable")
+                parts.append(self._best(images[order], owners[order])[1])
+                task.step(len(parts[-1]))
+            for part in blocks(len(large), len(self.steps) * rows.shape[1], ENTRIES) if large else ():
+                parts.append(self._descent(stack(*self._starts(rows[large[part]]))))
+                task.step(len(parts[-1]))
+        return stack(*parts)[np.argsort(small + large)]
+
+    def simplest_but(self, row: Matrix, size: int, avoid: Collection[Key]) -> Matrix:
+        """The same for one orbit, apart from some of its vectors, not all."""
+        vectors = self.vectors
+
+        def best(images: Matrix) -> tuple[Matrix, Matrix]:
+            images = primitive(images)
+            images = images[[key not in avoid for key in keys(images)]]
+            return self._best(images, np.zeros(len(images), dtype=int))
+
+        if size <= self.whole:
+            return np.asarray(best(vectors.orbit(row))[1][0])
+        # Some generator leads out of a proper part of an orbit.
+        exits = vectors.moved(matrix(list(avoid), len(row)), vectors.generators)
+        row, shown = best(stack(vectors.moved(next(self._starts(row[None])), self.steps), exits))
+        while not ((found := best(vectors.moved(row, self.steps)))[1] == shown).all():
+            row, shown = found
+        return np.asarray(shown[0])
+
+    def _starts(self, rows: Matrix) -> Iterator[Matrix]:
+        """The canonical images, so that the result does not depend on which vector of an orbit was found."""
+        group = self.vectors.polytope.group
+        for row, path in zip(rows, group.canonical(self.vectors.marks(rows)).paths):
+            yield primitive(self.vectors.moved(row[None], inverse(group.element(path))[None]))
+
+    def _best(self, images: Matrix, owners: Matrix) -> tuple[Matrix, Matrix]:
+        """Each owner's simplest image: in normal form, and as it is shown."""
+        shown = sparse_facets(primitive(images), self.equations) if len(self.equations) else images
+        short = _least((shown[:, 1:] != 0).sum(axis=1)[:, None], owners)
+        best = short[_least(_measures(primitive(shown[short])), owners[short])]
+        best = best[np.diff(owners[best], prepend=-1) > 0]
+        pulse()
+        return primitive(images[best]), primitive(shown[best])
+
+    def _descent(self, rows: Matrix) -> Matrix:
+        """Move each row to its simplest image under the steps, until it stays."""
+        active, results = np.arange(len(rows)), dict[int, Key]()
+        while len(active):
+            owners = np.repeat(np.arange(len(rows)), len(self.steps))
+            found, shown = self._best(self.vectors.moved(rows, self.steps), owners)
+            results.update(zip(active.tolist(), keys(shown)))
+            moving = (found != rows).any(axis=1)
+            rows, active = found[moving], active[moving]
+        return matrix(list(results.values()), rows.shape[1])

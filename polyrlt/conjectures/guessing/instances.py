@@ -14,7 +14,7 @@ from polyrlt.algebra.polynomial import Variable
 from polyrlt.base.progress import pulse
 from polyrlt.conjectures.guessing.patterns import Entry, Features, Pattern, Slot
 from polyrlt.engines.linear import modulo
-from polyrlt.engines.matrices import Matrix, matrix, product, stack
+from polyrlt.engines.matrices import Matrix, matrix, stack
 from polyrlt.facets.subject import Subject
 from polyrlt.facets.verdict import judge
 from polyrlt.models.model import Model
@@ -130,8 +130,8 @@ class Instance:
     def affine_classes(self) -> list[bytes]:
         """For each orbit, a key that it shares with its images under all affine symmetries."""
         action = action_of(self.hull.symmetry())
-        tight = product(stack(*(orbit.row for orbit in self.orbits)), action.rows.T) == 0
-        return packed(action.polytope.group.canonical(tight).sets)
+        rows = action.facets.normal(stack(*(orbit.row for orbit in self.orbits)))
+        return packed(action.polytope.group.canonical(action.facets.marks(rows)).sets)
 
     def rows(self, pattern: Pattern, sizes: Sequence[int], points: Iterable[Features]) -> Iterator[Row | None]:
         """At each point, the slack of one member with blocks of these sizes; None if its numbers are not whole."""
