@@ -58,13 +58,14 @@ OPTIONS: dict[str, Option] = {
     "--rule": {"choices": RULES, "default": "auto", "help": "where to split a continuous range"},
     "--tree": {"metavar": "PICTURE", "help": "draw the search tree"},
     "--classes": {"action": "store_true", "help": "group the facets by symmetry"},
+    "--vertex-classes": {"action": "store_true", "help": "group the vertices and rays by symmetry"},
     "--group": {"choices": ["affine", "coordinates", "none"], "default": "affine", "help": "which symmetries"},
     "--eliminate": {"metavar": "s,x5", "help": "write the facets without these variables, by means of the equations"},
     "--nonnegative": {"action": "store_true", "help": "write the facets as a.x <= b with a >= 0"},
     "--sense": {"choices": list(SIGNS), "help": "of the form that --nonnegative gives"},
     "--latex": {"action": "store_true", "help": "print the facets or the classes as a LaTeX table"},
-    "--checkpoint": {"metavar": "FILE", "help": "keep the progress of --classes here, and resume from it"},
-    "--scheduler": {"metavar": "ADDRESS", "help": "run --classes on this Dask cluster"},
+    "--checkpoint": {"metavar": "FILE", "help": "keep the progress of a search for classes here, and resume from it"},
+    "--scheduler": {"metavar": "ADDRESS", "help": "search for classes on this Dask cluster"},
     "--certificate": {"metavar": "FILE", "help": "save a proof that `polyrlt verify` checks"},
     "--format": {"metavar": "KIND", "help": "the input's format, if its suffix does not tell"},
     "--json": {"action": "store_true", "help": "print one JSON object"},
@@ -78,6 +79,7 @@ OPTIONS: dict[str, Option] = {
 LEVEL = ("--level", "--factors", "--over")
 RELAXATION = (*LEVEL, "--degree")
 WRITTEN = ("--eliminate", "--nonnegative", "--sense")
+CLASSES = ("--classes", "--vertex-classes", "--group", "--checkpoint", "--scheduler")
 COMMON = ("--json", *(f"--{name.replace('_', '-')}" for name in SETTINGS))
 
 
@@ -115,7 +117,7 @@ def parser() -> Parser:
         return sub
 
     command(demo, file=False).add_argument("-o", "--output", default="polyrlt-demo.png", metavar="PICTURE")
-    command(commands.hull, *WRITTEN, "--volume", "--classes", "--group", "--latex", "--checkpoint", "--scheduler")
+    command(commands.hull, *WRITTEN, "--volume", "--latex", *CLASSES)
     command(commands.project, *RELAXATION, "--keep", "--method", "--volume")
     closure = command(commands.closure, "--volume")
     closure.add_argument("--kind", choices=list(TITLES), required=True, help="which closure")

@@ -90,13 +90,30 @@ def _rewriting(given: Namespace, polyhedron: Polyhedron) -> Rewriting | None:
     return how.nonnegative(given.sense or "<=") if given.nonnegative else how
 
 
+def _vertex_classes(given: Namespace, polyhedron: Polyhedron) -> Output:
+    if given.classes:
+        raise InputError("ask for --classes or for --vertex-classes, not for both at once")
+    if given.eliminate is not None or given.nonnegative or given.sense:
+        raise InputError("--eliminate, --nonnegative and --sense rewrite facets, and do not go with --vertex-classes")
+    found = polyhedron.vertex_classes(given.group, checkpoint=given.checkpoint, executor=given.scheduler)
+    volume = {"volume": str(polyhedron.volume())} if given.volume else {}
+    notes = [f"The coordinates are ({', '.join(found.variables)})", *(f"volume: {value}" for value in volume.values())]
+    return Output(
+        lambda: plain_data(found) | volume,
+        lambda: found.latex() if given.latex else "\n".join([str(found), *notes, *_notes(polyhedron)]),
+        found={"vertex classes found": found},
+    )
+
+
 def hull(given: Namespace) -> Output:
     """Facets and vertices of a polyhedron, or of the convex hull of a model's feasible set."""
     polyhedron = as_polyhedron(_subject(given))
+    if given.vertex_classes:
+        return _vertex_classes(given, polyhedron)
     how = _rewriting(given, polyhedron)
     if not given.classes:
         if given.checkpoint or given.scheduler or given.group != "affine":
-            raise InputError("--group, --checkpoint and --scheduler go with --classes")
+            raise InputError("--group, --checkpoint and --scheduler go with --classes or --vertex-classes")
         output = _described(given, polyhedron, _notes(polyhedron), how)
         facets = polyhedron.facets if how is None else rewritten(polyhedron.facets, how)
         if given.latex:

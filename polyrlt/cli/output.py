@@ -18,6 +18,7 @@ from polyrlt.polyhedra.rewriting import Rewriting
 from polyrlt.polyhedra.space import Space
 from polyrlt.symmetry.classes import Classes, FacetClass, exception_of, without_forms
 from polyrlt.symmetry.forms import FacetForm, plain_parameters
+from polyrlt.symmetry.vertices import VertexClasses
 
 Json = int | float | str | Sequence["Json"] | Mapping[str, "Json"] | None
 
@@ -39,7 +40,7 @@ def _rows(matrix: Matrix) -> Iterator[list[int]]:
 
 
 @overload
-def plain_data(value: Classes) -> dict[str, Json]: ...
+def plain_data(value: Classes | VertexClasses) -> dict[str, Json]: ...
 @overload
 def plain_data(value: object) -> Json: ...
 def plain_data(value: object) -> Json:
@@ -53,6 +54,10 @@ def plain_data(value: object) -> Json:
             key: getattr(value, key) for key in ("variables", "dimension", "group_order", "facet_count", "complete")
         }
         return plain_data(head | {"classes": classes})
+    if isinstance(value, VertexClasses):
+        keys = ("variables", "dimension", "group_order", "vertex_count", "ray_count", "lines", "complete")
+        classes = [{"ray" if item.is_ray else "vertex": item.point, "size": item.size} for item in paced(value)]
+        return plain_data({key: getattr(value, key) for key in keys} | {"classes": classes})
     if isinstance(value, Generators):
         return [[str(Fraction(c, t) if t > 1 else c) for c in row] for t, *row in _rows(value.matrix)]
     if isinstance(value, Point | Listing | list | tuple):

@@ -23,8 +23,9 @@ from polyrlt.problems import Colouring, QuadraticAssignment, Satisfiability
 from polyrlt.rlt.conversions import as_formulation, as_polyhedron
 from polyrlt.rlt.relaxation import Relaxation
 from polyrlt.symmetry.classes import Classes
+from polyrlt.symmetry.vertices import VertexClasses
 
-Contents = Model | Polyhedron | Relaxation | Classes | Certificate | Theorem  # what a file may hold
+Contents = Model | Polyhedron | Relaxation | Classes | VertexClasses | Certificate | Theorem  # what a file may hold
 Writable = Contents | Proof | Table | Tabular | Listing[Any]
 
 READERS: dict[str, Callable[[str], Contents | Formulation]] = {

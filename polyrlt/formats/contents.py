@@ -14,6 +14,7 @@ from flint import fmpz
 
 from polyrlt.algebra.numbers import rational
 from polyrlt.algebra.parse import as_names
+from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Sense, Variable
 from polyrlt.base.pace import spend
 from polyrlt.engines.cones import Cone
@@ -34,6 +35,7 @@ from polyrlt.rlt.products import Block
 from polyrlt.rlt.relaxation import Relaxation, products_of
 from polyrlt.symmetry.classes import Classes, FacetClass, rewriting_of, simplest_of
 from polyrlt.symmetry.forms import FacetForm, plain_parameters
+from polyrlt.symmetry.vertices import VertexClass, VertexClasses
 
 Integers = Sequence[str | int]
 ConeData = list[list[Integers] | Matrix]  # the rows, and the linear part
@@ -122,6 +124,17 @@ class ClassesData(TypedDict):
     complete: bool
     classes: list[ClassData]
     rewriting: NotRequired[RewritingData]
+
+
+class VertexClassesData(TypedDict):
+    """A class is its size and a row (t, t x), or (0, r) for a ray."""
+
+    variables: Sequence[str]
+    dimension: int
+    group_order: str | int
+    complete: bool
+    classes: list[tuple[str | int, Integers]]
+    lines: list[Integers]
 
 
 def _integers(entries: Sequence[int], text: bool) -> Integers:
@@ -326,3 +339,27 @@ def classes_from(saved: ClassesData) -> Classes:
         how = Rewriting(space, matrix(list(map(_whole, chosen["equations"])), space.width), eliminated, chosen["sense"])
     items = tuple(_class_from(item, how) for item in saved["classes"])
     return Classes(space.variables, saved["dimension"], _whole([saved["group_order"]])[0], items, saved["complete"])
+
+
+def vertex_classes_data(classes: VertexClasses) -> VertexClassesData:
+    space = Space(classes.variables)
+
+    def row(point: Point, is_direction: bool) -> Integers:
+        return _integers(space.homogeneous(point, int(not is_direction)).tolist(), text=True)
+
+    return {
+        "variables": classes.variables,
+        "dimension": classes.dimension,
+        "group_order": _integers([classes.group_order], text=True)[0],
+        "complete": classes.complete,
+        "classes": [(_integers([item.size], text=True)[0], row(item.point, item.is_ray)) for item in classes],
+        "lines": [row(line, is_direction=True) for line in classes.lines],
+    }
+
+
+def vertex_classes_from(saved: VertexClassesData) -> VertexClasses:
+    names, (order,) = _names(saved["variables"]), _whole([saved["group_order"]])
+    whole = (_whole([size, *row]) for size, row in saved["classes"])
+    items = tuple(VertexClass(Point.from_homogeneous(row, names), size, not row[0]) for size, *row in whole)
+    lines = tuple(Point.from_homogeneous(_whole(line), names) for line in saved["lines"])
+    return VertexClasses(names, saved["dimension"], order, items, lines, saved["complete"])

@@ -16,9 +16,10 @@ from polyrlt.models.model import Model, formulation_of, model_of
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.rlt.relaxation import Relaxation
 from polyrlt.symmetry.classes import Classes
+from polyrlt.symmetry.vertices import VertexClasses
 
-Saved = Model | Polyhedron | Relaxation | Classes | certificate.Certificate | Theorem
-VERSIONS = dict.fromkeys(["polyrlt-model", "polyrlt-relaxation", "polyrlt-classes"], (1, 2))  # a polyhedron has 1 alone
+Saved = Model | Polyhedron | Relaxation | Classes | VertexClasses | certificate.Certificate | Theorem
+VERSIONS = dict.fromkeys(["polyrlt-model", "polyrlt-relaxation", "polyrlt-classes"], (1, 2))  # the others have 1
 LOADERS: dict[str, Callable[..., Saved]] = {
     "polyrlt-model": lambda saved: contents.with_symbols(
         model_of(contents.model_from(saved), saved["name"]), saved.get("data")
@@ -26,6 +27,7 @@ LOADERS: dict[str, Callable[..., Saved]] = {
     "polyrlt-polyhedron": contents.polyhedron_from,
     "polyrlt-relaxation": contents.relaxation_from,
     "polyrlt-classes": contents.classes_from,
+    "polyrlt-vertex-classes": contents.vertex_classes_from,
 }
 
 
@@ -47,6 +49,8 @@ def write(subject: object) -> str:
         kind, content = "relaxation", contents.relaxation_data(subject, text=True)
     elif isinstance(subject, Classes):
         kind, content = "classes", contents.classes_data(subject, text=True)
+    elif isinstance(subject, VertexClasses):
+        kind, content = "vertex-classes", contents.vertex_classes_data(subject)
     else:
         raise InputError(
             f"JSON holds a model, a polyhedron, a relaxation, classes, a proof or a certificate, not {excerpt(subject)}"
