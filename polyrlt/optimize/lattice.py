@@ -13,23 +13,17 @@ from fractions import Fraction
 from math import ceil
 
 import numpy as np
-from flint import arb_mat, ctx, fmpz_mat
 
 from polyrlt.algebra.numbers import Rational, bits
 from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Polynomial
-from polyrlt.base.progress import Task, pulse
-from polyrlt.engines.linear import independent_rows, kernel, scaled_inverse
+from polyrlt.base.progress import Task
+from polyrlt.engines.linear import scaled_inverse
 from polyrlt.engines.lp import LinearProgram
 from polyrlt.engines.matrices import (
     Matrix,
-    from_flint,
-    magnitude,
-    primitive,
     product,
     shortest,
-    stack,
-    to_flint,
     vector,
 )
 from polyrlt.engines.solution import value_at
@@ -39,6 +33,7 @@ from polyrlt.models.fractional_powers import least_at
 from polyrlt.optimize.feasibility import Values
 from polyrlt.optimize.heuristics import nearest
 from polyrlt.optimize.nodes import over_intervals
+from polyrlt.polyhedra.lattice import reduced_basis
 from polyrlt.rlt.identities import Identities
 from polyrlt.rlt.products import Lifting
 from polyrlt.rlt.termwise import termwise_blocks
@@ -85,48 +80,6 @@ def _width(program: LinearProgram, row: Matrix) -> Fraction:
     return Fraction(0) if (point := program.minimize(-row).point) is None else value_at(row, point)
 
 
-def _weighted(rows: Matrix, widths: list[Fraction]) -> Matrix:
-    """Each row divided by its width, and all scaled up. Flat rows outweigh all the rest."""
-    digits, sizes = magnitude(rows).bit_length(), [bits(width) for width in widths if width] or [0]
-    flat = min(sizes) - 32 - digits * min(1 + widths.count(Fraction(0)), 20)
-    weights = [1 << (max(sizes) + 32 + digits - (bits(width) if width else flat)) for width in widths]
-    return rows.astype(object) * np.array(weights, dtype=object).reshape(-1, 1)
-
-
-def _across(vectors: Matrix, others: Matrix) -> Matrix:
-    """The parts of the rows `vectors` that are orthogonal to the rows `others`, nearly. They only steer."""
-    if not others.size or not vectors.size:
-        return vectors
-    gram = to_flint(product(others, others.T).astype(object) + np.eye(len(others), dtype=object))
-    before, ctx.prec = ctx.prec, 64 + 4 * max(magnitude(others), magnitude(vectors)).bit_length()
-    try:
-        shares = arb_mat(gram).solve(arb_mat(to_flint(product(others, vectors.T))), algorithm="approx")
-        along = [
-            int(entry.mid().floor().unique_fmpz() or 0) for entry in (shares.transpose() * to_flint(others)).entries()
-        ]
-    finally:
-        ctx.prec = before
-    return vectors.astype(object) - vector(along).reshape(vectors.shape)
-
-
-def _beside_identity(a: Matrix) -> fmpz_mat:
-    pulse()
-    return to_flint(np.hstack([a.astype(object), np.eye(len(a), dtype=object)]))
-
-
-def _basis(lines: Matrix) -> Matrix:
-    """A basis of the integer vectors whose first rows span the same space as the independent `lines`."""
-    count = len(lines)
-    # With the lines weighted heavily enough, a reduced basis begins with the integral functions that vanish on them.
-    weight = 2**32
-    while (reduced := from_flint(_beside_identity(weight * lines.T.astype(object)).lll()))[
-        : -count or None, :count
-    ].any():
-        weight *= weight
-    basis = scaled_inverse(reduced[::-1, count:]).T
-    return stack(from_flint(to_flint(basis[:count]).lll()), basis[count:]) if count else basis
-
-
 class Lattice:
     """For a model whose least value lies between `bound` and `value`. The `directions` come thinnest first."""
 
@@ -140,14 +93,8 @@ class Lattice:
             widths = [Fraction(0) if is_equation else _width(program, row) for row, is_equation in pairs]
         rows = dense[:, 1:]
         self._whole = whole = [j for j, domain in enumerate(formulation.domains.values()) if domain.integer]
-        lines = kernel(rows)
-        lines = lines[independent_rows(lines[:, whole])]
-        basis, count = _basis(primitive(lines[:, whole])), len(lines)
-
-        columns = _weighted(rows, widths).T
-        images = _across(product(basis[count:], columns[whole]), np.delete(columns, whole, axis=0))
-        change = from_flint(_beside_identity(images).lll())[:, images.shape[1] :]
-        basis = stack(basis[:count], product(change, basis[count:]))
+        basis, lines = reduced_basis(rows, widths, whole)
+        count = len(lines)
         self._forms = scaled_inverse(basis).T.astype(
             object
         )  # x is the sum of the basis, weighted by these functions of x
