@@ -7,6 +7,7 @@ for each variable, which stands in where no row is available and must end with m
 from __future__ import annotations
 
 from fractions import Fraction
+from functools import cached_property
 from operator import mul
 from typing import cast
 
@@ -42,16 +43,20 @@ class LinearProgram:
     ([2, 1, 0], {1: Fraction(1, 2), 2: Fraction(1, 2)})
     """
 
-    def __init__(self, system: System) -> None:
-        self.system, self.n = system, system.width - 1
-        self.proposer = FloatProgram(system)
+    def __init__(self, system: System, start: Matrix | None = None) -> None:
+        """With some rows to `start` from, exact pivots do all the work. That suits tiny programs in wide numbers."""
+        self.system, self.n, self._unaided = system, system.width - 1, start is not None
         pins = [([j], [1]) for j in range(1, system.width)]
         self._all = system + System.from_rows(pins, [False] * self.n, system.width)
         self._kinds = np.array([*system.is_equation.astype(int), *[PIN] * self.n], dtype=int)
         self._dense = self._all.dense() if len(self._all) * system.width < 2_000_000 else None
         self._changed = False
         self._shifts: dict[int, int] = {}
-        self._basis = np.arange(len(system), len(self._all))
+        self.basis = np.arange(len(system), len(self._all)) if start is None else start
+
+    @cached_property
+    def proposer(self) -> FloatProgram:
+        return FloatProgram(self.system)
 
     def change(self, row: int, kind: int = INEQUALITY, shift: int = 0) -> None:
         """Make a row an inequality or an equation with `shift` added to its constant, or switch it off."""
@@ -59,8 +64,9 @@ class LinearProgram:
         self._shifts.pop(row, None)
         if shift:
             self._shifts[row] = shift
-        constant = None if kind == OFF else int(self._rows(np.array([row]))[0, 0])
-        self.proposer.set_row(row, constant, kind == EQUATION)
+        if not self._unaided:
+            constant = None if kind == OFF else int(self._rows(np.array([row]))[0, 0])
+            self.proposer.set_row(row, constant, kind == EQUATION)
 
     def minimize(self, objective: Matrix, vertex: bool = False, until_negative: bool = False) -> Solution:
         """With `vertex`, an optimal point lies on a minimal face: it is a vertex if there are any.
@@ -68,6 +74,9 @@ class LinearProgram:
         With `until_negative`, a feasible point of negative value is returned as "feasible", without a proof.
         """
         cost = integral(objective)[1:].tolist()
+        if self._unaided:
+            self._start(None)
+            return self._reach_feasibility(cost) or self._descend(cost, vertex)
         hopeful = self.proposer.solve(objective[1:]) == "optimal" and not vertex and not self._changed
         if hopeful and until_negative and (point := self._guessed_negative(objective)) is not None:
             return Solution("feasible", point)
@@ -111,7 +120,7 @@ class LinearProgram:
         return values
 
     def _start(self, proposal: Matrix | None) -> None:
-        basis = self._basis if proposal is None else proposal
+        basis = self.basis if proposal is None else proposal
         basis = basis[self._kinds[basis] != OFF]
         try:
             if len(basis) == self.n:
@@ -125,12 +134,12 @@ class LinearProgram:
         rows = self._rows(basis)
         square = to_flint(rows[:, 1:])
         x, t = _solve(square, (-rows[:, 0]).tolist())
-        self._basis, self._square, self._point = basis, square, vector([t, *x])
+        self.basis, self._square, self._point = basis, square, vector([t, *x])
         self._slacks = self._values(self._point)
 
     def _pivot(self, position: int, row: int) -> None:
         pulse()
-        basis = self._basis.copy()
+        basis = self.basis.copy()
         basis[position] = row
         self._adopt(basis)
 
@@ -145,11 +154,11 @@ class LinearProgram:
             wrong = np.flatnonzero(((slacks < 0) & (kinds <= EQUATION)) | ((slacks > 0) & (kinds == EQUATION)))
             if not len(wrong):
                 return None
-            roles, basis = kinds[self._basis].tolist(), self._basis.tolist()
+            roles, basis = kinds[self.basis].tolist(), self.basis.tolist()
             if guide is None:
                 duals = self._in_basis(cost)[0]
                 kept = vector([max(y, 0) if role == INEQUALITY else 0 for y, role in zip(duals, roles)])
-                guide = product(self._rows(self._basis)[:, 1:].T, kept).tolist()
+                guide = product(self._rows(self.basis)[:, 1:].T, kept).tolist()
             row = int(wrong[np.abs(slacks[wrong]).argmax() if pivots < GREEDY_PIVOTS else 0])
             sign = 1 if slacks[row] < 0 else -1
             parts, scale = self._in_basis((sign * self._rows(np.array([row]))[0, 1:]).tolist())
@@ -169,7 +178,7 @@ class LinearProgram:
         pivots = 0
         while True:
             duals, scale = self._in_basis(cost)
-            roles, basis = self._kinds[self._basis].tolist(), self._basis.tolist()
+            roles, basis = self._kinds[self.basis].tolist(), self.basis.tolist()
             improving = [
                 (role != PIN, -abs(y) if pivots < GREEDY_PIVOTS else basis[i], i)
                 for i, (y, role) in enumerate(zip(duals, roles))

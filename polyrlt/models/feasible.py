@@ -169,7 +169,7 @@ def _slices(formulation: Formulation, most: int, effort: float, engine: Engine |
                 task.step()
 
 
-def _boxed(formulation: Formulation) -> tuple[Formulation, Matrix]:
+def boxed(formulation: Formulation) -> tuple[Formulation, Matrix]:
     """Bounds for unbounded integers, and the rays that lead beyond them.
 
     By Meyer's theorem the hull is that of the points within one integral step along each ray from the
@@ -195,12 +195,18 @@ def _boxed(formulation: Formulation) -> tuple[Formulation, Matrix]:
     return replace(formulation, domains=domains), whole.rays
 
 
+def confirm(formulation: Formulation, points: Matrix, check: Allowance) -> None:
+    """The last check of a model's points."""
+    for (i,) in check.sample(len(points)):
+        require(formulation.holds_at(formulation.space.point(points[i])), "a point does not satisfy the model")
+
+
 def generators(
     formulation: Formulation, most: int | None = None, effort: float = inf, engine: Engine | None = None
 ) -> Generated:
     """Feasible points and rays that generate the closed convex hull."""
     given, space, check = formulation, formulation.space, Allowance(0.03, 0.001)
-    formulation, beyond = _boxed(formulation.with_finite_integers)
+    formulation, beyond = boxed(formulation.with_finite_integers)
     points = [beyond[:0]]
     rays: dict[tuple[int, ...], Matrix] = {}
     try:
@@ -213,13 +219,14 @@ def generators(
         raise
     directions = vector(list(rays)).reshape(len(rays), space.width)
     found = stack(*points)
-    for (i,) in check.sample(len(found)):
-        require(given.holds_at(space.point(found[i])), "a point does not satisfy the model")
+    confirm(given, found, check)
     return Generated(found, directions, stack(beyond[:0], *rays.values()))
 
 
-def hull(formulation: Formulation, engine: Engine | None = None) -> Descriptions:
+def hull(
+    formulation: Formulation, engine: Engine | None = None, most: int | None = None, effort: float = inf
+) -> Descriptions:
     if not formulation.discrete and formulation.is_linear:
         return Descriptions(formulation.linear_part().system, None, engine)
-    found = generators(formulation, engine=engine)
+    found = generators(formulation, most, effort, engine)
     return Descriptions(None, Cone(stack(found.points, found.rays), found.rays[:0]), engine)

@@ -306,9 +306,18 @@ class Model(Drawable, Typeset):
         return Generators(formulation.space, feasible.generators(formulation).points)
 
     def hull(self, *, engine: Engine | None = None) -> Polyhedron:
-        """The closed convex hull of the feasible set."""
+        """The closed convex hull of the feasible set. Where integers have long ranges, the points are not listed.
+
+        >>> m = Model()
+        >>> x, y = m.integer("x", lower=0), m.integer("y", lower=0)
+        >>> m.add(3 * x + 7 * y <= 10000)
+        >>> len(m.hull().vertices)
+        6
+        """
+        from polyrlt.rlt import hull_oracle
+
         formulation = self._formulation
-        hull = polyhedron_of(formulation.space, feasible.hull(formulation, engine and checked("engine", engine)))
+        hull = polyhedron_of(formulation.space, hull_oracle.hull(formulation, engine and checked("engine", engine)))
         core_of(hull).origin, core_of(hull).owner = _origin(self.copy()), self._owner
         return hull
 

@@ -110,13 +110,15 @@ def orbit(vector: Matrix, symmetries: Sequence[Matrix], normal: Callable[[Matrix
     return matrix(list(found), len(vector))
 
 
-def hull_by_oracle(oracle: Oracle, space: Space, engine: Engine | None, symmetries: Sequence[Matrix]) -> Descriptions:
+def hull_by_oracle(
+    oracle: Oracle, space: Space, engine: Engine | None, symmetries: Sequence[Matrix], title: str = "projecting"
+) -> Descriptions:
     """The convex hull method of Lassez and Lassez.
 
     It grows a hull of known points from inside. Each of its facets is either confirmed by the oracle,
     or cut off by the point or ray that the oracle returns. Under symmetries, one answer serves a whole orbit.
     """
-    with Task("projecting, facets confirmed") as task:
+    with Task(f"{title}, facets confirmed") as task:
         frame = oracle.frame
         if not len(frame):
             return Descriptions(None, Cone(frame, frame), engine)

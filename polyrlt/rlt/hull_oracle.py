@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
-from math import ceil, inf
+from math import inf
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -13,44 +12,70 @@ import numpy as np
 from polyrlt.algebra.numbers import coprime
 from polyrlt.algebra.polynomial import Constraint, Polynomial
 from polyrlt.base.errors import LimitError
-from polyrlt.engines.matrices import Matrix, primitive, vector
-from polyrlt.engines.solution import value_at
+from polyrlt.base.options import Engine, settings
+from polyrlt.engines.audit import Allowance, require
+from polyrlt.engines.matrices import Matrix, primitive, product, vector
+from polyrlt.engines.solution import Solution, value_at
 from polyrlt.engines.tree import Node, Tree
+from polyrlt.models import feasible
 from polyrlt.models.defined_variables import without_defined
-from polyrlt.models.domain import Domain
-from polyrlt.models.feasible import generators
-from polyrlt.models.formulation import Formulation, Row
-from polyrlt.polyhedra.oracle import Lowest, Oracle
+from polyrlt.models.formulation import Formulation, Row, bound_rows
+from polyrlt.polyhedra.descriptions import Descriptions
+from polyrlt.polyhedra.integer_search import IntegerSearch
+from polyrlt.polyhedra.oracle import Generated, Lowest, Oracle
+from polyrlt.polyhedra.projection import hull_by_oracle
 from polyrlt.rlt.identities import Identities
-from polyrlt.rlt.node_program import BoxedProgram
+from polyrlt.rlt.node_program import Box, BoxedProgram
 from polyrlt.rlt.products import Lifting
 from polyrlt.rlt.termwise import termwise_blocks
 
 FEW_POINTS, FEW_SLICES, FEW_STEPS = 100_000, 2_000, 3_000_000
+LONG_RANGE, LATTICE_VARIABLES = 8, 20  # a lattice is searched if some integer has more values, and there are no more
+GROWN_BINARIES = 20  # each feasible choice of the binary variables has its own vertices, so more are hopeless
 
 
 class Searched(Oracle):
-    """The hull of a model whose linearization is exact once the discrete variables are legal."""
+    """The hull of a model whose linearization is exact once the discrete variables are legal.
 
-    def __init__(self, formulation: Formulation) -> None:
-        self.formulation = formulation = replace(formulation, objective=Polynomial())
-        self.width, self.names = formulation.space.width, formulation.discrete
-        self.lifting = Lifting(
-            formulation, termwise_blocks(formulation), Identities(formulation.domains), 10**9, "a search"
-        )
+    Unbounded integers need linear rows. If `deepest`, `below` prefers the lowest point, which is mostly a vertex.
+    """
+
+    def __init__(self, formulation: Formulation, deepest: bool = False) -> None:
+        self.formulation, self.deepest = replace(formulation, objective=Polynomial()), deepest
+        self.finite, self.rays = feasible.boxed(self.formulation)
+        self.width, domains = formulation.space.width, self.finite.domains
+        self.lifting = Lifting(self.finite, termwise_blocks(self.finite), Identities(domains), 10**9, "a search")
+        integers = {name: j for name, j in formulation.space.columns.items() if domains[name].integer}
+        integers = {name: j for name, j in integers.items() if domains[name].count > 1}  # the lifting drops the rest
+        is_long = any(domains[name].count > LONG_RANGE for name in integers)
+        self.whole = integers if is_long and len(integers) <= LATTICE_VARIABLES else {}  # the lattice's
+        self.names = [name for name in formulation.discrete if name not in self.whole]  # the tree's
         self.boxed = BoxedProgram(self.lifting, self.names)
 
-    def below(self, row: Matrix) -> Lowest | None:
+    def _relaxed(self, box: Box, objective: Matrix, hasty: bool) -> Solution:
+        """In the box, a least point whose lattice variables are whole. It may be missing unless it is negative."""
+        self.boxed.move_to(box)
+        if not self.whole:
+            return self.boxed.program.minimize(objective)
+        ends = [row.constraint for name, domain in box.items() for row in bound_rows(name, domain)]
+        system, whole = self.lifting.system + self.lifting.space.system(ends), list(self.whole.values())
+        if self.formulation.continuous and (ray := self.boxed.program.minimize(objective).ray) is not None:
+            return Solution("unbounded", IntegerSearch(0 * objective, whole).best(system), ray)
+        return Solution("feasible", IntegerSearch(objective, whole, Fraction(0), hasty).best(system))
+
+    def _below(self, row: Matrix, hasty: bool) -> Lowest | None:
+        for ray in self.rays[product(self.rays, row) < 0]:
+            return None if (start := self.any_point()) is None else Lowest(start, ray)
+        if any(domain.is_empty for domain in self.finite.domains.values()):
+            return None
         objective = np.zeros(self.lifting.space.width, dtype=row.dtype)
         objective[: self.width] = row
-        columns, domains = self.formulation.space.columns, self.formulation.domains
+        columns, domains = self.formulation.space.columns, self.finite.domains
         whole = all(domains[name].integer for name, j in columns.items() if row[j])
-        tree: Tree[Mapping[str, Domain], Lowest] = Tree(value=Fraction(0))
+        tree: Tree[Box, Lowest] = Tree(value=Fraction(0))
 
-        def relax(box: Mapping[str, Domain]) -> Node[Mapping[str, Domain], Lowest]:
-            self.boxed.move_to(box)
-            found = self.boxed.program.minimize(objective)
-            if found.point is None:
+        def relax(box: Box) -> Node[Box, Lowest]:
+            if (found := self._relaxed(box, objective, hasty)).point is None:
                 return Node(box, inf)
             bound = -inf if found.ray is not None else value_at(objective, found.point)
             point = self.formulation.space.point(found.point[: self.width])
@@ -58,7 +83,7 @@ class Searched(Oracle):
                 if name in box and value not in box[name]:
                     parts = [{**box, name: part} for part in box[name].around(value)]
                     # Each negative point will do, so all hopeful nodes tie and the search dives.
-                    return Node(box, -inf if (ceil(bound) if whole else bound) < 0 else inf, parts)
+                    return Node(box, -inf if bound < 0 and not (whole and bound > -1) else inf, parts)
             if bound < 0:
                 answer = (primitive(v[None, : self.width])[0] for v in (found.point, found.ray) if v is not None)
                 tree.offer(-inf, Lowest(*answer))
@@ -67,13 +92,17 @@ class Searched(Oracle):
         tree.search({name: domains[name] for name in self.names}, relax, lambda tree: False)
         return tree.solution
 
+    def below(self, row: Matrix) -> Lowest | None:
+        return self._below(row, hasty=not self.deepest)
+
     def lowest(self, row: Matrix) -> Lowest | None:
         best = self.below(-np.eye(1, self.width, dtype=np.int64)[0])
-        while best is not None and best.ray is None:
+        while best is not None:
             value = value_at(row, best.point)
-            if (better := self.below(vector(coprime([int(row[0]) - value, *row[1:].tolist()])))) is None:
+            if (better := self._below(vector(coprime([int(row[0]) - value, *row[1:].tolist()])), False)) is None:
                 break
-            best = better
+            if (best := better).ray is not None:
+                break
         return best
 
     def face(self, row: Matrix) -> Searched:
@@ -88,21 +117,55 @@ def is_exact_when_legal(formulation: Formulation, *more: Polynomial) -> bool:
     return all(len(rest) <= 1 and all(domain.is_bounded for domain in rest) for rest in others)
 
 
+def is_searchable(formulation: Formulation) -> bool:
+    """Whether `Searched` takes the model, once its integers have their derived bounds."""
+    bounded = formulation.with_finite_integers
+    is_finite = all(bounded.domains[name].count < inf for name in bounded.discrete)
+    return is_exact_when_legal(bounded) and (is_finite or formulation.is_linear)
+
+
+def _worth_listing(formulation: Formulation) -> float:
+    """How many points cost about as much as growing the hull; inf where that has no promise."""
+    domains = formulation.with_finite_integers.domains
+    counts = [domains[name].count for name in formulation.discrete]
+    if max(counts, default=0) <= 2 or counts.count(2) > GROWN_BINARIES or not is_searchable(formulation):
+        return inf
+    if max(counts) <= LONG_RANGE or len(counts) > LATTICE_VARIABLES:
+        return settings.max_points
+    return min(settings.max_points, (20 if without_defined(formulation)[0].continuous else 500) * 4 ** len(counts))
+
+
+def hull(formulation: Formulation, engine: Engine | None = None) -> Descriptions:
+    """From the list of points, or if general integers make that long, by Lassez's method on the search."""
+    if not formulation.discrete or (most := _worth_listing(formulation)) == inf:
+        return feasible.hull(formulation, engine)
+    try:
+        return feasible.hull(formulation, engine, int(most), 100 * most)
+    except LimitError:
+        check, oracle = Allowance(0.03, 0.01), Searched(formulation.with_finite_integers, deepest=True)
+    found = hull_by_oracle(oracle, formulation.space, engine, [], "growing the hull")
+    known = Generated.of(found.some_generators())
+    feasible.confirm(formulation, known.points, check)
+    relaxed = formulation.linear_part().system
+    require(not any(len(relaxed.violated(ray)) for ray in known.rays), "a ray leaves the model")
+    return found
+
+
 _oracles: WeakKeyDictionary[Formulation, Oracle] = WeakKeyDictionary()
 
 
 def oracle_of(formulation: Formulation) -> Oracle:
     """The hull of the feasible set; its facets are never enumerated."""
     if formulation not in _oracles:
-        bounded = formulation.with_finite_integers
         if not formulation.discrete and formulation.is_linear:
             _oracles[formulation] = formulation.linear_part()
-        elif not is_exact_when_legal(bounded) or any(bounded.domains[v].count == inf for v in bounded.discrete):
-            _oracles[formulation] = generators(formulation)
+        elif not is_searchable(formulation):
+            _oracles[formulation] = feasible.generators(formulation)
         else:
             try:
                 few = FEW_SLICES if without_defined(formulation)[0].continuous else FEW_POINTS
-                _oracles[formulation] = generators(formulation, few, FEW_STEPS)
+                few = int(min(few, _worth_listing(formulation)))
+                _oracles[formulation] = feasible.generators(formulation, few, min(FEW_STEPS, 1500 * few))
             except LimitError:
-                _oracles[formulation] = Searched(replace(bounded))
+                _oracles[formulation] = Searched(replace(formulation.with_finite_integers))
     return _oracles[formulation]
