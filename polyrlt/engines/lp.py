@@ -18,7 +18,7 @@ from polyrlt.base.progress import pulse
 from polyrlt.engines.highs import FloatProgram
 from polyrlt.engines.linear import independent_rows
 from polyrlt.engines.matrices import SAFE, Matrix, integral, magnitude, product, roomy, to_flint, vector
-from polyrlt.engines.safe_bounds import guessed_optimum, guessed_point
+from polyrlt.engines.safe_bounds import guessed_duals, guessed_optimum, guessed_point
 from polyrlt.engines.solution import Solution
 from polyrlt.engines.sparse import System
 
@@ -77,7 +77,10 @@ class LinearProgram:
         if self._unaided:
             self._start(None)
             return self._reach_feasibility(cost) or self._descend(cost, vertex)
-        hopeful = self.proposer.solve(objective[1:]) == "optimal" and not vertex and not self._changed
+        hopeful = self.proposer.solve(objective[1:]) == "optimal" and not vertex
+        if hopeful and self._changed and self.n > GUESS_COLUMNS and (guess := self._guessed_optimum(cost)):
+            return guess
+        hopeful &= not self._changed
         if hopeful and until_negative and (point := self._guessed_negative(objective)) is not None:
             return Solution("feasible", point)
         if hopeful and self.n > GUESS_COLUMNS and (guess := guessed_optimum(self.proposer, objective)):
@@ -97,6 +100,19 @@ class LinearProgram:
         slacks = self._values(point)[: len(self.system)]
         fits = slacks.min() >= 0 and not slacks[self.system.is_equation].any()
         return point if fits and len(slacks) - np.count_nonzero(slacks) >= self.n else None
+
+    def _guessed_optimum(self, cost: list[int]) -> Solution | None:
+        """HiGHS's point and multipliers in simple fractions, if they prove each other optimal on the changed rows."""
+        if (point := guessed_point(self.proposer.point())) is None or not (duals := guessed_duals(self.proposer)):
+            return None
+        slacks, kinds = self._values(point)[: len(self.system)], self._kinds[: len(self.system)]
+        weights, used = duals.weights, np.flatnonzero(duals.weights)
+        is_feasible = (slacks[kinds == INEQUALITY] >= 0).all() and not slacks[kinds == EQUATION].any()
+        is_signed = (weights[kinds == INEQUALITY] >= 0).all() and not weights[kinds == OFF].any()
+        fits = self.system.combination(weights)[1:].tolist() == [c * duals.denominator for c in cost]
+        if not (is_feasible and is_signed and fits) or slacks[used].any():
+            return None
+        return Solution("optimal", point, None, used.tolist(), weights[used].tolist(), duals.denominator)
 
     def _rows(self, indices: Matrix) -> Matrix:
         rows = self._all.dense(indices) if self._dense is None else self._dense[indices]

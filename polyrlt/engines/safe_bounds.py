@@ -83,16 +83,20 @@ def guessed_point(values: list[float]) -> Matrix | None:
     return np.array([t, *(round(t * value) for value in values)], dtype=np.int64)
 
 
+def guessed_duals(program: FloatProgram) -> Duals | None:
+    """HiGHS's last multipliers in simple fractions, for the unscaled rows and cost."""
+    size, scales = program.size, program.scales.tolist()
+    factors = {s: Fraction(size, s * min(size, 10**6)) for s in set(scales)}
+    return _nearby(_signed(program.system, program.duals()) * min(size, 10**6), [factors[s] for s in scales])
+
+
 def guessed_optimum(program: FloatProgram, objective: Matrix) -> Solution | None:
     """The exact optimum, if HiGHS's solution rounds to simple fractions that prove each other optimal."""
-    system, size = program.system, program.size
+    system = program.system
     primal = _nearby(np.array([1.0, *program.point()]), [Fraction(1)] * system.width)
     if primal is None or len(system.violated(primal.weights)):
         return None
-    dual = _nearby(
-        _signed(system, program.duals()) * min(size, 10**6),
-        [Fraction(size, s * min(size, 10**6)) for s in program.scales.tolist()],
-    )
+    dual = guessed_duals(program)
     free = [(-inf, inf)] * system.width
     if dual is None or lower_bound(system, objective, dual, free) != value_at(objective, primal.weights):
         return None
