@@ -9,16 +9,17 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from polyrlt.algebra.numbers import coprime
+from polyrlt.algebra.numbers import Rational, coprime
 from polyrlt.algebra.polynomial import Constraint, Polynomial
 from polyrlt.base.errors import LimitError
 from polyrlt.base.options import Engine, settings
 from polyrlt.engines.audit import Allowance, require
-from polyrlt.engines.matrices import Matrix, primitive, product, vector
+from polyrlt.engines.matrices import Matrix, no_rows, primitive, product, vector
 from polyrlt.engines.solution import Solution, value_at
 from polyrlt.engines.tree import Node, Tree
 from polyrlt.models import feasible
 from polyrlt.models.defined_variables import without_defined
+from polyrlt.models.domain import Domain
 from polyrlt.models.formulation import Formulation, Row, bound_rows
 from polyrlt.polyhedra.descriptions import Descriptions
 from polyrlt.polyhedra.integer_search import IntegerSearch
@@ -42,6 +43,9 @@ class Searched(Oracle):
 
     def __init__(self, formulation: Formulation, deepest: bool = False) -> None:
         self.formulation, self.deepest = replace(formulation, objective=Polynomial()), deepest
+        self.most_nodes: float = inf  # a longer search raises LimitError
+        self.symmetries = no_rows(formulation.space.width)  # permutations of the columns that keep the feasible set
+        self._products = [row.slack.variables for row in formulation.rows if not formulation.is_affine(row.slack)]
         self.finite, self.rays = feasible.boxed(self.formulation)
         self.width, domains = formulation.space.width, self.finite.domains
         self.lifting = Lifting(self.finite, termwise_blocks(self.finite), Identities(domains), 10**9, "a search")
@@ -63,6 +67,27 @@ class Searched(Oracle):
             return Solution("unbounded", IntegerSearch(0 * objective, whole).best(system), ray)
         return Solution("feasible", IntegerSearch(objective, whole, Fraction(0), hasty).best(system))
 
+    def _by_weight(self, row: Matrix) -> list[str]:
+        """The tree's variables, those first that matter most to the row, be it through a product."""
+        own = dict(zip(self.formulation.space.variables, map(abs, row[1:].tolist())))
+        weights = dict(own)
+        for names in self._products:
+            weights.update({name: weights[name] + sum(map(own.__getitem__, names)) for name in names})
+        return sorted(self.names, key=lambda name: -weights[name])
+
+    def _parts(self, box: Box, name: str, value: Rational, symmetries: Matrix) -> list[Box]:
+        """A binary variable is 1, or else all are 0 that could take its place (orbital branching)."""
+        if not len(symmetries) or not box[name].is_binary:
+            return [{**box, name: part} for part in box[name].around(value)]
+        variables, kinds = ("", *self.formulation.space.variables), dict[Domain | None, int]()
+        colours = np.array([kinds.setdefault(box.get(v), len(kinds)) for v in variables])
+        symmetries = symmetries[(colours[symmetries] == colours).all(axis=1)]
+        orbit = np.array([variables.index(name)])
+        while len(orbit) < len(orbit := np.union1d(orbit, symmetries[:, orbit])):
+            pass
+        zero, one = box[name].around(value)
+        return [{**box, name: one}, {**box, **{variables[j]: zero for j in orbit}}]
+
     def _below(self, row: Matrix, hasty: bool) -> Lowest | None:
         for ray in self.rays[product(self.rays, row) < 0]:
             return None if (start := self.any_point()) is None else Lowest(start, ray)
@@ -72,24 +97,28 @@ class Searched(Oracle):
         objective[: self.width] = row
         columns, domains = self.formulation.space.columns, self.finite.domains
         whole = all(domains[name].integer for name, j in columns.items() if row[j])
+        order, symmetries = self._by_weight(row), self.symmetries[(row[self.symmetries] == row).all(axis=1)]
         tree: Tree[Box, Lowest] = Tree(value=Fraction(0))
 
         def relax(box: Box) -> Node[Box, Lowest]:
             if (found := self._relaxed(box, objective, hasty)).point is None:
                 return Node(box, inf)
             bound = -inf if found.ray is not None else value_at(objective, found.point)
-            point = self.formulation.space.point(found.point[: self.width])
-            for name, value in point.items():
-                if name in box and value not in box[name]:
-                    parts = [{**box, name: part} for part in box[name].around(value)]
+            if bound >= 0 or (whole and bound > -1):
+                return Node(box, inf)
+            t, *x = found.point[: self.width].tolist()
+            for name in order:
+                value = Fraction(entry, t) if (entry := x[columns[name] - 1]) % t else entry // t
+                if value.denominator > 1 if box[name].integer else value not in box[name]:
                     # Each negative point will do, so all hopeful nodes tie and the search dives.
-                    return Node(box, -inf if bound < 0 and not (whole and bound > -1) else inf, parts)
-            if bound < 0:
-                answer = (primitive(v[None, : self.width])[0] for v in (found.point, found.ray) if v is not None)
-                tree.offer(-inf, Lowest(*answer))
+                    return Node(box, -inf, self._parts(box, name, value, symmetries))
+            answer = (primitive(v[None, : self.width])[0] for v in (found.point, found.ray) if v is not None)
+            tree.offer(-inf, Lowest(*answer))
             return Node(box, inf)
 
-        tree.search({name: domains[name] for name in self.names}, relax, lambda tree: False)
+        tree.search({name: domains[name] for name in self.names}, relax, lambda tree: len(tree.nodes) > self.most_nodes)
+        if not tree.is_exhausted:
+            raise LimitError(f"the search takes more than {self.most_nodes:,} nodes")
         return tree.solution
 
     def below(self, row: Matrix) -> Lowest | None:
@@ -107,7 +136,9 @@ class Searched(Oracle):
 
     def face(self, row: Matrix) -> Searched:
         tight = Row("face", Constraint(self.formulation.space.linear(row), "="))
-        return Searched(replace(self.formulation, rows=(*self.formulation.rows, tight)))
+        face = Searched(replace(self.formulation, rows=(*self.formulation.rows, tight)))
+        face.most_nodes, face.symmetries = self.most_nodes, self.symmetries[(row[self.symmetries] == row).all(axis=1)]
+        return face
 
 
 def is_exact_when_legal(formulation: Formulation, *more: Polynomial) -> bool:
