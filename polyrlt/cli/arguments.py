@@ -58,6 +58,7 @@ OPTIONS: dict[str, Option] = {
     "--rule": {"choices": RULES, "default": "auto", "help": "where to split a continuous range"},
     "--tree": {"metavar": "PICTURE", "help": "draw the search tree"},
     "--classes": {"action": "store_true", "help": "group the facets by symmetry"},
+    "--some": {"type": int, "metavar": "N", "help": "stop at N classes of a model's facets, and list no points"},
     "--vertex-classes": {"action": "store_true", "help": "group the vertices and rays by symmetry"},
     "--group": {"choices": ["affine", "coordinates", "none"], "default": "affine", "help": "which symmetries"},
     "--eliminate": {"metavar": "s,x5", "help": "write the facets without these variables, by means of the equations"},
@@ -79,7 +80,7 @@ OPTIONS: dict[str, Option] = {
 LEVEL = ("--level", "--factors", "--over")
 RELAXATION = (*LEVEL, "--degree")
 WRITTEN = ("--eliminate", "--nonnegative", "--sense")
-CLASSES = ("--classes", "--vertex-classes", "--group", "--checkpoint", "--scheduler")
+CLASSES = ("--classes", "--some", "--vertex-classes", "--group", "--checkpoint", "--scheduler")
 COMMON = ("--json", *(f"--{name.replace('_', '-')}" for name in SETTINGS))
 
 

@@ -10,6 +10,7 @@ from polyrlt.algebra.parse import as_constraints
 from polyrlt.base.errors import InputError
 from polyrlt.certificates import certificate
 from polyrlt.cli.output import STOPPED, Output, described, message, plain_data
+from polyrlt.cli.some_classes import hull_or_some_classes
 from polyrlt.facets.subject import Subject
 from polyrlt.facets.verdict import shown_level
 from polyrlt.formats import Contents, read, tex, write
@@ -107,7 +108,8 @@ def _vertex_classes(given: Namespace, polyhedron: Polyhedron) -> Output:
 
 def hull(given: Namespace) -> Output:
     """Facets and vertices of a polyhedron, or of the convex hull of a model's feasible set."""
-    polyhedron = as_polyhedron(_subject(given))
+    if isinstance(polyhedron := hull_or_some_classes(given, _subject(given)), Output):
+        return polyhedron
     if given.vertex_classes:
         return _vertex_classes(given, polyhedron)
     how = _rewriting(given, polyhedron)

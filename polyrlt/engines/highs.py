@@ -108,6 +108,26 @@ class FloatProgram:
         lower = -np.inf if constant is None else -_quotient(constant * unit, int(self.scales[row]))
         self.solver.changeRowBounds(row, lower, lower if is_equation else np.inf)
 
+    def confine(self, size: float) -> None:
+        """Bound each variable's size."""
+        ends = np.full(len(self.columns), size)
+        self.solver.changeColsBounds(len(ends), self.columns, -ends, ends)
+
+    def add_rows(self, rows: Matrix) -> None:
+        """Inequalities in floats, for a program that is not `even`, and whose basis and duals are not wanted."""
+        which, columns = np.nonzero(rows[:, 1:])
+        starts = np.searchsorted(which, np.arange(len(rows))).astype(np.int32)
+        entries, upper = rows[which, columns + 1], np.full(len(rows), np.inf)
+        self.solver.addRows(len(rows), -rows[:, 0], upper, len(which), starts, columns.astype(np.int32), entries)
+
+    @property
+    def added(self) -> int:
+        return self.solver.getNumRow() - len(self.system)
+
+    def drop_rows(self, added: Matrix) -> None:
+        """By their places among the rows that were added."""
+        self.solver.deleteRows(len(added), (len(self.system) + added).astype(np.int32))
+
     def solve(self, cost: Matrix, basis: bool = True) -> Status:
         """Minimise `cost`, divided by its `size`.
 

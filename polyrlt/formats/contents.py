@@ -101,7 +101,7 @@ class FormData(TypedDict):
 class ClassData(TypedDict):
     facet: ConstraintData
     size: str | int
-    vertices: int
+    vertices: int | None
     families: Sequence[str]
     # From version 2 on:
     covered: NotRequired[int | None]

@@ -19,7 +19,7 @@ from polyrlt.symmetry.classes import Classes
 from polyrlt.symmetry.vertices import VertexClasses
 
 Saved = Model | Polyhedron | Relaxation | Classes | VertexClasses | certificate.Certificate | Theorem
-VERSIONS = dict.fromkeys(["polyrlt-model", "polyrlt-relaxation", "polyrlt-classes"], (1, 2))  # the others have 1
+VERSIONS = {"polyrlt-model": (1, 2), "polyrlt-relaxation": (1, 2), "polyrlt-classes": (1, 2, 3)}  # the others have 1
 LOADERS: dict[str, Callable[..., Saved]] = {
     "polyrlt-model": lambda saved: contents.with_symbols(
         model_of(contents.model_from(saved), saved["name"]), saved.get("data")
@@ -56,6 +56,8 @@ def write(subject: object) -> str:
             f"JSON holds a model, a polyhedron, a relaxation, classes, a proof or a certificate, not {excerpt(subject)}"
         )
     version = 2 if "declared" in content or "data" in content or kind == "classes" else 1
+    if isinstance(subject, Classes) and any(item.vertices is None for item in subject):
+        version = 3
     return (
         json.dumps({"format": f"polyrlt-{kind}", "version": version, "sha256": _checksum(content), "content": content})
         + "\n"

@@ -150,8 +150,9 @@ def _slices(formulation: Formulation, most: int, effort: float, engine: Engine |
     for values in _assignments(grid, effort):
         if (count := count + len(values)) > most:
             raise LimitError(
-                f"the model has more than {most:,} feasible points. Checking an inequality and bounding need no "
-                "list of them; or raise the limit (options(max_points=...), --max-points)"
+                f"the model has more than {most:,} feasible points. Checking an inequality, bounding and some "
+                "classes of facets (some_classes, --classes --some N) need no list of them; or raise the limit "
+                "(options(max_points=...), --max-points)"
             )
         reserve(24 * count * space.width, "the list of feasible points")
         if len(continuous) == 1:

@@ -57,6 +57,7 @@ if TYPE_CHECKING:
     from polyrlt.rlt.hierarchy import Hierarchy
     from polyrlt.rlt.products import Size
     from polyrlt.rlt.relaxation import Relaxation
+    from polyrlt.symmetry.classes import Classes
 
 
 @timed
@@ -320,6 +321,26 @@ class Model(Drawable, Typeset):
         hull = polyhedron_of(formulation.space, hull_oracle.hull(formulation, engine and checked("engine", engine)))
         core_of(hull).origin, core_of(hull).owner = _origin(self.copy()), self._owner
         return hull
+
+    def some_classes(self, count: int | None = None, *, time_limit: float | None = None) -> Classes:
+        """Classes of facets of the hull, without its points, for a model that is too large for `hull().classes()`.
+
+        Each facet is proved, but the list is never known to be complete. The group is that of the rows: it permutes
+        the variables, and may turn x into 1 - x. The search also ends once it has long found nothing new.
+
+        count: stop at this many classes; by default 10, unless there is a time limit.
+        time_limit: seconds, after which the classes found are returned.
+
+        >>> from polyrlt.problems import StableSet
+        >>> StableSet(4).some_classes(2)
+        INCOMPLETE: at least 5 facets in 2 classes under a group of order 24 (dimension 4)
+        class  size  family  facet
+            1     4  bound   x1 >= 0
+            2     1  ?       x1 + x2 + x3 + x4 <= 1
+        """
+        from polyrlt.facets.sampling import some_classes
+
+        return some_classes(self._formulation, count, time_limit)
 
     def formulas(self, *, eliminate: Variables = ()) -> Formulas:
         """The hull's facets in the symbols of `data`, and conditions under which that list is proved to be the hull.

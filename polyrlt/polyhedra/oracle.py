@@ -78,8 +78,12 @@ class Oracle:
                 if new is None:
                     equations = stack(equations, row[None])
                 else:
-                    found = stack(found, new.generator[None])
+                    found = self.spanning(stack(found, new.generator[None]))
                 task.step(new is not None)
+        return found
+
+    def spanning(self, found: Matrix) -> Matrix:
+        """These independent points and rays, and any more that come cheaply with the last."""
         return found
 
     @property

@@ -34,12 +34,13 @@ class FacetClass(Drawable, Typeset):
 
     facet: a family's own member if the class is explained; else, if possible, neither a bound nor a row of the model.
     covered: how many of the facets the families give; None where that is not known, as in a file of version 1.
+    vertices: None for a class that was found without the points.
     family, parameters: where `facet` comes from.
     """
 
     facet: Constraint
     size: int
-    vertices: int
+    vertices: int | None
     families: tuple[str, ...] = ()
     _symmetry: Symmetry | None = None
     _: KW_ONLY
@@ -63,7 +64,9 @@ class FacetClass(Drawable, Typeset):
     def members(self) -> Facets:
         """All facets of the class."""
         if self._symmetry is None:
-            raise InputError("this class was saved without its group; use polyhedron.symmetry().orbit(facet)")
+            raise InputError(
+                "this class was saved or found without its polyhedron; use polyhedron.symmetry().orbit(facet)"
+            )
         return rewritten(self._symmetry.orbit(self.facet), _chosen(self))
 
     def eliminate(self, variables: Variables = ()) -> FacetClass:
@@ -226,6 +229,7 @@ class Classes(Drawable, Tabular, Sequence[FacetClass]):
         below = [_rows_beneath(item, forms) for item in paced(self.items)]
         everything = [*rows, *(row for part in below for row in part)]
         wanted = {
+            "vertices": all(item.vertices is not None for item in self.items),
             "family": any(item.families for item in self.items),
             "covered": any(map(_is_partial, self.items)),
             "parameters": any(row.get("parameters") for row in everything),
