@@ -16,6 +16,7 @@ from flint import fmpz, nmod_mat
 from polyrlt.base.progress import pulse, reserve
 from polyrlt.engines.linear import independent_rows, scaled_inverse
 from polyrlt.engines.matrices import Matrix, blocks, magnitude, product, roomy
+from polyrlt.symmetry.bliss import Graph
 from polyrlt.symmetry.permutations import PermutationGroup
 
 
@@ -30,15 +31,10 @@ class Automorphisms(NamedTuple):
 
 def graph_automorphisms(colours: Sequence[int], edges: Matrix, count: int, label: bool = False) -> Automorphisms:
     """The action on the first `count` nodes, which must determine the rest."""
-    import igraph
-
-    graph = igraph.Graph(n=len(colours), edges=edges.tolist())
-    generators = [np.array(g[:count]) for g in graph.automorphism_group(color=colours)]
-    order = int(graph.count_automorphisms(color=colours)) if generators else 1
-    position = graph.canonical_permutation(color=colours) if label else range(len(colours))
-    if label:  # igraph has changed the direction of this permutation; it is the one that permute_vertices takes
-        graph.vs["old"] = list(range(len(colours)))
-        position = graph.permute_vertices(position).vs["old"]
+    graph = Graph(len(colours), edges.tolist())
+    generators = [np.array(g[:count]) for g in graph.generators(colours)]
+    order = graph.order(colours) if generators else 1
+    position = graph.labelling(colours) if label else range(len(colours))
     return Automorphisms(generators, order, np.array([node for node in position if node < count]))
 
 

@@ -15,6 +15,7 @@ import numpy as np
 
 from polyrlt.base.progress import pulse, reserve
 from polyrlt.engines.matrices import Matrix
+from polyrlt.symmetry.bliss import Graph
 from polyrlt.symmetry.permutations import components, inverse
 
 
@@ -73,12 +74,10 @@ class MultisetOrbits:
     """
 
     def __init__(self, colours: Sequence[int], edges: Sequence[Sequence[int]]) -> None:
-        import igraph
-
-        self._colours, self._graph = list(colours), igraph.Graph(n=len(colours), edges=edges)
+        self._colours, self._graph = list(colours), Graph(len(colours), edges)
         self._identity = np.arange(len(colours), dtype=np.int32)
         self._elements: dict[bytes, Matrix] = {}
-        self.order = int(self._graph.count_automorphisms(color=self._colours))
+        self.order = self._graph.order(self._colours)
         self.empty = Orbit((), Stabilizer(self.order, self._identity, lambda: self._automorphisms(())))
 
     def _automorphisms(self, members: Sequence[int]) -> list[Matrix]:
@@ -87,7 +86,7 @@ class MultisetOrbits:
         colours = self._colours.copy()
         for node, copies in marks.items():
             colours[node] = palette.setdefault((colours[node], copies), len(colours) + len(palette))
-        return [self._kept(np.array(g, dtype=np.int32)) for g in self._graph.automorphism_group(color=colours)]
+        return [self._kept(np.array(g, dtype=np.int32)) for g in self._graph.generators(colours)]
 
     def _kept(self, element: Matrix) -> Matrix:
         """A small group has few elements, and each is held once."""
