@@ -54,7 +54,7 @@ class Search:
                 task.step()
         self.found = self.polytope.distinct([matrix(facets, len(points))])
         self.check.slacks(stacked(self.found.values(), len(points)), points, least=len(self.found))
-        done = set(packed(self.polytope.group.canonical(unpacked(treated, len(points))[:, back]).sets))
+        done = set(self.polytope.keys(unpacked(treated, len(points))[:, back]).names)
         self.waiting = {key: orbit for key, orbit in self.found.items() if key not in done}
 
     def record(self, facets: Iterable[Matrix], treated: Sequence[bytes] = ()) -> int:
@@ -68,8 +68,8 @@ class Search:
             del self.waiting[key]
         if self.checkpoint is not None:
             order, count = self.polytope.automorphisms.labelling, len(self.polytope.points)
-            parts = (packed(unpacked(keys, count)[:, order]) for keys in (treated, list(new)))
-            self.checkpoint.append(self.name, *parts)
+            parts = (stacked(map(self.found.__getitem__, keys), count)[:, order] for keys in (treated, new))
+            self.checkpoint.append(self.name, *(packed(part == 0) for part in parts))
         return len(new)
 
     def excess(self, orbit: Orbit) -> int:
@@ -155,7 +155,7 @@ class Decomposition:
             orbit_sizes(sizes, direct[index].automorphisms.order)
             self._deposit(direct[index], facets, sizes)
         for key, face, own in zip(keys, faces, owns):
-            ridges, facet = self._ridges(own, search, face.members), search.waiting[key].slacks
+            ridges, facet = self._ridges(own, search, search.waiting[key]), search.waiting[key].slacks
             parts = blocks(len(ridges), len(facet), budget=300_000)
             search.record((flip(facet, face.extended(ridges[part][:, face.basis])) for part in parts), treated=[key])
 
@@ -164,7 +164,7 @@ class Decomposition:
         reserve(self._banked_bytes, "the bank of solved faces")
         self._bank[polytope.shape] = (polytope, facets, sizes)
 
-    def _ridges(self, own: Polytope, parent: Search, members: Matrix) -> Matrix:
+    def _ridges(self, own: Polytope, parent: Search, facet: Orbit) -> Matrix:
         """The facets of a heavy facet, one from each orbit of its stabiliser."""
         if own.shape not in self._bank:
             parent.inner = inner = Search(own, own.shape, self.checkpoint, parent.check, self._always)
@@ -173,7 +173,7 @@ class Decomposition:
             self._deposit(own, stacked(orbits, len(own.points)), [orbit.size for orbit in orbits])
         twin, facets, sizes = self._bank[own.shape]
         order = twin.automorphisms.labelling[inverse(own.automorphisms.labelling)]
-        return split(facets, sizes, twin.group, parent.polytope.group.stabilizer(members, restricted=True), order)
+        return split(parent.polytope, facet, twin, order, facets, sizes)
 
 
 def _is_direct(polytope: Polytope) -> bool:

@@ -25,8 +25,8 @@ class Automorphisms(NamedTuple):
     order: int
     labelling: Matrix  # the points in an order that isomorphic inputs share
 
-    def group(self) -> PermutationGroup:
-        return PermutationGroup.generated(self.generators, len(self.labelling), self.order)
+    def group(self, probes: Matrix | None = None) -> PermutationGroup:
+        return PermutationGroup.generated(self.generators, len(self.labelling), self.order, probes)
 
 
 def graph_automorphisms(colours: Sequence[int], edges: Matrix, count: int, label: bool = False) -> Automorphisms:

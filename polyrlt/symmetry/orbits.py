@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from polyrlt.engines.linear import reduced
-from polyrlt.engines.matrices import Matrix, narrow, primitive, stack
+from polyrlt.engines.matrices import Matrix, magnitude, narrow, primitive, stack
 from polyrlt.symmetry.discovery import Automorphisms
 from polyrlt.symmetry.gift_wrapping import Face, compact, flip
-from polyrlt.symmetry.permutations import PermutationGroup, packed
+from polyrlt.symmetry.permutations import MOST_PROBES, MOST_SUM, Keys, PermutationGroup, packed, rearrangements
 
 
 class Orbit(NamedTuple):
@@ -36,7 +36,24 @@ class Polytope:
 
     @cached_property
     def group(self) -> PermutationGroup:
-        return self.automorphisms.group()
+        return self.automorphisms.group(self._probes())
+
+    def _probes(self) -> Matrix | None:
+        """The coordinates and their images, as functions on the points, if those are few."""
+        points, most = self.points, min(len(self.points) // 2, MOST_PROBES)
+        if most < points.shape[1] or self.automorphisms.order == 1 or magnitude(points) * len(points) >= MOST_SUM:
+            return None
+        probes = (columns := compact(points).T)[:0]
+        for column in columns:
+            if not (probes == column).all(axis=1).any():
+                if (orbit := rearrangements(column, self.automorphisms.generators, most - len(probes))) is None:
+                    return None
+                probes = np.concatenate([probes, orbit])
+        return probes if len(probes) <= most else None
+
+    def keys(self, sets: Matrix) -> Keys:
+        """Sets of points with one key span equivalent faces, and equivalent faces have one key."""
+        return self.group.keys(self.group.sums(sets))
 
     @cached_property
     def shape(self) -> str:
@@ -48,12 +65,12 @@ class Polytope:
         return {name: value for name, value in vars(self).items() if name != "group"}
 
     def distinct(self, facets: Iterable[Matrix], known: Container[bytes] = ()) -> dict[bytes, Orbit]:
-        """One facet from each orbit that the blocks of facets meet, by canonical image; not the `known` ones."""
+        """One facet from each orbit that the blocks of facets meet, by its key; not the `known` ones."""
         found: dict[bytes, Orbit] = {}
         for block in facets:
-            tight = block == 0
-            images = self.group.canonical(tight)
-            fresh = {key: i for i, key in enumerate(packed(images.sets)) if key not in found and key not in known}
+            block = block[list({name: i for i, name in enumerate(packed(block == 0))}.values())]
+            images = self.keys(tight := block == 0)
+            fresh = {key: i for i, key in enumerate(images.names) if key not in found and key not in known}
             rows = list(fresh.values())
             slacks, weights = compact(primitive(narrow(block[rows]))), tight[rows].sum(axis=1).tolist()
             found.update(zip(fresh, map(Orbit, slacks, map(images.sizes, rows), weights)))
@@ -83,25 +100,28 @@ def all_facets(polytope: Polytope) -> tuple[Matrix, list[int]]:
 
 
 def split(
-    facets: Matrix, sizes: Sequence[int], group: PermutationGroup, subgroup: PermutationGroup, order: Matrix
+    polytope: Polytope, facet: Orbit, twin: Polytope, order: Matrix, ridges: Matrix, sizes: Sequence[int]
 ) -> Matrix:
-    """From one facet in each orbit of a group, one in each orbit of a subgroup.
+    """From one ridge of a facet in each orbit of the facet's own group, one in each orbit of its stabiliser.
 
-    Point i of the subgroup is point `order[i]` of the group. Images are drawn at random, until the sizes of
-    the orbits met add up to those of the large ones; so chance affects the time alone.
+    The ridges are given as facets of `twin`, whose point `order[i]` is the facet's point i. Images are drawn at random,
+    until the sizes of the orbits met add up to those of the large ones; so chance affects the time alone.
     """
-    if subgroup.order == group.order:
-        return facets[:, order]
-    missing, seen, parts = np.array(sizes, dtype=object), set(), []
-    elements = group.random_elements()
-    while len(waiting := np.flatnonzero(missing)):
+    group, members = polytope.group, facet.slacks == 0
+    if twin.automorphisms.order * facet.size == group.order:
+        return ridges[:, order]
+    missing, seen, parts = np.array(sizes, dtype=object) * facet.size, set(), []
+    elements, whole = twin.group.random_elements(), group.sums(members[None])[0]
+    while len(waiting := np.flatnonzero(missing)[:20_000]):
         draws = [next(elements)[order] for _ in range(max(1, 200 // len(waiting)))]
-        images = np.concatenate([facets[waiting][:, g] for g in draws])
-        found, fresh = subgroup.canonical(images == 0), []
-        for i, key in enumerate(packed(found.sets)):
+        images = np.concatenate([ridges[waiting][:, g] for g in draws])
+        sets = np.zeros((len(images), len(members)), dtype=bool)
+        sets[:, members] = images == 0
+        pairs, fresh = group.keys(group.sums(sets), beside=whole), []
+        for i, key in enumerate(pairs.names):
             if key not in seen:
                 seen.add(key)
                 fresh.append(i)
-                missing[waiting[i % len(waiting)]] -= found.sizes(i)
+                missing[waiting[i % len(waiting)]] -= pairs.sizes(i)
         parts.append(images[fresh])
     return np.concatenate(parts)

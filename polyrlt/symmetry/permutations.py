@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
-from math import prod
+from math import inf, prod
 from random import Random
 from typing import NamedTuple
 
@@ -16,6 +16,9 @@ from polyrlt.base.progress import pulse, reserve
 from polyrlt.engines.dispatch import kernels_for
 from polyrlt.engines.matrices import Matrix
 from polyrlt.symmetry import kernels
+
+MOST_SUM = 2**20  # no sum of a probe reaches this, and
+MOST_PROBES = 1000  # so a pair of them fits 32 bits
 
 
 def inverse(permutation: Matrix) -> Matrix:
@@ -39,15 +42,35 @@ def components(count: int, maps: Sequence[Matrix]) -> Matrix:
             return labels
 
 
+def row_bytes(rows: Matrix) -> list[bytes]:
+    """Rows of machine integers as dictionary keys."""
+    return np.ascontiguousarray(rows).view(f"V{rows.shape[1] * rows.itemsize}").ravel().tolist()
+
+
 def packed(sets: Matrix) -> list[bytes]:
     """Rows of flags as dictionary keys."""
-    rows = np.ascontiguousarray(np.packbits(sets, axis=1))
-    return rows.view(f"V{rows.shape[1]}").ravel().tolist()
+    return row_bytes(np.packbits(sets, axis=1))
 
 
 def unpacked(keys: Sequence[bytes], degree: int) -> Matrix:
     rows = np.frombuffer(b"".join(keys), dtype=np.uint8).reshape(len(keys), (degree + 7) // 8)
     return np.unpackbits(rows, axis=1, count=degree).astype(bool)
+
+
+def rearrangements(vector: Matrix, generators: Sequence[Matrix], most: float = inf) -> Matrix | None:
+    """The orbit of a vector of machine integers, unless it has more than `most` members."""
+    seen, fresh = {vector.tobytes()}, vector[None]
+    found = [fresh]
+    while len(fresh) and generators:
+        images = np.concatenate([fresh[:, g] for g in generators])
+        new = {key: i for i, key in enumerate(row_bytes(images)) if key not in seen}
+        seen.update(new)
+        found.append(fresh := images[list(new.values())])
+        if len(seen) > most:
+            return None
+        reserve(24 * len(seen) * len(vector), "listing an orbit")
+        pulse()
+    return np.concatenate(found)
 
 
 class _Level:
@@ -89,8 +112,18 @@ class Images(NamedTuple):
     sizes: Callable[[int], int]
 
 
+class Keys(NamedTuple):
+    """Of several vectors: names that are equal exactly within an orbit, and the sizes of the orbits."""
+
+    names: list[bytes]
+    sizes: Callable[[int], int]
+
+
 class PermutationGroup:
     """The Schreier-Sims method stops exactly when the chain has reached the known `order`.
+
+    `probes` are functions on the points, if there are few that the group permutes and that tell the points apart. The
+    chain is then based on them, which keeps it short, and linear in the number of points.
 
     >>> square = PermutationGroup.generated([np.array([1, 2, 3, 0]), np.array([0, 3, 2, 1])], 4, order=8)
     >>> found = square.canonical(np.array([[1, 1, 0, 0], [0, 1, 1, 0], [1, 0, 1, 0]], dtype=bool))
@@ -98,36 +131,44 @@ class PermutationGroup:
     (2, 4, 2)
     """
 
-    def __init__(self, elements: Iterator[Matrix], degree: int, order: int, within: Matrix | None = None) -> None:
-        """With `within`, an invariant set of points, this is the action on that set, renumbered."""
-        self.identity = np.arange(degree, dtype=np.int16 if degree < 2**15 else np.int32)
+    def __init__(self, elements: Iterator[Matrix], degree: int, order: int, probes: Matrix | None = None) -> None:
+        self.degree, self.probes = degree, probes
+        self._first = 0 if probes is None else len(probes)  # the chain permutes the probes, followed by the points
+        whole = np.arange(self._first + degree, dtype=np.int16 if self._first + degree < 2**15 else np.int32)
+        self.identity = whole[:degree]
         self._levels: list[_Level] = []
         self.generators: list[Matrix] = []
-        allowed = np.ones(degree, dtype=bool) if within is None else within
-        unseen = {self.identity.tobytes()}  # elements that fix `within` pointwise
-        while self.order * len(unseen) < order:
-            residue, depth = self._sift(element := next(elements).astype(self.identity.dtype))
-            moved = np.flatnonzero((residue != self.identity) & allowed)
-            if not len(moved):
-                unseen.add(residue.tobytes())
+        while self.order < order:
+            element = next(elements).astype(whole.dtype)
+            residue, depth = self._sift(self._with_probes(element))
+            if not len(moved := np.flatnonzero(residue != whole)):
                 continue
             if depth == len(self._levels):
-                self._levels.append(_Level(int(moved[0]), self.identity))
+                self._levels.append(_Level(int(moved[0]), whole))
             for level in self._levels[: depth + 1]:
                 level.extend(residue)
             self.generators.append(element)
             pulse()
-        if within is not None:
-            self._restrict(within)
-        self.degree = len(self.identity)
 
     @staticmethod
-    def generated(generators: Sequence[Matrix], degree: int, order: int) -> PermutationGroup:
-        return PermutationGroup(_shuffled_products(generators), degree, order)
+    def generated(
+        generators: Sequence[Matrix], degree: int, order: int, probes: Matrix | None = None
+    ) -> PermutationGroup:
+        return PermutationGroup(_shuffled_products(generators), degree, order, probes)
 
     @property
     def order(self) -> int:
         return prod(len(level.moves) for level in self._levels)
+
+    @cached_property
+    def _probe_numbers(self) -> dict[bytes, int]:
+        return {} if self.probes is None else {name: j for j, name in enumerate(row_bytes(self.probes))}
+
+    def _with_probes(self, element: Matrix) -> Matrix:
+        if self.probes is None:
+            return element
+        images = [self._probe_numbers[name] for name in row_bytes(self.probes[:, inverse(element)])]
+        return np.concatenate([images, element + self._first]).astype(element.dtype)
 
     def _sift(self, element: Matrix) -> tuple[Matrix, int]:
         for depth, level in enumerate(self._levels):
@@ -136,29 +177,22 @@ class PermutationGroup:
             element = move[element]
         return element, len(self._levels)
 
-    def _restrict(self, within: Matrix) -> None:
-        number = (np.cumsum(within) - 1).astype(self.identity.dtype)
-        for level in self._levels:
-            level.moves = {int(number[point]): number[move[within]] for point, move in level.moves.items()}
-            level.generators = [(number[element[within]], []) for element, _ in level.generators]
-            level.base = int(number[level.base])
-        self.generators = [number[element[within]] for element in self.generators]
-        self.identity = number[within]
-
     @cached_property
     def moves(self) -> Matrix:
         """The elements that the chain holds, level after level."""
-        return np.array([self.identity, *(move for level in self._levels for move in level.moves.values())])[1:]
+        return self._chain[0][:, self._first :] - self._first if self._first else self._chain[0]
 
     @cached_property
     def _chain(self) -> tuple[Matrix, Matrix, Matrix, Matrix]:
+        degree = self._first + self.degree
+        moves = [move for level in self._levels for move in level.moves.values()]
         sources = np.array([point for level in self._levels for point in level.moves], dtype=np.int64)
         starts = np.cumsum([0, *(len(level.moves) for level in self._levels)])
-        random = Random(0)
-        noise = np.array([random.getrandbits(40) for _ in range(self.degree)], dtype=np.int64)
+        noise = np.frombuffer(Random(0).randbytes(4 * degree), dtype="<u4").astype(np.int64) >> 8
         below = [[element for element, _ in level.generators] for level in self._levels[1:]]
-        weights = [noise[components(self.degree, generators)] for generators in below] + [noise, noise]
-        return self.moves, sources, starts, np.array(weights[: len(starts)])
+        weights = [noise[components(degree, generators)] for generators in below] + [noise, noise]
+        table = np.array(moves, dtype=self.identity.dtype).reshape(-1, degree)
+        return table, sources, starts, np.array(weights[: len(starts)])
 
     def element(self, path: Sequence[int] | Matrix) -> Matrix:
         result = self.identity
@@ -174,17 +208,42 @@ class PermutationGroup:
 
     def canonical(self, sets: Matrix) -> Images:
         """Two sets have the same canonical image exactly if an element takes one to the other."""
+        found = self._least(sets if self.probes is None else np.hstack([self.sums(sets), sets]))
+        return found._replace(sets=found.sets[:, self._first :] != 0)
+
+    def sums(self, sets: Matrix) -> Matrix:
+        """For each set, the probes' sums over it; without probes, the set itself."""
+        if self.probes is None:
+            return sets
+        return (sets.astype(np.float32) @ self._float_probes).astype(np.int32)  # exact, by `MOST_SUM`
+
+    @cached_property
+    def _float_probes(self) -> Matrix:
+        assert self.probes is not None
+        return self.probes.T.astype(np.float32)
+
+    def keys(self, sums: Matrix, beside: Matrix | None = None) -> Keys:
+        """Of `sums`; with `beside`, of the pairs that each makes with that one, whose set contains all theirs."""
+        if beside is not None and self.probes is not None:
+            sums = sums + np.unique(beside, return_inverse=True)[1] * 2 * MOST_SUM
+        elif beside is not None:
+            sums = sums.astype(np.int8) + beside
+        images, _, sizes = self._least(sums)
+        return Keys(row_bytes(images.astype(np.int8) if self.probes is None else images), sizes)
+
+    def _least(self, vectors: Matrix) -> Images:
         parts: list[list[Matrix]] = []
-        done, room, cost = 0, 64, 8 * len(self.moves) * self.degree // 10 + self.degree
-        run = kernels_for(kernels, len(sets) * cost)
-        while done < len(sets) or not parts:
-            batch = np.ascontiguousarray(sets[done : done + max(1, 100_000_000 // (cost * room // 64))])
-            finished, *results = run.canonical_images(batch, *self._chain, room)
+        done, room, width = 0, 64, vectors.shape[1]
+        cost = 8 * len(self._chain[0]) * width // 10 + width
+        run = kernels_for(kernels, len(vectors) * cost)
+        while done < len(vectors) or not parts:
+            batch = vectors[done : done + max(1, 100_000_000 // (cost * room // 64))]
+            finished, *results = run.canonical_images(np.ascontiguousarray(batch, dtype=np.int32), *self._chain, room)
             parts.append([result[:finished] for result in results])
             done += finished
             if finished < len(batch):
                 room *= 4
-                reserve(room * (10 * self.degree + 400), "comparing facets under this group")
+                reserve(room * (16 * width + 400), "comparing facets under this group")
                 run = kernels_for(kernels, room * cost)
             pulse()
         images, paths, residues, estimates = (np.concatenate(column) for column in zip(*parts))
@@ -204,8 +263,8 @@ class PermutationGroup:
         images, paths, _ = self.canonical(np.array([first, second]))
         return inverse(self.element(paths[1]))[self.element(paths[0])] if (images[0] == images[1]).all() else None
 
-    def stabilizer(self, members: Matrix, restricted: bool = False) -> PermutationGroup:
-        """The elements that keep a set; `restricted`, as they act on a facet's own points."""
+    def stabilizer(self, members: Matrix) -> PermutationGroup:
+        """The elements that keep a set."""
         own = self.canonical(members[None])
         home = inverse(self.element(own.paths[0]))
 
@@ -213,17 +272,11 @@ class PermutationGroup:
             for g in self.random_elements():
                 yield home[self.element(self.canonical(members[None, inverse(g)]).paths[0])[g]]
 
-        return PermutationGroup(elements(), self.degree, self.order // own.sizes(0), members if restricted else None)
+        return PermutationGroup(elements(), self.degree, self.order // own.sizes(0), self.probes)
 
     def orbit(self, vector: Matrix) -> Matrix:
         """All rearrangements of a vector of values on the points."""
-        seen, fresh = {tuple(vector.tolist())}, vector[None]
-        found = [fresh]
-        while len(fresh) and self.generators:
-            images = np.concatenate([fresh[:, g] for g in self.generators])
-            new = {key: i for i, key in enumerate(map(tuple, images.tolist())) if key not in seen}
-            seen.update(new)
-            found.append(fresh := images[list(new.values())])
-            reserve(24 * len(seen) * self.degree, "listing an orbit")
-            pulse()
-        return np.concatenate(found)
+        values, ranks = np.unique(vector, return_inverse=True)
+        found = rearrangements(ranks.astype(np.min_scalar_type(len(values))), self.generators)
+        assert found is not None
+        return values[found]
