@@ -7,96 +7,23 @@ faces are banked by their shape.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
 from itertools import accumulate
 
-from polyrlt.algebra.notation import counted
-from polyrlt.base.errors import InputError
-from polyrlt.base.progress import Task, pulse, reserve
-from polyrlt.engines.audit import ALWAYS, Audit, orbit_sizes, require, well_formed
-from polyrlt.engines.matrices import Matrix, blocks, matrix, stack
+from polyrlt.base.progress import pulse, reserve
+from polyrlt.engines.audit import ALWAYS, orbit_sizes, require, well_formed
+from polyrlt.engines.matrices import Matrix, blocks, stack
 from polyrlt.symmetry import completeness
 from polyrlt.symmetry.checkpoint import Checkpoint
 from polyrlt.symmetry.discovery import linear_automorphisms
-from polyrlt.symmetry.gift_wrapping import Face, facet_through, flip, light_facets, some_facet
+from polyrlt.symmetry.gift_wrapping import Face, flip, light_facets
 from polyrlt.symmetry.orbits import Orbit, Polytope, all_facets, neighbours, split, stacked
-from polyrlt.symmetry.permutations import inverse, packed, unpacked
+from polyrlt.symmetry.permutations import inverse
+from polyrlt.symmetry.search import Search
 from polyrlt.symmetry.workers import Workers
 
 LIGHT = 20  # a facet with at most this many points more than a simplex goes straight to double description
 WORTH = 16  # a smaller group does not repay a decomposition, unless the face has more than
 HEAVY = 44  # this many points more than a simplex
-
-
-class Search:
-    """The classes found in one polytope, and which of them still wait for their neighbours."""
-
-    def __init__(self, polytope: Polytope, name: str, checkpoint: Checkpoint | None, check: Audit, always: int) -> None:
-        """The first `always` classes get the last check as they arrive, and the others by sample."""
-        self.polytope, self.name, self.checkpoint = polytope, name, checkpoint
-        self.check, self.always = check, always
-        self.inner: Search | None = None  # of the facet that is being decomposed in turn
-        self.found: dict[bytes, Orbit] = {}
-        self.waiting: dict[bytes, Orbit] = {}
-        if checkpoint is not None and (steps := checkpoint.steps.get(name)):
-            self._restore([key for _, keys in steps for key in keys], [key for keys, _ in steps for key in keys])
-
-    def _restore(self, found: list[bytes], treated: list[bytes]) -> None:
-        points, back = self.polytope.points, inverse(self.polytope.automorphisms.labelling)
-        if any(len(key) != (len(points) + 7) // 8 for key in found + treated):
-            raise InputError("the checkpoint is damaged: it holds a set of the wrong size")
-        with Task("resuming", len(found)) as task:
-            facets = []
-            for members in unpacked(found, len(points))[:, back]:
-                if (facet := facet_through(points, members)) is None:
-                    raise InputError("the checkpoint is damaged: it holds a set that is no facet")
-                facets.append(facet)
-                task.step()
-        self.found = self.polytope.distinct([matrix(facets, len(points))])
-        self.check.slacks(stacked(self.found.values(), len(points)), points, least=len(self.found))
-        done = set(self.polytope.keys(unpacked(treated, len(points))[:, back]).names)
-        self.waiting = {key: orbit for key, orbit in self.found.items() if key not in done}
-
-    def record(self, facets: Iterable[Matrix], treated: Sequence[bytes] = ()) -> int:
-        """Note these facets, and that the neighbours of `treated` are now among them; count the new classes."""
-        new = self.polytope.distinct(facets, self.found)
-        points = self.polytope.points
-        self.check.slacks(stacked(new.values(), len(points)), points, least=self.always - len(self.found))
-        self.found |= new
-        self.waiting |= new
-        for key in treated:
-            del self.waiting[key]
-        if self.checkpoint is not None:
-            order, count = self.polytope.automorphisms.labelling, len(self.polytope.points)
-            parts = (stacked(map(self.found.__getitem__, keys), count)[:, order] for keys in (treated, new))
-            self.checkpoint.append(self.name, *(packed(part == 0) for part in parts))
-        return len(new)
-
-    def excess(self, orbit: Orbit) -> int:
-        return int(orbit.weight - self.polytope.points.shape[1] + 1)
-
-    def confirm_closed(self) -> None:
-        """The last check of work done elsewhere: for a sample of the classes, some neighbours are in known ones."""
-        points, orbits = self.polytope.points, list(self.found.values())
-        for (i,) in self.check.others.sample(len(orbits)):
-            face = Face(points, orbits[i].slacks == 0)
-            if self.excess(orbits[i]) <= LIGHT:
-                ridges = next(face.facets())
-            else:
-                ridges = face.extended(some_facet(face.own_points())[None, face.basis])
-            beyond = flip(orbits[i].slacks, ridges)
-            require(not self.polytope.distinct([beyond], self.found), "a worker or the checkpoint left out a class")
-
-    def _open_below(self) -> int:
-        count, search = 0, self.inner
-        while search is not None:
-            count, search = count + len(search.waiting), search.inner
-        return count
-
-    def __str__(self) -> str:
-        found, left = len(self.found), len(self.waiting)
-        below = f"; {counted(self._open_below(), 'subproblem')} open within one facet" if self.inner else ""
-        return f"{counted(found, 'class', 'classes')} found, {found - left:,} done, {left:,} left{below}"
 
 
 class Decomposition:
