@@ -4,6 +4,7 @@
 """
 
 import copy
+import copyreg
 import inspect
 import pickle
 import pickletools
@@ -48,6 +49,13 @@ class Guarded(pr.Model):
 
 class Shape(pr.Polyhedron):
     __slots__ = ("colour",)
+
+
+@pytest.fixture(autouse=True)
+def _errors_pickle_as_they_do_without_dask(monkeypatch):
+    """Importing Dask makes every exception carry its traceback."""
+    for kind in [kind for kind in copyreg.dispatch_table if issubclass(kind, BaseException)]:
+        monkeypatch.delitem(copyreg.dispatch_table, kind)
 
 
 def again(thing):
