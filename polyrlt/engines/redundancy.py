@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from polyrlt.base.progress import Task, pulse
 from polyrlt.engines.cones import Cone
 from polyrlt.engines.linear import kernel, modulo
-from polyrlt.engines.lp import EQUATION, OFF, LinearProgram
+from polyrlt.engines.lp import EQUATION, INEQUALITY, OFF, LinearProgram
 from polyrlt.engines.matrices import Matrix, blocks, distinct, no_rows, primitive, product, signs, stack
 from polyrlt.engines.sparse import System
 
@@ -110,6 +110,27 @@ def minimal_by_lp(cone: Cone) -> Cone:
     return Cone(rows[essential_rows(rows)], linear)
 
 
+class Separator:
+    """Finds facets of the cone of `rows`, among the functions that vanish on `linear`. The two span the space."""
+
+    def __init__(self, rows: Matrix, linear: Matrix) -> None:
+        # The valid inequalities with value 1 on an inner ray form a polytope whose vertices are the facets.
+        inner = product(rows.T, np.ones(len(rows), dtype=np.int64))
+        self._program, _ = _program(rows, stack(linear, inner[None]))
+        self._program.change(len(self._program.system) - 1, EQUATION, shift=-1)
+        self._held: set[int] = set()
+
+    def __call__(self, point: Matrix, through: Iterable[int] = ()) -> Matrix | None:
+        """A facet that is negative on the point and zero on the rows numbered in `through`, if there is one."""
+        for row in self._held ^ (held := set(through)):
+            self._program.change(row, EQUATION if row in held else INEQUALITY)
+        self._held = held
+        best = self._program.minimize(np.concatenate([[0], point]), vertex=True).point
+        if best is None or product(best[None, 1:], point)[0] >= 0:
+            return None
+        return primitive(best[None, 1:])[0]
+
+
 def separate(generators: Cone, point: Matrix) -> Matrix | None:
     """An equation or a facet of the generated cone that is negative on `point`; None if it lies within."""
     equations = kernel(stack(*generators))
@@ -117,13 +138,4 @@ def separate(generators: Cone, point: Matrix) -> Matrix | None:
         if value:
             return equation if value < 0 else -equation
     rows = distinct(modulo(generators.rows, generators.linear))
-    if not len(rows):
-        return None
-    # The valid inequalities with value 1 on an inner ray form a polytope whose vertices are the facets.
-    inner = product(rows.T, np.ones(len(rows), dtype=np.int64))
-    program, _ = _program(rows, stack(generators.linear, equations, inner[None]))
-    program.change(len(program.system) - 1, EQUATION, shift=-1)
-    best = program.minimize(np.concatenate([[0], point]), vertex=True).point
-    if best is None or product(best[None, 1:], point)[0] >= 0:
-        return None
-    return primitive(best[None, 1:])[0]
+    return Separator(rows, stack(generators.linear, equations))(point) if len(rows) else None
