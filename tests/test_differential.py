@@ -18,8 +18,9 @@ import pytest
 
 import polyrlt as pr
 from polyrlt.engines import cddlib, threads
-from polyrlt.symmetry import adjacency, workers
+from polyrlt.symmetry import workers
 from tests import brute
+from tests.symmetry.forcing import other_routes
 
 SWEEP = list(product(["slacks", "coordinates", "degenerate"], [31, 53, 56, 60, 62, 63, 64]))
 QUICK = range(len(SWEEP))
@@ -111,7 +112,7 @@ def classes(reference, random, processes):
     slacks = ([item.facet.slack.constant, *map(item.facet.slack.coefficient, plain.variables)] for item in plain)
     assert reference.slacks(slacks) == reference.facets
     Path("run").unlink(missing_ok=True)
-    with patch.multiple(adjacency, LIGHT=random.choice([0, 20]), WORTH=random.choice([1, 16])):
+    with other_routes(random):
         with pr.options(threads=1):
             assert found(checkpoint="run") == listed
         lines = Path("run").read_bytes().splitlines(keepends=True)

@@ -1,108 +1,243 @@
 """Recursive adjacency decomposition: the classes of facets without a list of all facets.
 
-From one facet of each known class, find its ridges and turn over each to the facet beyond. Lighter facets,
-those with fewer points, go first. The ridges of a heavy one are again a problem of this kind, and solved
-faces are banked by their shape.
+From one facet of each known class, find its ridges and turn over each to the facet beyond. Lighter facets, those with
+fewer points, go first. Where double description finds the ridges too many, they are again a problem of this kind, and
+solved faces are banked by their shape. The heaviest facets are spared by a proof that none is missing.
+
+All this is cut into jobs. Whenever a worker is free, a walk down the open searches finds the most urgent one.
 """
 
 from __future__ import annotations
 
-from itertools import accumulate
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from heapq import heappop, heappush
+from math import inf
+from typing import TypeVar
 
-from polyrlt.base.progress import pulse, reserve
+from polyrlt.base.progress import reserve
 from polyrlt.engines.audit import ALWAYS, orbit_sizes, require, well_formed
-from polyrlt.engines.matrices import Matrix, blocks, stack
-from polyrlt.symmetry import completeness
+from polyrlt.engines.matrices import Matrix
 from polyrlt.symmetry.checkpoint import Checkpoint
-from polyrlt.symmetry.discovery import linear_automorphisms
-from polyrlt.symmetry.gift_wrapping import Face, flip, light_facets
-from polyrlt.symmetry.orbits import Orbit, Polytope, all_facets, neighbours, split, stacked
-from polyrlt.symmetry.permutations import inverse
+from polyrlt.symmetry.completeness import Proof, likely_seconds
+from polyrlt.symmetry.gift_wrapping import FEW, light_facets
+from polyrlt.symmetry.orbits import Orbit, Polytope, Solved, across, all_facets, neighbours, on_its_own, stacked
 from polyrlt.symmetry.search import Search
-from polyrlt.symmetry.workers import Workers
+from polyrlt.symmetry.tangent_cones import examine
+from polyrlt.symmetry.workers import AnyJob, Job, Workers
 
-LIGHT = 20  # a facet with at most this many points more than a simplex goes straight to double description
-WORTH = 16  # a smaller group does not repay a decomposition, unless the face has more than
-HEAVY = 44  # this many points more than a simplex
+T = TypeVar("T")
+LIGHT = 20  # facets with at most this many points more than a simplex are never spared
+DIRECT = {1: 1_000_000, 16: 30_000, 200: 0}  # from this order of its group on, a face gets so many rays
+FIRST_TRY = FEW  # rays, before the face's group is known
+JOB_SECONDS = 0.1  # small tasks are bundled into jobs of about this length
+PROOF_SHARE, PROOF_FLOOR = 3, 0.3  # a proof may take so many times the search's seconds, and so many more
+
+
+class _Agenda:
+    """What is left to do in one search."""
+
+    def __init__(self, search: Search) -> None:
+        self.search, self.polytope = search, search.polytope
+        self.light: list[tuple[int, bytes]] = []  # a heap
+        self.heavy: dict[bytes, Orbit] = {}
+        self.busy: set[bytes | None] = set()  # classes that a job is about; None stands for the whole polytope
+        self.tried: set[bytes | None] = set()  # by double description, in vain
+        self.faces: dict[bytes, Polytope] = {}
+        self.lifted: dict[bytes, int] = {}  # how many ridges of a facet were crossed before all were known
+        self.proof: Proof | None = None
+        self.searching = self.proving = 0.0  # seconds
+        self.bundle = {"facets": 4, "leaves": 1}
+        self.file(search.waiting)
+
+    def file(self, orbits: dict[bytes, Orbit]) -> None:
+        for key, orbit in orbits.items():
+            if self.search.excess(orbit) <= LIGHT and key not in self.tried:
+                heappush(self.light, (orbit.weight, key))
+            else:
+                self.heavy[key] = orbit
+
+    def record(self, facets: Matrix, treated: Iterable[bytes] = ()) -> None:
+        well_formed(facets, self.polytope.points)
+        treated = [key for key in treated if key in self.search.waiting]
+        self.file(new := self.search.record([facets], treated))
+        for key in treated:
+            self.heavy.pop(key, None)
+            self.faces.pop(key, None)
+        if new or treated:
+            self.proof, self.search.remark = None, ""
+
+    def pace(self, kind: str, count: int, seconds: float) -> None:
+        self.bundle[kind] = max(1, min(4 * self.bundle[kind], int(JOB_SECONDS * count / (seconds + 1e-4))))
+
+    @property
+    def allowance(self) -> float:
+        return PROOF_SHARE * self.searching + PROOF_FLOOR
+
+    def spares(self, keys: Sequence[bytes]) -> bool:
+        """Whether a proof promises to be quicker than the treatment of these classes."""
+        if self.proving >= self.allowance or len(keys) > 100:
+            return False
+        return likely_seconds(self.polytope, [self.heavy[key] for key in keys]) <= self.allowance
+
+
+Path = tuple[_Agenda, ...]  # from the whole polytope down to a face
+
+
+def _job(
+    path: Path,
+    keys: Sequence[bytes | None],
+    work: Callable[[Polytope], T],
+    then: Callable[[T, float], None],
+    is_proof: bool = False,
+) -> Job[T]:
+    """A job on the last polytope of the path. Its `keys` are busy meanwhile, and the whole path is charged its time."""
+    agenda = path[-1]
+    agenda.busy.update(keys)
+
+    def finish(result: T, seconds: float) -> None:
+        agenda.busy.difference_update(keys)
+        agenda.proving += seconds * is_proof
+        for above in path[:-1] if is_proof else path:
+            above.searching += seconds
+        then(result, seconds)
+
+    return Job(agenda.polytope, work, finish)
+
+
+def _start(polytope: Polytope) -> Matrix:
+    return light_facets(polytope.points, LIGHT)
+
+
+def _directly(path: Path, keys: list[bytes]) -> AnyJob:
+    agenda, search = path[-1], path[-1].search
+    orbits = [search.waiting[key] for key in keys]
+
+    def then(result: tuple[Matrix, list[bool]], seconds: float) -> None:
+        facets, done = result
+        require(len(done) == len(keys) and (len(facets) or not any(done)), "a worker left out a facet")
+        agenda.pace("facets", len(keys), seconds)
+        agenda.record(facets, [key for key, is_done in zip(keys, done) if is_done])
+        agenda.tried.update(failed := {key: search.waiting[key] for key in keys if key in search.waiting})
+        agenda.file(failed)
+
+    most = FIRST_TRY if search.polytope.points.shape[1] > 4 else inf
+    return _job(path, keys, partial(neighbours, facets=stacked(orbits, len(agenda.polytope.points)), most=most), then)
+
+
+def _prove(path: Path) -> AnyJob | None:
+    agenda, search = path[-1], path[-1].search
+    proof = agenda.proof = agenda.proof or Proof(agenda.polytope, list(search.waiting.values()), search.closed)
+
+    def conclude() -> None:
+        if proof.is_finished:
+            agenda.record(agenda.polytope.points.T[:0], list(search.waiting))
+
+    if not (taken := proof.take(agenda.bundle["leaves"])):
+        conclude()
+        return None
+
+    def then(result: tuple[Matrix, list[bool]], seconds: float) -> None:
+        facets, done = result
+        require(len(done) == len(taken), "a worker left out a part of a proof")
+        agenda.pace("leaves", len(taken), seconds)
+        agenda.record(facets)
+        if agenda.proof is proof:  # otherwise there is news, and the proof starts again
+            for (node, leaf), is_done in zip(taken, done):
+                proof.settle(node, leaf, is_done)
+            search.close([leaf.chosen for (_, leaf), is_done in zip(taken, done) if is_done and leaf.allowed is None])
+            search.remark = f"; {proof.settled:,} cases show none missing"
+            conclude()
+
+    most = int(FIRST_TRY * min(1 + agenda.allowance, 10))
+    work = partial(examine, untreated=proof.untreated, leaves=[leaf for _, leaf in taken], most=most)
+    return _job(path, (), work, then, is_proof=True)
 
 
 class Decomposition:
     def __init__(self, workers: Workers, checkpoint: Checkpoint | None = None) -> None:
         self.workers, self.checkpoint = workers, checkpoint
-        self._bank: dict[str, tuple[Polytope, Matrix, list[int]]] = {}
+        self._open: dict[str, _Agenda] = {}
+        self._bank: dict[str, Solved] = {}
         self._banked_bytes, self._always = 0, ALWAYS if workers.are_foreign else 0
 
     def solve(self, search: Search) -> None:
+        path = (_Agenda(search),)
+        self.workers.drain(lambda: self._next(path))
+        require(search.found and not search.waiting, "the search ended early")
+
+    def _next(self, path: Path) -> AnyJob | None:
+        agenda, search = path[-1], path[-1].search
+        search.inner = None
         if not search.found:
-            search.record([light_facets(search.polytope.points, LIGHT)])
-        while search.waiting:
-            keys = sorted(search.waiting, key=lambda key: search.waiting[key].weight)
-            light = [key for key in keys if search.excess(search.waiting[key]) <= LIGHT]
-            if light:
-                self._treat_light(search, light)
-            elif not self._finished(search):
-                self._treat_heavy(search, keys)
-            pulse()
+            return None if agenda.busy else _job(path, [None], _start, lambda facets, _: agenda.record(facets))
+        if agenda.light:
+            count = min(agenda.bundle["facets"], -(-len(agenda.light) // self.workers.count))
+            return _directly(path, [heappop(agenda.light)[1] for _ in range(count)])
+        keys = sorted(agenda.heavy, key=lambda key: agenda.heavy[key].weight)
+        lightest = min((orbit.weight for orbit in search.waiting.values()), default=0)
+        for place, key in enumerate(keys):
+            if agenda.spares(keys[place:]):
+                return _prove(path) if len(keys) - place == len(search.waiting) else None
+            if agenda.heavy[key].weight > 1.3 * lightest:  # a proof may yet spare it
+                break
+            if key not in agenda.busy and (job := self._treat(path, key)):
+                return job
+        return None
 
-    def _finished(self, search: Search) -> bool:
-        """Whether the waiting classes could be settled, or new ones found, without treating any."""
-        waiting = list(search.waiting.values())
-        cuts = completeness.outer_facets(search.polytope, waiting, any_treated=len(waiting) < len(search.found))
-        if cuts is not None and not search.record([cuts]):
-            search.record([], treated=list(search.waiting))
-        return cuts is not None
+    def _treat(self, path: Path, key: bytes) -> AnyJob | None:
+        agenda, search, facet = path[-1], path[-1].search, path[-1].heavy[key]
+        if key not in agenda.tried:
+            return _directly(path, [key])
+        if (own := agenda.faces.get(key)) is None:
+            work = partial(on_its_own, facet=facet.slacks)
+            return _job(path, [key], work, lambda face, _: agenda.faces.update({key: face}))
 
-    def _treat_light(self, search: Search, keys: list[bytes]) -> None:
-        batches: list[list[bytes]] = [[]]
-        load, budget = (
-            0.0,
-            min(200.0, sum(1.4 ** search.excess(search.waiting[k]) for k in keys) / (4 * self.workers.count)),
-        )
-        for key in keys[::-1]:
-            if load > budget:
-                batches, load = [*batches, []], 0
-            batches[-1].append(key)
-            load += 1.4 ** search.excess(search.waiting[key])
-        jobs = [(search.polytope, [search.waiting[key].slacks for key in batch]) for batch in batches]
-        for index, results in self.workers.run(neighbours, jobs):
-            require(len(results) == len(batches[index]), "a worker left out a facet")
-            well_formed(facets := stack(*results), search.polytope.points)
-            search.record([facets], treated=batches[index])
+        def cross(twin: Solved, is_whole: bool) -> AnyJob:
+            work = partial(across, facet=facet, labelling=own.automorphisms.labelling, twin=twin, all_ridges=is_whole)
+            return _job(path, [key], work, lambda facets, _: agenda.record(facets, [key] * is_whole))
 
-    def _treat_heavy(self, search: Search, keys: list[bytes]) -> None:
-        """The lightest waiting facet, and with it those that no criterion is likely to spare."""
-        spared = sum(n <= completeness.MOST_FACETS for n in accumulate(search.waiting[k].size for k in keys[::-1]))
-        keys = keys[: max(1, min(len(keys) - spared, 4 * self.workers.count))]
-        faces = [Face(search.polytope.points, search.waiting[key].slacks == 0) for key in keys]
-        owns = [Polytope(p := face.own_points(), linear_automorphisms(p, label=True)) for face in faces]
-        direct = list({own.shape: own for own in owns if own.shape not in self._bank and _is_direct(own)}.values())
-        for index, (facets, sizes) in self.workers.run(all_facets, [(own,) for own in direct]):
-            require(0 < len(facets) == len(sizes), "a worker left out a facet")
-            search.check.slacks(facets, direct[index].points, least=self._always)
-            orbit_sizes(sizes, direct[index].automorphisms.order)
-            self._deposit(direct[index], facets, sizes)
-        for key, face, own in zip(keys, faces, owns):
-            ridges, facet = self._ridges(own, search, search.waiting[key]), search.waiting[key].slacks
-            parts = blocks(len(ridges), len(facet), budget=300_000)
-            search.record((flip(facet, face.extended(ridges[part][:, face.basis])) for part in parts), treated=[key])
-
-    def _deposit(self, polytope: Polytope, facets: Matrix, sizes: list[int]) -> None:
-        self._banked_bytes += facets.nbytes + 8 * len(sizes)
-        reserve(self._banked_bytes, "the bank of solved faces")
-        self._bank[polytope.shape] = (polytope, facets, sizes)
-
-    def _ridges(self, own: Polytope, parent: Search, facet: Orbit) -> Matrix:
-        """The facets of a heavy facet, one from each orbit of its stabiliser."""
         if own.shape not in self._bank:
-            parent.inner = inner = Search(own, own.shape, self.checkpoint, parent.check, self._always)
-            self.solve(inner)
-            parent.inner, orbits = None, inner.found.values()
-            self._deposit(own, stacked(orbits, len(own.points)), [orbit.size for orbit in orbits])
-        twin, facets, sizes = self._bank[own.shape]
-        order = twin.automorphisms.labelling[inverse(own.automorphisms.labelling)]
-        return split(parent.polytope, facet, twin, order, facets, sizes)
+            if (inner := self._open.get(own.shape)) is None:
+                inner = _Agenda(Search(own, own.shape, self.checkpoint, search.check, self._always))
+                self._open[own.shape] = inner
+            known = inner.search.found
+            # Ridges may lead to lighter facets, which should go first; so some are crossed early.
+            if len(known) > 4 * agenda.lifted.get(key, 0) and inner.search.waiting and len(path) == 1:
+                agenda.lifted[key] = len(known)
+                return cross(_solved(inner.search), is_whole=False)
+            job = self._within((*path, inner))
+            search.inner = inner.search
+            if job or not known or inner.search.waiting:
+                return job
+            self._deposit(_solved(inner.search))
+        return cross(self._bank[own.shape], is_whole=True)
+
+    def _within(self, path: Path) -> AnyJob | None:
+        """A face whose group is too small to repay a decomposition gets another try."""
+        agenda, own = path[-1], path[-1].polytope
+        most = DIRECT[max(order for order in DIRECT if order <= own.automorphisms.order)]
+        if agenda.search.found or None in agenda.tried or not most:
+            return self._next(path)
+
+        def then(result: tuple[Matrix, list[int]] | None, _: float) -> None:
+            agenda.tried.add(None)
+            if result is not None:
+                facets, sizes = result
+                require(0 < len(facets) == len(sizes), "a worker left out a facet")
+                agenda.search.check.slacks(facets, own.points, least=self._always)
+                orbit_sizes(sizes, own.automorphisms.order)
+                self._deposit(Solved(own, facets, sizes))
+
+        return None if agenda.busy else _job(path, [None], partial(all_facets, most=most), then)
+
+    def _deposit(self, solved: Solved) -> None:
+        self._banked_bytes += solved.facets.nbytes + 8 * len(solved.sizes)
+        reserve(self._banked_bytes, "the bank of solved faces")
+        self._bank[solved.polytope.shape] = solved
+        del self._open[solved.polytope.shape]
 
 
-def _is_direct(polytope: Polytope) -> bool:
-    count, width = polytope.points.shape
-    return width <= 4 or (polytope.automorphisms.order < WORTH and count - width <= HEAVY)
+def _solved(search: Search) -> Solved:
+    orbits = search.found.values()
+    return Solved(search.polytope, stacked(orbits, len(search.polytope.points)), [orbit.size for orbit in orbits])

@@ -1,71 +1,128 @@
-"""When the neighbours of the last, heaviest facets need not be searched.
+"""A proof that no facet is missing, which spares the search for the neighbours of the last, heaviest ones.
 
-Let K be the cone cut out by all known facets. Around a treated facet, one whose neighbours are all known, K
-agrees with the true cone. So a false extreme ray of K is tight on untreated facets only, and is an extreme
-ray of the cone that those cut out alone. Balinski's criterion is the case where they are too few to have one.
+A facet is treated once all its neighbours are known. So the untreated facets separate the treated from the missing
+ones, in the graph of all facets and in that of the facets through any chosen points. The untreated facets through those
+points cut out a cone. If known facets cut off all its false rays, no missing facet holds the points.
+
+Each further point leaves fewer untreated facets, so the proof branches on the next point, one from each orbit. A point
+whose branch came earlier is then no longer allowed. Once the allowed ones are few, the facets are found from them.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from math import comb, inf
+from typing import NamedTuple
 
 import numpy as np
 
 from polyrlt.base.progress import pulse
-from polyrlt.engines.cones import Cone
-from polyrlt.engines.linear import independent_rows, kernel, rank
-from polyrlt.engines.matrices import Matrix, lexicographic, narrow, primitive, product, signs, stack
-from polyrlt.engines.native import DoubleDescription
-from polyrlt.engines.redundancy import separate
+from polyrlt.engines.linear import independent_rows, kernel
+from polyrlt.engines.matrices import Matrix, blocks, lexicographic, narrow, primitive, product, stack
 from polyrlt.symmetry.discovery import LinearTest
 from polyrlt.symmetry.orbits import Orbit, Polytope
-from polyrlt.symmetry.permutations import components, packed
+from polyrlt.symmetry.tangent_cones import Leaf
 
-MOST_RAYS = 100_000
-MOST_FACETS = 250  # untreated ones, for their cone to be looked at
-
-
-def _few_rays(rows: Matrix) -> Matrix | None:
-    """The extreme rays of a pointed cone, unless they grow many."""
-    basis = independent_rows(rows)
-    cone = DoubleDescription(rows[basis])
-    for row in np.delete(rows, basis, axis=0):
-        cone.add(row)
-        pulse()
-        if cone.alive.sum() > MOST_RAYS:
-            return None
-    return cone.rays()
+MOST_FACETS = 3000  # untreated ones
+OUTSIDE, INSIDE = 64, 24  # rows beyond the dimension, in the two kinds of leaves; each falls if its leaves fail
 
 
-def outer_facets(polytope: Polytope, untreated: Sequence[Orbit], any_treated: bool) -> Matrix | None:
-    """Facets that cut off every false ray of the untreated facets' cone; None if that looks too costly.
+def likely_seconds(polytope: Polytope, untreated: Sequence[Orbit]) -> float:
+    """A rough forecast of a proof's time, from how many random points would leave few untreated facets."""
+    count, width = polytope.points.shape
+    if sum(orbit.size for orbit in untreated) <= MOST_FACETS:
+        for depth in range(min(width, 12)):
+            if sum(orbit.size * (orbit.weight / count) ** depth for orbit in untreated) <= width - depth + 32:
+                return 0.02 * 2.0**depth * max(1, comb(count, depth) // polytope.automorphisms.order)
+    return inf
 
-    If all of them are known already, the enumeration is complete.
-    """
-    points, group, count = polytope.points, polytope.group, sum(orbit.size for orbit in untreated)
-    if count > MOST_FACETS:
-        return None
-    orbits = [group.orbit(narrow(orbit.slacks)) for orbit in sorted(untreated, key=lambda orbit: -orbit.weight)]
-    slacks = np.concatenate([orbit[lexicographic(orbit)] for orbit in orbits])
-    deficit = points.shape[1] - rank(slacks)
-    if deficit and not any_treated:  # K itself holds a line
-        return None
-    if deficit > 1:  # Balinski's criterion, by rank rather than by count
-        return slacks[:0]
-    if count > min(orbit.weight for orbit in untreated):
-        return None
-    frame = LinearTest(points)
-    normals = primitive(product(slacks[:, frame.basis], frame.inverse.T))
-    lines = kernel(normals)
-    if (rays := stack(lines, -lines) if len(lines) else _few_rays(normals)) is None:
-        return None
-    # One ray from each orbit is enough; a ray is known by the facets that it is tight on.
-    position = {key: i for i, key in enumerate(packed(slacks == 0))}
-    actions = [[position[key] for key in packed(slacks[:, g] == 0)] for g in group.generators if not len(lines)]
-    tight = signs(rays, normals) == 0
-    index = {key: i for i, key in enumerate(packed(tight))}
-    labels = components(len(rays), [np.array([index[key] for key in packed(tight[:, a])]) for a in actions])
-    true = set(map(tuple, primitive(points).tolist()))
-    false = [ray for ray in rays[np.unique(labels)] if tuple(ray.tolist()) not in true]
-    cuts = [separate(Cone(points, points[:0]), ray) for ray in false]
-    return product(stack(points[:0], *(cut for cut in cuts if cut is not None)), points.T)
+
+class Node(NamedTuple):
+    """The claim that no missing facet holds the chosen points. It may rest on the claims with a smaller place."""
+
+    place: tuple[float, ...]  # the way down to it, and then infinity
+    chosen: tuple[int, ...]
+    allowed: Matrix
+
+
+class Proof:
+    """Hands out leaves, depth first. `closed` are the keys of point sets that no missing facet holds."""
+
+    def __init__(self, polytope: Polytope, untreated: Sequence[Orbit], closed: set[bytes]) -> None:
+        self.polytope, self._closed, frame = polytope, closed, LinearTest(polytope.points)
+        orbits = [polytope.group.orbit(orbit.slacks) for orbit in sorted(untreated, key=lambda orbit: -orbit.weight)]
+        slacks = stack(polytope.points.T[:0], *(orbit[lexicographic(orbit)] for orbit in orbits))
+        self.untreated = primitive(product(narrow(slacks[:, frame.basis]), frame.inverse.T))
+        self._holds = slacks == 0
+        self._open = [Node((inf,), (), np.ones(len(polytope.points), dtype=bool))]
+        self._places: dict[bytes, tuple[float, ...]] = {}
+        self._limits, self._out, self.settled = {False: OUTSIDE, True: INSIDE}, 0, 0
+
+    @property
+    def is_finished(self) -> bool:
+        return not self._open and not self._out
+
+    def take(self, count: int) -> list[tuple[Node, Leaf]]:
+        leaves: list[tuple[Node, Leaf]] = []
+        while self._open and len(leaves) < count:
+            node = self._open.pop()
+            if ways := [inside for inside, limit in self._limits.items() if self._excess(node, inside) <= limit]:
+                inside = min(ways, key=lambda inside: self._excess(node, inside))
+                leaves.append((node, Leaf(node.chosen, node.allowed if inside else None)))
+            else:
+                self._open += self._branches(node)[::-1]
+            pulse()
+        self._out += len(leaves)
+        return leaves
+
+    def settle(self, node: Node, leaf: Leaf, done: bool) -> None:
+        self._out, self.settled = self._out - 1, self.settled + done
+        if not done:
+            excess = self._excess(node, inside := leaf.allowed is not None)
+            self._limits[inside] = min(self._limits[inside], excess - 1 - max(excess, 0) // 10)
+            self._open.append(node)
+
+    def _through(self, node: Node) -> Matrix:
+        return np.asarray(self._holds[:, list(node.chosen)].all(axis=1))
+
+    def _excess(self, node: Node, inside: bool) -> int:
+        rows = node.allowed if inside else self._through(node)
+        return int(rows.sum()) - self.polytope.points.shape[1] + len(node.chosen)
+
+    def _keys(self, chosen: Sequence[int], others: Matrix) -> list[bytes]:
+        """Of the chosen points together with each other one."""
+        group = self.polytope.group
+        return [
+            key
+            for part in blocks(len(others), group.degree)
+            for key in group.keys(group.sums_with(chosen, others[part])).names
+        ]
+
+    def _branches(self, node: Node) -> list[Node]:
+        points, chosen, way = self.polytope.points, node.chosen, node.place[:-1]
+        quotient = product(points, kernel(points[list(chosen)]).T)
+        free = np.flatnonzero(node.allowed & quotient.any(axis=1))
+        for subset in [*(chosen[:k] + chosen[k + 1 :] for k in range(len(chosen))), chosen]:
+            keys = self._keys(subset, free)
+            keep = [key not in self._closed and self._places.get(key, node.place) >= node.place for key in keys]
+            free, keys = free[keep], [key for key, kept in zip(keys, keep) if kept]
+        orbits: dict[bytes, list[int]] = {}
+        for key, point in zip(keys, free.tolist()):
+            orbits.setdefault(key, []).append(point)
+        left = self._holds[self._through(node)].sum(axis=0)
+        order = sorted(orbits, key=lambda key: left[orbits[key][0]])
+
+        # The last points need no branches of their own if they are few, or span too little for a facet.
+        backwards = [point for key in order[::-1] for point in orbits[key]]
+        width = quotient.shape[1]
+        spanning = independent_rows(quotient[backwards])
+        too_flat = len(backwards) if len(spanning) < width - 1 else spanning[width - 2] if width > 1 else -1
+        last = max(too_flat, self._limits[True] + width, 0)
+        allowed, branches = np.isin(np.arange(len(points)), free), list[Node]()
+        for key in order:
+            self._places[key] = place = (*way, len(branches), inf)
+            if allowed.sum() > last:
+                branches.append(Node(place, (*chosen, orbits[key][0]), allowed.copy()))
+                allowed[orbits[key]] = False
+        rest = Node((*way, len(branches), inf), chosen, allowed)
+        return branches if allowed.sum() <= too_flat else [*branches, rest]

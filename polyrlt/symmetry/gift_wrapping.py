@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from math import inf
 
 import numpy as np
 
 from polyrlt.base.progress import pulse
 from polyrlt.engines.cones import Cone
-from polyrlt.engines.linear import kernel, reduced
-from polyrlt.engines.matrices import Matrix, blocks, magnitude, narrow, primitive, product, roomy
+from polyrlt.engines.linear import independent_rows, kernel, reduced
+from polyrlt.engines.matrices import Matrix, blocks, magnitude, narrow, no_rows, primitive, product, roomy
 from polyrlt.engines.native import DoubleDescription
 from polyrlt.engines.redundancy import separate
+
+FEW = 5000  # rays, which double description passes in about a tenth of a second
 
 
 def compact(slacks: Matrix) -> Matrix:
@@ -35,27 +38,53 @@ def flip(facet: Matrix, ridges: Matrix) -> Matrix:
 
 
 class Face:
-    """Some points of a polytope, in coordinates where a basis among them is the identity."""
+    """Some points of a polytope, in coordinates where a `basis` among them is the identity.
+
+    `lines` are a basis of the linear functions that vanish on them.
+    """
 
     def __init__(self, points: Matrix, members: Matrix) -> None:
-        count, width = int(members.sum()), points.shape[1]
-        form, pivots = reduced(np.hstack([points[members].T, np.eye(width, dtype=np.int64)]))
         self.points, self.members = points, members
-        self.basis = [pivot for pivot in pivots if pivot < count]
-        self.rows, self._functionals = form[: len(self.basis), :count].T, form[: len(self.basis), count:]
+        own, width = points[members], points.shape[1]
+        shown = np.array(independent_rows(own), dtype=int) if len(own) > 4 * width else np.arange(len(own))
+        form, pivots = reduced(np.hstack([own[shown].T, np.eye(width, dtype=np.int64)]))
+        self.basis = shown[[pivot for pivot in pivots if pivot < len(shown)]]
+        self._functionals, self.lines = np.split(form[:, len(shown) :], [len(self.basis)])
+
+    @property
+    def excess(self) -> int:
+        """How many more points it has than a simplex."""
+        return int(self.members.sum()) - len(self.basis)
+
+    def linear(self, values: Matrix) -> Matrix:
+        """Linear functions from their values on the basis, up to a common positive factor."""
+        return product(narrow(values), self._functionals)
 
     def extended(self, values: Matrix) -> Matrix:
-        """Linear functions on all points, from their values on the basis (up to a common positive factor)."""
-        return product(product(narrow(values), self._functionals), self.points.T)
+        """The same as values on all points."""
+        return product(self.linear(values), self.points.T)
 
-    def facets(self) -> Iterator[Matrix]:
-        """All facets of the face by double description, extended to all points, in blocks."""
+    def facets(self, most: float = inf) -> Matrix | None:
+        """All its facets as values on the basis, unless double description comes to hold more than `most` rays."""
+        if not len(self.basis):
+            return no_rows(0)
         cone = DoubleDescription(np.eye(len(self.basis), dtype=np.int64))
-        for row in primitive(np.delete(self.rows, self.basis, axis=0)):
+        for row in primitive(product(np.delete(self.points[self.members], self.basis, axis=0), self._functionals.T)):
             cone.add(row)
             pulse()
-        rays = cone.rays()
-        return (self.extended(rays[part]) for part in blocks(len(rays), len(self.points), budget=300_000))
+            if len(cone.alive) > most and cone.alive.sum() > most:
+                return None
+        return cone.rays()
+
+    def beyond(self, facet: Matrix, ridges: Matrix) -> Iterator[Matrix]:
+        """The neighbours of the facet that this face is, in blocks, over ridges given as values on the basis."""
+        return (flip(facet, self.extended(ridges[part])) for part in blocks(len(ridges), len(facet), budget=300_000))
+
+    def some_ridges(self, excess: int) -> Matrix:
+        """Of the facet that this face is, as values on the basis."""
+        if self.excess <= excess and (ridges := self.facets(FEW)) is not None:
+            return ridges[:100]
+        return some_facet(self.own_points())[None, self.basis]
 
     def own_points(self) -> Matrix:
         """The members in as few of the original coordinates as span them."""
@@ -95,10 +124,10 @@ def light_facets(points: Matrix, excess: int) -> Matrix:
     """Some facets, likely with few points: those around a face that has at most `excess` more than a simplex."""
     facet = some_facet(points)
     face = Face(points, facet == 0)
-    if len(face.rows) - len(face.basis) <= excess:
+    if face.excess <= excess:
         return facet[None]
     ridges = light_facets(own := face.own_points(), excess)
-    lightest = ridges[(ridges == 0).sum(axis=1).argmin()]
     if len(ridges) == 1:
-        ridges = flip(lightest, next(Face(own, lightest == 0).facets())[:100])
+        light = Face(own, ridges[0] == 0)
+        ridges = flip(ridges[0], light.extended(light.some_ridges(excess)))
     return primitive(flip(facet, face.extended(ridges[:, face.basis])))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from hashlib import sha256
@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from polyrlt.engines.linear import reduced
-from polyrlt.engines.matrices import Matrix, magnitude, narrow, primitive, stack
-from polyrlt.symmetry.discovery import Automorphisms
-from polyrlt.symmetry.gift_wrapping import Face, compact, flip
-from polyrlt.symmetry.permutations import MOST_PROBES, MOST_SUM, Keys, PermutationGroup, packed, rearrangements
+from polyrlt.engines.matrices import Matrix, blocks, magnitude, narrow, primitive, stack
+from polyrlt.symmetry.discovery import Automorphisms, linear_automorphisms
+from polyrlt.symmetry.gift_wrapping import Face, compact
+from polyrlt.symmetry.permutations import MOST_PROBES, MOST_SUM, Keys, PermutationGroup, inverse, packed, rearrangements
 
 
 class Orbit(NamedTuple):
@@ -61,6 +61,11 @@ class Polytope:
         form, pivots = reduced(self.points[self.automorphisms.labelling].T)
         return digest(primitive(form.reshape(1, -1)), np.array([len(pivots), self.automorphisms.order], dtype=object))
 
+    @cached_property
+    def name(self) -> str:
+        """By this a worker knows it again."""
+        return digest(self.points, *self.automorphisms.generators)
+
     def __getstate__(self) -> dict[str, object]:
         return {name: value for name, value in vars(self).items() if name != "group"}
 
@@ -82,36 +87,62 @@ def stacked(orbits: Iterable[Orbit], width: int) -> Matrix:
     return stack(np.zeros((0, width), dtype=np.int8), *(orbit.slacks for orbit in orbits))
 
 
-def neighbours(polytope: Polytope, facets: Sequence[Matrix]) -> list[Matrix]:
-    """For each facet, one neighbour from each orbit that is not among those of the facets before it."""
-    results, seen = [], set()  # type: ignore[var-annotated]
+def neighbours(polytope: Polytope, facets: Matrix, most: float) -> tuple[Matrix, list[bool]]:
+    """One neighbour of the facets from each orbit, and which facets count: those that took at most `most` rays."""
+    found: dict[bytes, Orbit] = {}
+    treated = []
     for facet in facets:
-        found = polytope.distinct((flip(facet, r) for r in Face(polytope.points, facet == 0).facets()), seen)
-        seen.update(found)
-        results.append(stacked(found.values(), len(facet)))
-    return results
+        face = Face(polytope.points, facet == 0)
+        treated.append((ridges := face.facets(most)) is not None)
+        if ridges is not None:
+            found |= polytope.distinct(face.beyond(facet, ridges), found)
+    return stacked(found.values(), len(polytope.points)), treated
 
 
-def all_facets(polytope: Polytope) -> tuple[Matrix, list[int]]:
-    """One facet from each orbit, and the orbits' sizes, by double description."""
-    count = len(polytope.points)
-    found = polytope.distinct(Face(polytope.points, np.ones(count, dtype=bool)).facets()).values()
-    return stacked(found, count), [orbit.size for orbit in found]
+def on_its_own(polytope: Polytope, facet: Matrix) -> Polytope:
+    """A facet as a polytope, with all its symmetries and its shape."""
+    points = Face(polytope.points, facet == 0).own_points()
+    own = Polytope(points, linear_automorphisms(points, label=True))
+    assert own.shape  # worked out here, where the worker is
+    return own
 
 
-def split(
-    polytope: Polytope, facet: Orbit, twin: Polytope, order: Matrix, ridges: Matrix, sizes: Sequence[int]
-) -> Matrix:
+class Solved(NamedTuple):
+    """A polytope with one facet from each orbit, and the orbits' sizes."""
+
+    polytope: Polytope
+    facets: Matrix
+    sizes: list[int]
+
+
+def all_facets(polytope: Polytope, most: float) -> tuple[Matrix, list[int]] | None:
+    """One facet from each orbit, and the orbits' sizes, if double description needs at most `most` rays."""
+    whole = Face(polytope.points, np.ones(count := len(polytope.points), dtype=bool))
+    if (rays := whole.facets(most)) is None:
+        return None
+    found = polytope.distinct(whole.extended(rays[part]) for part in blocks(len(rays), count, budget=300_000))
+    return stacked(found.values(), count), [orbit.size for orbit in found.values()]
+
+
+def across(polytope: Polytope, facet: Orbit, labelling: Matrix, twin: Solved, all_ridges: bool) -> Matrix:
+    """One neighbour of a facet from each orbit, by a twin of its shape; or only those over the listed ridges."""
+    order = twin.polytope.automorphisms.labelling[inverse(labelling)]
+    ridges = _split(polytope, facet, twin, order) if all_ridges else twin.facets[:, order]
+    face = Face(polytope.points, facet.slacks == 0)
+    return stacked(polytope.distinct(face.beyond(facet.slacks, ridges[:, face.basis])).values(), len(facet.slacks))
+
+
+def _split(polytope: Polytope, facet: Orbit, twin: Solved, order: Matrix) -> Matrix:
     """From one ridge of a facet in each orbit of the facet's own group, one in each orbit of its stabiliser.
 
-    The ridges are given as facets of `twin`, whose point `order[i]` is the facet's point i. Images are drawn at random,
+    Point `order[i]` of the twin is the facet's point i. Images are drawn at random,
     until the sizes of the orbits met add up to those of the large ones; so chance affects the time alone.
     """
-    group, members = polytope.group, facet.slacks == 0
-    if twin.automorphisms.order * facet.size == group.order:
+    group, members, (own, ridges, sizes) = polytope.group, facet.slacks == 0, twin
+    if own.automorphisms.order * facet.size == group.order:
         return ridges[:, order]
     missing, seen, parts = np.array(sizes, dtype=object) * facet.size, set(), []
-    elements, whole = twin.group.random_elements(), group.sums(members[None])[0]
+    elements, whole = own.group.random_elements(), group.sums(members[None])[0]
     while len(waiting := np.flatnonzero(missing)[:20_000]):
         draws = [next(elements)[order] for _ in range(max(1, 200 // len(waiting)))]
         images = np.concatenate([ridges[waiting][:, g] for g in draws])

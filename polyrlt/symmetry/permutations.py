@@ -217,6 +217,14 @@ class PermutationGroup:
             return sets
         return (sets.astype(np.float32) @ self._float_probes).astype(np.int32)  # exact, by `MOST_SUM`
 
+    def sums_with(self, chosen: Sequence[int], others: Matrix) -> Matrix:
+        """The `sums` of the chosen points together with each other point."""
+        if self.probes is not None:
+            return np.asarray(self.probes[:, chosen].sum(axis=1) + self.probes[:, others].T)
+        sets = np.zeros((len(others), self.degree), dtype=bool)
+        sets[:, chosen] = sets[np.arange(len(others)), others] = True
+        return sets
+
     @cached_property
     def _float_probes(self) -> Matrix:
         assert self.probes is not None

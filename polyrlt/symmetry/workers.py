@@ -2,24 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, wait
+from collections.abc import Callable, Mapping
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    Future,
+    ThreadPoolExecutor,
+    wait,
+)
 from contextlib import ExitStack
-from itertools import islice
-from time import monotonic
-from typing import TYPE_CHECKING, Protocol, TypeVar, TypeVarTuple, runtime_checkable
+from time import monotonic, thread_time
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Protocol, TypeVar, runtime_checkable
+
+import numpy as np
 
 from polyrlt.base.errors import Incomplete, InputError, excerpt
 from polyrlt.base.options import overridden, settings, thread_count
 from polyrlt.base.processes import processes
-from polyrlt.base.progress import pulse
-from polyrlt.symmetry.orbits import Polytope, digest
+from polyrlt.base.progress import Task, pulse
+from polyrlt.engines.dispatch import INTERPRETED_WORK, kernels_for
+from polyrlt.engines.native import extreme_rays
+from polyrlt.symmetry import kernels
+from polyrlt.symmetry.orbits import Polytope
 
 if TYPE_CHECKING:
     from distributed import Client
 
 T = TypeVar("T")
-Ts = TypeVarTuple("Ts")
 
 
 @runtime_checkable
@@ -30,20 +41,60 @@ class DaskClient(Protocol):
 
 Pool = Executor | DaskClient | str  # or a Dask scheduler's address
 
-SERIAL_SECONDS = 2.0  # starting processes costs about half of this
-_kept: dict[str, Polytope] = {}  # in a worker: the last polytope, with its stabiliser chain
+SERIAL_SECONDS = 0.5  # shorter work is not worth a process
+KEPT = 16
+_kept: dict[str, Polytope] = {}  # in a worker: the last polytopes, with their stabiliser chains
 
 
-def _work(function: Callable[[Polytope, *Ts], T], name: str, job: tuple[Polytope, *Ts], memory: float | None) -> T:
-    if (kept := _kept.get(name)) is None:
-        _kept.clear()
-        kept = _kept[name] = job[0]
+class Job(NamedTuple, Generic[T]):
+    """`work` on the polytope may run anywhere. `then` gets its result here, and the seconds that it took."""
+
+    polytope: Polytope
+    work: Callable[[Polytope], T]
+    then: Callable[[T, float], None]
+
+
+AnyJob = Job[Any]  # the jobs of one run have results of several types
+
+
+def _timed(work: Callable[[Polytope], T], polytope: Polytope) -> tuple[T, float]:
+    started = thread_time()
+    return work(polytope), thread_time() - started
+
+
+def _work(work: Callable[[Polytope], T], polytope: Polytope, memory: float | None) -> tuple[T, float]:
+    polytope = _kept[polytope.name] = _kept.pop(polytope.name, polytope)
+    for name in list(_kept)[:-KEPT]:
+        _kept.pop(name, None)
     with overridden(threads=1, progress=False, memory_limit=memory):
-        return function(kept, *job[1:])
+        return _timed(work, polytope)
+
+
+def _warm_up() -> None:
+    """Load what the jobs need, so that none of them waits for it."""
+    kernels_for(kernels, INTERPRETED_WORK)
+    extreme_rays(np.array([[1, 0, 0], [0, 1, 0], [0, 0, 1], [1, 1, -1]]))
+
+
+class _Stoppable(Task):
+    """The outermost task of a thread, which another thread can end."""
+
+    is_stopped = False
+
+    def run(self, job: Job[T], memory: float | None) -> tuple[T, float]:
+        with overridden(threads=1, progress=False, memory_limit=memory), self:
+            return _timed(job.work, job.polytope)
+
+    def watch_clock(self, grace: float) -> None:
+        if self.is_stopped:
+            raise Incomplete("stopped")
 
 
 class Workers(ExitStack):
-    """`executor` is a concurrent.futures executor, a Dask client, or the address of a Dask scheduler."""
+    """`executor` is a concurrent.futures executor, a Dask client, or the address of a Dask scheduler.
+
+    Without one, a thread of this process is one of the workers, as it has nothing to load.
+    """
 
     def __init__(self, executor: Pool | None = None) -> None:
         super().__init__()
@@ -54,36 +105,39 @@ class Workers(ExitStack):
         self._executor = pool.get_executor(pure=False) if isinstance(pool, DaskClient) else pool
         if self._executor is not None and not hasattr(self._executor, "submit"):
             raise InputError(f"expected an executor, a Dask client or an address, not {excerpt(executor)}")
+        self._warming: list[Future[None]] = []
+        self._thread, self._task = self.enter_context(ThreadPoolExecutor(1)), _Stoppable("a subproblem")
+        self.callback(setattr, self._task, "is_stopped", True)
 
-    def _pool(self) -> Executor | None:
-        if self._executor is None and self.count > 1 and monotonic() - self._started > SERIAL_SECONDS:
-            self._executor = self.enter_context(processes(self.count))
+    def _places(self) -> int:
+        """For how many jobs the executor has room: two for each of its workers, so that none waits."""
         if self._client is not None:
             self.count = max(1, sum(self._client.nthreads().values()))
-        return self._executor
+        if self.are_foreign:
+            return 2 * self.count
+        if self._executor is None and self.count > 1 and monotonic() - self._started >= SERIAL_SECONDS:
+            self._executor = self.enter_context(processes(self.count - 1))
+            self._warming = [self._executor.submit(_warm_up) for _ in range(self.count - 1)]
+        return 2 * sum(future.done() or not SERIAL_SECONDS for future in self._warming)
 
-    def run(
-        self, function: Callable[[Polytope, *Ts], T], jobs: Sequence[tuple[Polytope, *Ts]]
-    ) -> Iterator[tuple[int, T]]:
-        """function(polytope, ...) for each job, as (its index, the result), in the order of completion."""
-        waiting = iter(enumerate(jobs))
-        running: dict[Future[T], int] = {}
+    def drain(self, next_job: Callable[[], AnyJob | None]) -> None:
+        """Run jobs until none is running and `next_job` has none."""
+        running: dict[Future[tuple[object, float]], AnyJob] = {}
+        here = None
         try:
             while True:
-                pool = self._pool() if not running else self._executor
-                if pool is None or (len(jobs) == 1 and self._client is None):
-                    if (job := next(waiting, None)) is None:
-                        return
-                    yield job[0], function(*job[1])
-                    continue
-                for index, arguments in islice(waiting, max(0, 2 * self.count - len(running))):
-                    polytope = arguments[0]
-                    name = digest(polytope.points, *polytope.automorphisms.generators)
-                    running[pool.submit(_work, function, name, arguments, settings.memory_limit)] = index
-                if not running:
+                places, pool = self._places(), self._executor
+                if pool is not None and not self.are_foreign and here not in running and (job := next_job()):
+                    running[here := self._thread.submit(self._task.run, job, settings.memory_limit)] = job
+                while pool is not None and len(running) - (here in running) < places and (job := next_job()):
+                    assert job.polytope.name  # worked out once, and sent along
+                    running[pool.submit(_work, job.work, job.polytope, settings.memory_limit)] = job
+                if pool is None and (job := next_job()):
+                    job.then(*_timed(job.work, job.polytope))
+                elif not running:
                     return
-                for future in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done:
-                    yield running.pop(future), future.result()
+                for future in wait(running, timeout=0.2, return_when=FIRST_COMPLETED).done if running else ():
+                    running.pop(future).then(*future.result())
                 pulse()
         except (BrokenExecutor, CancelledError) as error:
             raise Incomplete(f"the workers were lost ({type(error).__name__}); a checkpoint can be resumed") from None

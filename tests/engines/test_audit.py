@@ -86,7 +86,11 @@ class Meddling(ThreadPoolExecutor):
         self.fault = fault
 
     def submit(self, work, *arguments):
-        return super().submit(lambda: [self.fault(slacks) for slacks in work(*arguments)])
+        def meddled():
+            result, seconds = work(*arguments)
+            return ((self.fault(result[0]), *result[1:]) if isinstance(result, tuple) else result), seconds
+
+        return super().submit(meddled)
 
 
 @pytest.mark.parametrize(
@@ -106,8 +110,8 @@ def test_what_a_worker_supplies_is_checked(fault):
 
 
 def test_a_checkpoint_that_leaves_out_classes_is_noticed():
-    def forgetful(polytope, facets):
-        return [np.array(facets[:1])] * len(facets)
+    def forgetful(polytope, facets, most):
+        return facets[:1], [True] * len(facets)
 
     hull = BooleanQuadric(4).hull()
     with patch.object(adjacency, "neighbours", forgetful), patch.object(adjacency.Search, "confirm_closed"):

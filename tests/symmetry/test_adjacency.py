@@ -1,7 +1,6 @@
 """The decomposition on integer matrices, against the list of all facets."""
 
 from itertools import product
-from unittest.mock import patch
 
 from hypothesis import assume, given
 from hypothesis import strategies as st
@@ -15,6 +14,7 @@ from polyrlt.symmetry import adjacency
 from polyrlt.symmetry.discovery import linear_automorphisms
 from polyrlt.symmetry.orbits import Polytope
 from polyrlt.symmetry.workers import Workers
+from tests.symmetry.forcing import other_routes
 
 
 @st.composite
@@ -45,7 +45,7 @@ def decomposed(points):
     return sorted(facet for orbit in orbits for facet in orbit)
 
 
-@given(cones(), st.sampled_from([0, 2, 20]), st.sampled_from([1, 16]))
-def test_cones_whose_rays_need_not_be_extreme(points, light, worth):
-    with patch.multiple(adjacency, LIGHT=light, WORTH=worth):
+@given(cones(), st.randoms())
+def test_cones_whose_rays_need_not_be_extreme(points, random):
+    with other_routes(random):
         assert decomposed(points) == listed(points)

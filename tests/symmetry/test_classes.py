@@ -12,6 +12,7 @@ from polyrlt.polyhedra import descriptions
 from polyrlt.problems import BooleanQuadric, Cut, LinearOrdering, TravellingSalesman
 from polyrlt.symmetry import adjacency
 from tests.examples import systems
+from tests.symmetry.forcing import other_routes
 
 
 def summary(classes):
@@ -30,14 +31,13 @@ def symmetric_points(draw):
 
 @given(
     symmetric_points(),
-    st.sampled_from([0, 2, 20]),
-    st.sampled_from([1, 16]),
+    st.randoms(),
     st.sampled_from(["affine", "coordinates", "none"]),
 )
-def test_decomposition_agrees_with_the_list_of_facets(cloud, light, worth, group):
+def test_decomposition_agrees_with_the_list_of_facets(cloud, random, group):
     P = Polyhedron.from_points(cloud)
     listed = P.classes(group, method="list")
-    with patch.multiple(adjacency, LIGHT=light, WORTH=worth):
+    with other_routes(random):
         assert summary(Polyhedron.from_points(cloud).classes(group, method="adjacency")) == summary(listed)
     assert P.facets == [facet for item in listed for facet in item.members()]
 
@@ -107,6 +107,7 @@ def test_a_stopped_search_reports_the_classes_of_the_polytope():
     with (
         patch.object(adjacency.Search, "record", stopping_in_a_face),
         patch.object(progress, "monotonic", lambda: now[0]),
+        patch.multiple(adjacency, FIRST_TRY=300, PROOF_FLOOR=0, PROOF_SHARE=0),
         options(time_limit=1, threads=1),
         pytest.raises(Incomplete, match="open within one facet") as stop,
     ):

@@ -19,6 +19,7 @@ from polyrlt.polyhedra.polyhedron import core_of
 from polyrlt.symmetry import action, adjacency, enumeration, of_facets
 from polyrlt.symmetry.group import action_of
 from polyrlt.symmetry.representatives import Chooser
+from tests.symmetry.forcing import other_routes
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 
@@ -72,7 +73,7 @@ def test_rows_alone_give_what_the_lists_give(seed):
     expected = by_points.vertex_classes(group)
     assert listed.vertices == [v for item in expected if not item.is_ray for v in item.members()]
     assert listed.rays == [r for item in expected if item.is_ray for r in item.members()]
-    with patch.object(adjacency, "LIGHT", seed % 2), without_a_list():
+    with other_routes(Random(seed)), without_a_list():
         found = Polyhedron.from_rows(*system).vertex_classes(group, method="adjacency")
         facets = Polyhedron.from_rows(*system).classes(group)
         assert found == expected and partition(found) == partition(expected)

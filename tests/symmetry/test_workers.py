@@ -57,11 +57,11 @@ def test_threads_of_an_executor_leave_the_settings_alone():
         return settings.threads
 
     with ThreadPoolExecutor(2) as executor:
-        jobs = [executor.submit(workers._work, job, "square", (polytope,), 3.0) for _ in range(2)]
+        jobs = [executor.submit(workers._work, job, polytope, 3.0) for _ in range(2)]
         inside.wait(30)
         during = (settings.threads, settings.memory_limit)
         leave.set()
-    assert during == (None, None) and [job.result() for job in jobs] == [1, 1]
+    assert during == (None, None) and [job.result()[0] for job in jobs] == [1, 1]
     assert repr(pr.options()) == before
 
 
@@ -93,12 +93,12 @@ def test_a_dask_cluster_that_loses_a_worker(serial, capsys):
 def test_resuming_after_kill_9(serial):
     pr.write(hull(), "six.ext")
     slow = "import time; from polyrlt.symmetry.checkpoint import Checkpoint as C; "
-    slow += "f = C.append; C.append = lambda *a: (f(*a), time.sleep(0.1))"
+    slow += "f, naps = C.append, [60, 0]; C.append = lambda *a: (f(*a), time.sleep(naps.pop()))"
     code = (
         f"{slow}; from polyrlt.cli import main; main('hull six.ext --classes --checkpoint run.txt --threads 1'.split())"
     )
     with subprocess.Popen([sys.executable, "-c", code]) as process:
-        wait_for_lines(Path("run.txt"), 9)
+        wait_for_lines(Path("run.txt"), 3)
         process.kill()
     done = Path("run.txt").read_bytes()
     Path("run.txt").write_bytes(done + b'0123456789abcdef {"polytope":"to')
