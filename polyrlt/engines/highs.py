@@ -158,6 +158,19 @@ class FloatProgram:
         values: list[float] = self.solver.getSolution().col_value
         return values if self._units is None else (self._units[1:] / self._units[0] * np.array(values)).tolist()
 
+    def falls_below(self, level: int) -> bool:
+        """Whether the optimum seems to be less than the level."""
+        unit = 1 if self._units is None else int(self._units[0])
+        return self.solver.getObjectiveValue() < (scaled := _quotient(level * unit, self.size)) - 1e-11 * (
+            1 + abs(scaled)
+        )
+
+    def multipliers(self) -> tuple[Matrix, list[float]]:
+        """The rows that have one, and their multipliers for the cost and the rows as they were given."""
+        used = (duals := self.duals()).nonzero()[0]
+        size, scales = min(self.size, 10**300), self.scales[used].tolist()
+        return used, [y * (size / scale) for y, scale in zip(duals[used].tolist(), scales)]
+
     def duals(self) -> Matrix:
         """The multipliers of the rows divided by their `scales`, for the cost divided by its `size`."""
         return np.array(self.solver.getSolution().row_dual)

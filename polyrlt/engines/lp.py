@@ -50,7 +50,7 @@ class LinearProgram:
         self._all = system + System.from_rows(pins, [False] * self.n, system.width)
         self._kinds = np.array([*system.is_equation.astype(int), *[PIN] * self.n], dtype=int)
         self._dense = self._all.dense() if len(self._all) * system.width < 2_000_000 else None
-        self._changed = False
+        self._equations, self._changed = np.flatnonzero(system.is_equation), False
         self._shifts: dict[int, int] = {}
         self.basis = np.arange(len(system), len(self._all)) if start is None else start
 
@@ -71,20 +71,20 @@ class LinearProgram:
     def minimize(self, objective: Matrix, vertex: bool = False, until_negative: bool = False) -> Solution:
         """With `vertex`, an optimal point lies on a minimal face: it is a vertex if there are any.
 
-        With `until_negative`, a feasible point of negative value is returned as "feasible", without a proof.
+        With `until_negative`, only the sign of the optimum is wanted. The answer may then be a "feasible" point of
+        negative value, or the multipliers that prove the objective "nonnegative", without a point.
         """
-        cost = integral(objective)[1:].tolist()
         if self._unaided:
             self._start(None)
-            return self._reach_feasibility(cost) or self._descend(cost, vertex)
-        hopeful = self.proposer.solve(objective[1:]) == "optimal" and not vertex
-        if hopeful and self._changed and self.n > GUESS_COLUMNS and (guess := self._guessed_optimum(cost)):
+            return self._reach_feasibility(cost := integral(objective)[1:].tolist()) or self._descend(cost, vertex)
+        hopeful = self.proposer.solve(integral(objective)[1:]) == "optimal" and not vertex
+        if hopeful and until_negative and not self._changed and (guess := self._guessed_sign(objective)):
             return guess
-        hopeful &= not self._changed
-        if hopeful and until_negative and (point := self._guessed_negative(objective)) is not None:
-            return Solution("feasible", point)
-        if hopeful and self.n > GUESS_COLUMNS and (guess := guessed_optimum(self.proposer, objective)):
-            return guess
+        cost = objective[1:].tolist()
+        if hopeful and self.n > GUESS_COLUMNS:
+            guess = self._guessed_optimum(cost) if self._changed else guessed_optimum(self.proposer, objective)
+            if guess:
+                return guess
         self._start(self.proposer.active())
         if infeasible := self._reach_feasibility(cost):
             return infeasible
@@ -92,19 +92,37 @@ class LinearProgram:
             return Solution("feasible", self._point)
         return self._descend(cost, vertex)
 
-    def _guessed_negative(self, objective: Matrix) -> Matrix | None:
-        """HiGHS's point in simple fractions, if that is exactly a solution of negative value with n tight rows."""
-        point = guessed_point(self.proposer.point())
-        if point is None or sum(map(mul, objective.tolist(), point.tolist())) >= 0:
+    def _guessed_sign(self, objective: Matrix) -> Solution | None:
+        """From HiGHS's point or multipliers in simple fractions, if these settle it exactly."""
+        row = objective.tolist()
+        if not self.proposer.falls_below(-row[0]) and (proof := self._guessed_proof(row)):
+            return proof
+        if (entries := guessed_point(self.proposer.point())) is None or sum(map(mul, row, entries)) >= 0:
             return None
-        slacks = self._values(point)[: len(self.system)]
-        fits = slacks.min() >= 0 and not slacks[self.system.is_equation].any()
-        return point if fits and len(slacks) - np.count_nonzero(slacks) >= self.n else None
+        point, count = np.array(entries), len(self.system)
+        slacks = self._values(point, max(map(abs, entries)))[:count]
+        fits = slacks.min() >= 0 and not (len(self._equations) and slacks[self._equations].any())
+        return Solution("feasible", point) if fits and count - np.count_nonzero(slacks) >= self.n else None
+
+    def _guessed_proof(self, row: list[int]) -> Solution | None:
+        """A facet is mostly a sum of the rows with whole weights, or nearly so."""
+        used, multipliers = self.proposer.multipliers()
+        if (guess := guessed_point(multipliers, min(self.proposer.size, 10**7) * 1e-9)) is None:
+            return None
+        t, *weights = guess
+        if min(weights, default=0) < 0 and (np.array(weights)[~self.system.is_equation[used]] < 0).any():
+            return None
+        is_small = self._all.largest * sum(map(abs, weights)) < SAFE
+        constant, *total = (np.array(weights, dtype=np.int64 if is_small else object) @ self._rows(used)).tolist()
+        if constant > t * row[0] or total != [t * c for c in row[1:]]:
+            return None
+        return Solution("nonnegative", None, None, used.tolist(), weights, t)
 
     def _guessed_optimum(self, cost: list[int]) -> Solution | None:
         """HiGHS's point and multipliers in simple fractions, if they prove each other optimal on the changed rows."""
-        if (point := guessed_point(self.proposer.point())) is None or not (duals := guessed_duals(self.proposer)):
+        if (entries := guessed_point(self.proposer.point())) is None or not (duals := guessed_duals(self.proposer)):
             return None
+        point = np.array(entries)
         slacks, kinds = self._values(point)[: len(self.system)], self._kinds[: len(self.system)]
         weights, used = duals.weights, np.flatnonzero(duals.weights)
         is_feasible = (slacks[kinds == INEQUALITY] >= 0).all() and not slacks[kinds == EQUATION].any()
@@ -122,11 +140,11 @@ class LinearProgram:
             rows[:, 0] += shifts.astype(rows.dtype)
         return rows
 
-    def _values(self, point: Matrix) -> Matrix:
+    def _values(self, point: Matrix, size: int | None = None) -> Matrix:
         small = (
             self._dense is not None
             and self._dense.size < 20_000
-            and self._all.largest * magnitude(point) * len(point) < SAFE
+            and self._all.largest * (size or magnitude(point)) * len(point) < SAFE
         )
         values = self._dense @ point if small else self._all.values(point)
         if self._shifts:

@@ -66,21 +66,25 @@ def _nearby(values: Matrix, scales: Sequence[Fraction]) -> Duals | None:
     return Duals(vector([int(entry * denominator) for entry in exact]), denominator) if denominator < 10**30 else None
 
 
-def guessed_point(values: list[float]) -> Matrix | None:
+def guessed_point(values: list[float], error: float = 1e-12) -> list[int] | None:
     """(t, t x) for fractions x near the values that share a denominator of at most 8 digits, by continued fractions.
 
-    >>> guessed_point([0.5, 1 / 3, 0.4]).tolist()
+    >>> guessed_point([0.5, 1 / 3, 0.4])
     [30, 15, 10, 12]
     """
-    t = 1
+    if not sum(map(abs, values)) < 1e10:
+        return None
+    t, near = 1, error
     for value in values:
-        rest, before, q = (scaled := t * value) % 1, 0, 1
-        while 1e-12 * t * q < q * scaled % 1 < 1 - 1e-12 * t * q:
-            whole, rest = divmod(1 / rest, 1) if rest > 1e-12 else (1e12, 0)
-            before, q = q, int(whole) * q + before
-        if (t := t * q) > 10**8 or not abs(value) < 1e9:
-            return None
-    return np.array([t, *(round(t * value) for value in values)], dtype=np.int64)
+        if near < (rest := (scaled := t * value) % 1) < 1 - near:
+            before, q = 0, 1
+            while near * q < q * scaled % 1 < 1 - near * q:
+                whole, rest = divmod(1 / rest, 1) if rest > 1e-12 else (1e12, 0)
+                before, q = q, int(whole) * q + before
+            if (t := t * q) > 10**8:
+                return None
+            near = error * t
+    return [t, *[round(t * value) for value in values]]
 
 
 def guessed_duals(program: FloatProgram) -> Duals | None:

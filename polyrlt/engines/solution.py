@@ -16,6 +16,7 @@ class Solution:
     optimal: `point` (t, t x) is best, and c is the sum of the rows' a weighted by `multipliers`.
     unbounded: `point` is feasible and the objective falls along `ray` (0, r).
     infeasible: the rows weighted by `multipliers` add up to a negative constant.
+    feasible: `point` has a negative value. nonnegative: the weighted rows add up to c, with a constant of at most c0.
     """
 
     status: str

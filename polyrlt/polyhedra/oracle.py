@@ -159,14 +159,15 @@ class Shadow(Oracle):
         return self._seen(self.solve(row))
 
     def below(self, row: Matrix) -> Lowest | None:
-        answer = self._seen(self.program.minimize(self.lifted(row), until_negative=True))
-        return answer if answer and value_at(row, answer.generator) < 0 else None
+        solution = self.program.minimize(self.lifted(row), until_negative=True)
+        answer = self._seen(solution)
+        return answer if answer and (solution.status == "feasible" or value_at(row, answer.generator) < 0) else None
 
     def confirm(self, rows: Matrix, check: Audit) -> None:
         """The last check of inequalities that should be valid here. A linear program proposes each one's proof."""
 
         def proof(row: Matrix) -> list[Weighted]:
-            multipliers = self.program.minimize(row).multipliers.items()
+            multipliers = self.program.minimize(row, until_negative=True).multipliers.items()
             return [(y, self.system.is_equation[i], self.system.row(i)) for i, y in multipliers]
 
         check.implied(self.lifted(rows), proof)
@@ -174,7 +175,8 @@ class Shadow(Oracle):
     def _seen(self, solution: Solution) -> Lowest | None:
         if solution.point is None:
             return None
-        return Lowest(*(shortest(v[self.columns]) for v in (solution.point, solution.ray) if v is not None))
+        ray = None if solution.ray is None else shortest(solution.ray[self.columns])
+        return Lowest(shortest(solution.point[self.columns]), ray)
 
     def face(self, row: Matrix) -> Shadow:
         equation = System.from_cone(Cone(no_rows(self.system.width), self.lifted(row[None])))
