@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import OrderedDict
 from collections.abc import Callable, Sequence
 from typing import Literal, get_args
 
@@ -122,15 +123,15 @@ def hull_by_oracle(
         frame = oracle.frame
         if not len(frame):
             return Descriptions(None, Cone(frame, frame), engine)
-        columns, equations = pivot_columns(frame), kernel(frame)
+        columns, equations = np.array(pivot_columns(frame)), kernel(frame)
         hull = DoubleDescription(frame[:, columns])
         generators, facets = list(frame), []
         confirmed: set[tuple[int, ...]] = set()
-        doubtful = dict.fromkeys(range(len(frame)))
+        # Facets go in the order of their birth. Those born together are alike, so each search starts near its end.
+        doubtful = OrderedDict.fromkeys(range(len(frame)))
         try:
             while doubtful:
-                slot = next(iter(doubtful))
-                del doubtful[slot]
+                slot, _ = doubtful.popitem(last=False)
                 if not hull.alive[slot]:
                     continue
                 row = np.zeros(oracle.width, dtype=(ray := hull.ray(slot)).dtype)
@@ -146,7 +147,9 @@ def hull_by_oracle(
                     continue
                 for generator in orbit(answer.generator, symmetries):
                     generators.append(generator)
-                    doubtful.update(dict.fromkeys(hull.add(generator[columns]).tolist()))
+                    for slot in hull.add(generator[columns]).tolist():
+                        doubtful[slot] = None
+                        doubtful.move_to_end(slot)
                     task.step(0)
         except Incomplete as stop:
             found = modulo(stack(no_rows(oracle.width), *facets), equations)
