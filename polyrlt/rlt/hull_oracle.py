@@ -21,6 +21,7 @@ from polyrlt.models import feasible
 from polyrlt.models.defined_variables import without_defined
 from polyrlt.models.domain import Domain
 from polyrlt.models.formulation import Formulation, Row, bound_rows
+from polyrlt.models.row_group import RowGroup
 from polyrlt.polyhedra.descriptions import Descriptions
 from polyrlt.polyhedra.integer_search import IntegerSearch
 from polyrlt.polyhedra.oracle import Generated, Lowest, Oracle
@@ -121,18 +122,20 @@ class Searched(Oracle):
             raise LimitError(f"the search takes more than {self.most_nodes:,} nodes")
         return tree.solution
 
-    def below(self, row: Matrix) -> Lowest | None:
-        return self._below(row, hasty=not self.deepest)
-
-    def lowest(self, row: Matrix) -> Lowest | None:
-        best = self.below(-np.eye(1, self.width, dtype=np.int64)[0])
-        while best is not None:
+    def _lowered(self, row: Matrix, best: Lowest | None) -> Lowest | None:
+        while best is not None and best.ray is None:
             value = value_at(row, best.point)
             if (better := self._below(vector(coprime([int(row[0]) - value, *row[1:].tolist()])), False)) is None:
                 break
-            if (best := better).ray is not None:
-                break
+            best = better
         return best
+
+    def below(self, row: Matrix) -> Lowest | None:
+        found = self._below(row, hasty=not self.deepest)
+        return self._lowered(row, found) if self.deepest and self.names else found
+
+    def lowest(self, row: Matrix) -> Lowest | None:
+        return self._lowered(row, self.below(-np.eye(1, self.width, dtype=np.int64)[0]))
 
     def face(self, row: Matrix) -> Searched:
         tight = Row("face", Constraint(self.formulation.space.linear(row), "="))
@@ -166,6 +169,19 @@ def _worth_listing(formulation: Formulation) -> float:
     return min(settings.max_points, (20 if without_defined(formulation)[0].continuous else 500) * 4 ** len(counts))
 
 
+def _permutations(formulation: Formulation) -> list[Matrix]:
+    """Some symmetries of the columns. They are looked for only if two variables look alike."""
+    profiles: dict[str, list[Rational]] = {name: [] for name in formulation.domains}
+    for side in formulation.sides:
+        for monomial, c in side.terms.items():
+            for name in monomial:
+                profiles[name].append(c)
+    if len({(formulation.domains[name], *sorted(own)) for name, own in profiles.items()}) == len(profiles):
+        return []
+    sources, signs = RowGroup(formulation).generators
+    return list(sources[(signs > 0).all(axis=1)][1:])
+
+
 def hull(formulation: Formulation, engine: Engine | None = None) -> Descriptions:
     """From the list of points, or if general integers make that long, by Lassez's method on the search."""
     if not formulation.discrete or (most := _worth_listing(formulation)) == inf:
@@ -174,7 +190,7 @@ def hull(formulation: Formulation, engine: Engine | None = None) -> Descriptions
         return feasible.hull(formulation, engine, int(most), 100 * most)
     except LimitError:
         check, oracle = Allowance(0.03, 0.01), Searched(formulation.with_finite_integers, deepest=True)
-    found = hull_by_oracle(oracle, formulation.space, engine, [], "growing the hull")
+    found = hull_by_oracle(oracle, formulation.space, engine, _permutations(formulation), "growing the hull")
     known = Generated.of(found.some_generators())
     feasible.confirm(formulation, known.points, check)
     relaxed = formulation.linear_part().system

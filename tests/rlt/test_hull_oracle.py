@@ -40,7 +40,7 @@ def test_a_triangle_with_seven_million_points():
     assert sorted(map(tuple, vertices)) == [(0, 0), (0, 1428), (1, 1428), (6, 1426), (3331, 1), (3333, 0)]
 
 
-@pytest.mark.parametrize(("weights", "total"), [((31, 47), 10**40), ((5, 7, 11), 10**18), ((2, 3, 5, 7), 10**9)])
+@pytest.mark.parametrize(("weights", "total"), [((31, 47), 10**40), ((5, 7, 11), 10**18), ((3, 3, 5, 7), 10**9)])
 def test_knapsacks_with_long_right_sides(weights, total):
     m = pr.Model()
     m.add(m.integer("x", len(weights), lower=0) @ weights <= total)
