@@ -45,6 +45,50 @@ def test_any_proposal_is_repaired_to_a_certificate(system, data, proposal):
             assert_certified(rows, equations, objective, program.minimize(vector(objective), vertex=True))
 
 
+def misled(factor):
+    """HiGHS's point and multipliers, times a factor."""
+    point, duals = FloatProgram.point, FloatProgram.duals
+    return patch.multiple(
+        FloatProgram, point=lambda p: [factor * x for x in point(p)], duals=lambda p: factor * duals(p)
+    )
+
+
+@given(systems(3, 6), st.data(), st.sampled_from([1, 1, 2, -1, 0]))
+def test_the_sign_of_an_optimum_is_certified_whatever_floats_say(system, data, factor):
+    rows, equations, names = system
+    width, every = len(names) + 1, rows + equations
+    program = LinearProgram(System.from_cone(Cone(matrix(rows, width), matrix(equations, width))))
+    weights = data.draw(st.lists(st.integers(0, 2), min_size=len(every), max_size=len(every)))
+    objective = [sum(y * row[j] for y, row in zip(weights, every)) for j in range(width)]
+    objective[0] += data.draw(st.integers(-2, 1))
+    with misled(factor):
+        solution = program.minimize(vector(objective), until_negative=True)
+    if solution.status == "feasible":
+        point = solution.point.tolist()
+        assert brute.dot(objective, point) < 0 <= min([0, *(brute.dot(row, point) for row in rows)])
+        assert not any(brute.dot(row, point) for row in equations)
+    elif solution.status == "nonnegative":
+        constant, *total = (sum(y * every[i][j] for i, y in solution.multipliers.items()) for j in range(width))
+        assert constant <= objective[0] and total == objective[1:]
+        assert all(y > 0 for i, y in solution.multipliers.items() if i < len(rows))
+    else:
+        assert_certified(rows, equations, objective, solution)
+
+
+@given(systems(3, 6), st.data(), st.sampled_from([1, 1, 2, -1]), st.sampled_from([None, np.arange(0)]))
+def test_changed_rows_with_rounded_optima_or_without_highs(system, data, factor, start):
+    rows, equations, names = system
+    width = len(names) + 1
+    program = LinearProgram(System.from_cone(Cone(matrix(rows, width), matrix(equations, width))), start)
+    shifts = data.draw(st.lists(small, min_size=len(rows), max_size=len(rows)))
+    for i, shift in enumerate(shifts):
+        program.change(i, shift=shift)
+    objective = data.draw(st.lists(small, min_size=width, max_size=width))
+    with misled(factor), patch("polyrlt.engines.lp.GUESS_COLUMNS", 0):
+        solution = program.minimize(vector(objective))
+    assert_certified([[b + shift, *a] for (b, *a), shift in zip(rows, shifts)], equations, objective, solution)
+
+
 def test_beales_cycling_example():
     rows = [[0, -25, 6000, 4, -900], [0, -25, 4500, 1, -150], [1, 0, 0, -1, 0], *np.eye(5, dtype=int)[1:].tolist()]
     objective = [0, -75, 15000, -2, 600]
