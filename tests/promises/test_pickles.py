@@ -54,8 +54,8 @@ class Shape(pr.Polyhedron):
 @pytest.fixture(autouse=True)
 def _errors_pickle_as_they_do_without_dask(monkeypatch):
     """Importing Dask makes every exception carry its traceback."""
-    for kind in [kind for kind in copyreg.dispatch_table if issubclass(kind, BaseException)]:
-        monkeypatch.delitem(copyreg.dispatch_table, kind)
+    for kind in (pr.InputError, pr.LimitError, pr.Incomplete):
+        monkeypatch.setitem(copyreg.dispatch_table, kind, stored._reduced)
 
 
 def again(thing):
