@@ -101,6 +101,8 @@ class Proof:
     def _branches(self, node: Node) -> list[Node]:
         points, chosen, way = self.polytope.points, node.chosen, node.place[:-1]
         quotient = product(points, kernel(points[list(chosen)]).T)
+        if not (width := quotient.shape[1]):
+            return []
         free = np.flatnonzero(node.allowed & quotient.any(axis=1))
         for subset in [*(chosen[:k] + chosen[k + 1 :] for k in range(len(chosen))), chosen]:
             keys = self._keys(subset, free)
@@ -114,7 +116,6 @@ class Proof:
 
         # The last points need no branches of their own if they are few, or span too little for a facet.
         backwards = [point for key in order[::-1] for point in orbits[key]]
-        width = quotient.shape[1]
         spanning = independent_rows(quotient[backwards])
         too_flat = len(backwards) if len(spanning) < width - 1 else spanning[width - 2] if width > 1 else -1
         last = max(too_flat, self._limits[True] + width, 0)

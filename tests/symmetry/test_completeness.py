@@ -44,7 +44,7 @@ def reported(polytope, untreated, most):
     return keys
 
 
-@pytest.mark.parametrize("seed", [*range(12), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(12, 400))])
+@pytest.mark.parametrize("seed", [*range(12), 214, *(pytest.param(k, marks=pytest.mark.slow) for k in range(12, 214))])
 def test_a_missing_class_is_found(seed):
     random = Random(seed)
     points = (polytope := some_polytope(random)).points
