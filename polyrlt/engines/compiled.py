@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cache
-from types import ModuleType, SimpleNamespace
+from types import FunctionType, ModuleType, SimpleNamespace
 from typing import ParamSpec, TypeVar
 
 from numba import njit
@@ -12,15 +12,19 @@ from numba.core import event
 from numba.extending import register_jitable
 
 from polyrlt.base.progress import announce
-from polyrlt.engines import intrinsics, kernels
+from polyrlt.engines import digits, intrinsics, kernels, steps
 
 P = ParamSpec("P")
 T = TypeVar("T")
 
 intrinsics.install()
-register_jitable(kernels.by_size)
-for helper in (kernels.arrange, kernels.pack, kernels.later_sharing):
-    register_jitable(forceinline=True, _nrt=False)(helper)  # they allocate nothing, so need no reference counts
+_inline = register_jitable(forceinline=True, _nrt=False, error_model="numpy")  # no allocation, so no reference counts
+for helper in (kernels.by_size, steps.step_work, steps.enlarged):
+    register_jitable(helper)
+for arithmetic in (digits.common_divisor, digits.value_on, digits.make_primitive, digits.divide):
+    register_jitable(_nrt=False, error_model="numpy")(arithmetic)
+for inner in (kernels.arrange, kernels.pack, kernels.later_sharing, digits.carry, digits.length, digits.leading):
+    _inline(inner)
 
 
 @cache
@@ -47,7 +51,10 @@ def jit(function: Callable[P, T]) -> Callable[P, T]:
         return njit(nogil=True, error_model="numpy")(function)
 
 
+@cache
 def compiled(module: ModuleType) -> SimpleNamespace:
     """The public functions of a module of kernels; each compiles, or loads, at its first call."""
     own = {name: f for name, f in vars(module).items() if getattr(f, "__module__", None) == module.__name__}
+    if module is steps:  # it calls the compiled kernels, which then need not be compiled again
+        own["add_rows"] = FunctionType(steps.add_rows.__code__, vars(steps) | vars(compiled(kernels)))
     return SimpleNamespace(**{name: jit(function) for name, function in own.items()})

@@ -39,22 +39,6 @@ def evaluate(rays: Matrix, row: Matrix, values: Matrix, side: Matrix) -> int:
     return largest
 
 
-def evaluate_roughly(floats: Matrix, row: Matrix, alive: Matrix, side: Matrix) -> Matrix:
-    """Fill in the sides that floats decide beyond doubt (see `certain_signs`); return the slots left open."""
-    unsure = np.empty(len(side), dtype=np.int64)
-    count, margin = 0, (len(row) + 2) * 2.0**-52
-    for i in range(len(side)):
-        value = size = 0.0
-        for j in range(len(row)):
-            value += floats[i, j] * row[j]
-            size += abs(floats[i, j] * row[j])
-        error = size * margin + 1e-150
-        side[i] = (int(value > error) - int(value < -error)) * int(alive[i])
-        unsure[count] = i
-        count += int(alive[i] and side[i] == 0)
-    return unsure[:count]
-
-
 def combine(rays: Matrix, values: Matrix, crossing: Matrix, slots: Matrix) -> int:
     """Put into `slots` the rays where the crossing edges meet the hyperplane; return the largest |entry|."""
     largest = 0
@@ -207,8 +191,8 @@ def later_sharing(
     return count
 
 
-def propose(index: Matrix, horizon: Matrix, zeros: Matrix, need: int, first: int, step: int) -> Matrix:
-    """Possible edges (a, b) from the rays first, first + step, ... of the horizon to later ones.
+def propose(index: Matrix, horizon: Matrix, zeros: Matrix, need: int, first: int, step: int) -> tuple[Matrix, int]:
+    """Possible edges (a, b) from the rays first, first + step, ... of the horizon to later ones, and the work.
 
     b must share `need` zeros with a, and no other later ray may share all of those.
     """
@@ -220,10 +204,11 @@ def propose(index: Matrix, horizon: Matrix, zeros: Matrix, need: int, first: int
     packed = np.empty((most_words, size), dtype=np.int64)
     common = np.empty((most_words, size + LANES), dtype=np.int64)
     places = np.zeros(len(index), dtype=np.int32)
-    total = 0
+    total = work = 0
     for i in range(first, size, step):
         words, width, own = arrange(zeros, horizon[i], plan)
         found = later_sharing(index, horizon, i, plan, words, min(need, MOST_COUNTED), rows, hits, candidates)
+        work += 200 + 6 * zeros.shape[1] + own * (4 + (size - i) // 400) + found * (8 + 2 * words)
         if total + found > len(pairs):
             grown = np.empty((2 * (total + found), 2), dtype=np.int32)
             for e in range(total):
@@ -264,9 +249,10 @@ def propose(index: Matrix, horizon: Matrix, zeros: Matrix, need: int, first: int
                 k = block * LANES + lowest_bit(left)
                 pairs[np.uint64(total), 0], pairs[np.uint64(total), 1] = horizon[i], ranked[np.uint32(k)]
                 total, left = total + 1, left & ~lanes_within(common, block * LANES, common, k, 1, width)
+                work += 20 + 8 * words + 3 * (blocks - block) * width
                 for later in range(block + 1, blocks):
                     alive[np.uint32(later)] &= ~lanes_within(common, later * LANES, common, k, 1, width)
-    return pairs[:total]
+    return pairs[:total], work
 
 
 def witnesses(pairs: Matrix, level: Matrix, start: Matrix, others: Matrix, first: int) -> None:

@@ -9,14 +9,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import lru_cache
 from itertools import accumulate, combinations, zip_longest
+from math import inf
 from typing import Protocol
 
 import numpy as np
 
 from polyrlt.base.errors import Incomplete
 from polyrlt.base.options import thread_count
-from polyrlt.base.progress import Task, reserve
-from polyrlt.engines import kernels
+from polyrlt.base.progress import Task, pulse, reserve
+from polyrlt.engines import kernels, steps
 from polyrlt.engines.dispatch import INTERPRETED_WORK, kernels_for
 from polyrlt.engines.linear import independent_rows, scaled_inverse
 from polyrlt.engines.matrices import (
@@ -27,24 +28,28 @@ from polyrlt.engines.matrices import (
     integral,
     lexicographic,
     magnitude,
+    narrow,
     primitive,
     signs,
 )
-from polyrlt.engines.rays import BigRays, RayKernels, WordRays, grown
+from polyrlt.engines.rays import BigRays, WordRays, grown
 from polyrlt.engines.threads import in_parts, in_slices, part_count
 
 CALL_PAIRS = 2_000_000  # pairs in one call; Ctrl-C is seen between calls
+CALL_WORK = 20_000_000  # of `steps.step_work`, likewise
 _BITS = (np.uint64(1) << np.arange(64, dtype=np.uint64)).view(np.int64)
 
 
-class Kernels(RayKernels, Protocol):
-    """With the work on the graph."""
+class Kernels(Protocol):
+    """The work on the graph, interpreted or compiled."""
 
     def split_edges(self, edges: Matrix, side: Matrix) -> tuple[int, Matrix, Matrix, Matrix]: ...
     def mark(
         self, zeros: Matrix, side: Matrix, crossing: Matrix, slots: Matrix, touched: Matrix, word: int, bit: int
     ) -> tuple[Matrix, Matrix]: ...
-    def propose(self, index: Matrix, horizon: Matrix, zeros: Matrix, need: int, first: int, step: int) -> Matrix: ...
+    def propose(
+        self, index: Matrix, horizon: Matrix, zeros: Matrix, need: int, first: int, step: int
+    ) -> tuple[Matrix, int]: ...
     def witnesses(self, pairs: Matrix, level: Matrix, start: Matrix, others: Matrix, first: int) -> None: ...
     def confirm(self, pairs: Matrix, zeros: Matrix, starts: Matrix, others: Matrix, need: int) -> Matrix: ...
 
@@ -80,6 +85,7 @@ class DoubleDescription:
         self._rows = self._slots = d
         self._zeros, self._edges = (part.copy() for part in _simplex(d))
         self._edge_count = len(self._edges)
+        self.work = 0  # see `steps.step_work`
 
     def rays(self, most: int | None = None) -> Matrix:
         return self._store.take(np.flatnonzero(self.alive)[:most])
@@ -87,18 +93,47 @@ class DoubleDescription:
     def ray(self, slot: int) -> Matrix:
         return self._store.ray(slot)
 
+    def some_edges(self, count: int) -> Matrix:
+        """The two ends of about `count` edges, evenly spread, as rays in floats of any positive scale."""
+        edges = self._edges[: self._edge_count : self._edge_count // count + 1]
+        return self._store.rough(edges.T)
+
+    def extend(self, rows: Matrix, budget: float = inf) -> int:
+        """Intersect with row after row, until `work` has grown by the budget. Returns how many were added."""
+        done, end, rows = 0, self.work + budget, np.ascontiguousarray(narrow(rows))
+        while done < len(rows) and self.work < end:
+            if not (count := self._small_steps(rows[done:], int(min(end - self.work, CALL_WORK)))):
+                self.add(rows[done])
+            done += count or 1
+            pulse()
+        return done
+
+    def _small_steps(self, rows: Matrix, budget: int) -> int:
+        store, run = self._store, kernels_for(steps, 0)
+        if run is steps or isinstance(store, BigRays) or rows.dtype == object or self._edge_count >= steps.SMALL:
+            return 0
+        counts = self._slots, self._rows, self._edge_count, store.largest
+        state = run.add_rows(store.vectors, self.alive, self._zeros, self._edges, counts, rows, budget)
+        store.vectors, self.alive, self._zeros, self._edges, counts, done, work = state
+        self._slots, self._rows, self._edge_count, store.largest = counts
+        self.work += work
+        self._reserve(len(self.alive), len(self._edges))
+        return done
+
     def add(self, row: Matrix) -> Matrix:
         """Intersect with {row x >= 0}. Returns the slots of the new rays."""
-        row, run = integral(row), _kernels(self._slots * self.dimension // 2)
-        if (side := self._sides(row, run)).min() >= 0:
+        if (side := self._sides(row := integral(row))).min() >= 0:
+            self.work += steps.step_work(self._slots, 0, self.dimension)
             return np.zeros(0, dtype=np.int64)  # a redundant row needs no place in the zero sets
         run = _kernels(self._edge_count * 2)
         crossing, levels, touched = self._split_edges(side, run)
         slots = self._free_slots(len(crossing))
-        if not self._store.intersect(crossing, slots, run):
+        if not self._store.intersect(crossing, slots):
             self._widen()
-            self._sides(row, run)
-            self._store.intersect(crossing, slots, run)
+            self._sides(row)
+            self._store.intersect(crossing, slots)
+        if isinstance(self._store, BigRays):
+            self.work += 100_000 + 20 * self._store.ray_bytes * len(slots)
         if len(touched) < self._slots:
             touched = grown(touched, self._slots)
         word, bit = divmod(self._rows, 64)
@@ -118,8 +153,8 @@ class DoubleDescription:
         self._store.forget(dead)
         return slots
 
-    def _sides(self, row: Matrix, run: Kernels) -> Matrix:
-        while (side := self._store.sides(row, self.alive[: self._slots], run)) is None:
+    def _sides(self, row: Matrix) -> Matrix:
+        while (side := self._store.sides(row, self._slots)) is None:
             self._widen()
         return side
 
@@ -152,7 +187,7 @@ class DoubleDescription:
         return slots
 
     def _reserve(self, slots: int, edges: int) -> None:
-        size = slots * (self._store.entry_bytes * self.dimension + 24 * self._zeros.shape[1]) + 16 * edges
+        size = slots * (self._store.ray_bytes + 24 * self._zeros.shape[1]) + 16 * edges
         reserve(2 * size, "the double description")  # growing holds the old and the new arrays
 
     def _append_edges(self, edges: Matrix) -> None:
@@ -167,7 +202,9 @@ class DoubleDescription:
         zeros, need, size = self._zeros, max(self.dimension - 2, 0), len(horizon)
         run = _kernels(size**2 // 16 + 400 * size)
         count = part_count(size**2 * self.dimension // 100 + 1000 * size)
-        proposed = in_parts(lambda i: run.propose(index, horizon, zeros, need, i, count), count)
+        found = in_parts(lambda i: run.propose(index, horizon, zeros, need, i, count), count)
+        proposed = [pairs for pairs, _ in found]
+        self.work += steps.step_work(self._slots, self._edge_count, self.dimension) + sum(int(w) for _, w in found)
         if count > thread_count():  # each list of witnesses costs a word for each slot
             proposed = [np.concatenate(proposed[i :: thread_count()]) for i in range(thread_count())]
         lists = list(zip_longest(proposed, levels, fillvalue=levels[0][:0]))
@@ -181,10 +218,10 @@ class DoubleDescription:
         return in_parts(lambda i: run.confirm(pieces[i], zeros, starts, others, need), len(pieces))
 
 
-def _add_all(cone: DoubleDescription, rows: Sequence[Matrix] | Matrix, task: Task) -> None:
-    for row in rows:
-        cone.add(row)
-        task.step()
+def _add_all(cone: DoubleDescription, rows: Matrix, task: Task) -> None:
+    while len(rows):
+        task.step(done := cone.extend(rows, CALL_WORK))
+        rows = rows[done:]
 
 
 def _sift(cone: DoubleDescription, rows: Matrix, task: Task) -> Matrix:

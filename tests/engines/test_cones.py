@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 from itertools import combinations, product
-from math import comb
+from math import comb, gcd
 from unittest.mock import patch
 
 import numpy as np
@@ -13,7 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import polyrlt as pr
-from polyrlt.engines import kernels, native, threads
+from polyrlt.engines import digits, kernels, native, rays, steps, threads
 from polyrlt.engines.cones import Cone, dual, most_rays
 from polyrlt.engines.matrices import matrix, no_rows, signs
 from polyrlt.engines.matrices import product as times
@@ -50,7 +50,7 @@ def test_lines_and_equations(engine, rows, equations):
 @given(st.integers(0, 10**6), st.integers(4, 7), st.sampled_from([2, 2, 3]), st.integers(1, 5))
 def test_degenerate_polytopes_agree_with_cddlib(seed, d, values, count):
     rows = [[1, *point] for point in np.random.default_rng(seed).integers(values, size=(3 * d + 4, d)).tolist()]
-    with pr.options(threads=count), patch.object(threads, "THREAD_WORK", 0):
+    with pr.options(threads=count), patch.object(threads, "THREAD_WORK", 0), patch.object(steps, "SMALL", 30 * count):
         assert rays_of(rows, "native") == rays_of(rows, "cdd")
 
 
@@ -61,6 +61,7 @@ def quadric(n):
 def test_interpreted_kernels_threads_and_parts_agree(monkeypatch):
     expected = rays_of(quadric(5), "native")
     assert len(expected) == 368
+    monkeypatch.setattr(steps, "SMALL", 0)
     monkeypatch.setattr(threads, "THREAD_WORK", 0)
     monkeypatch.setattr(threads, "CALL_WORK", 50_000)
     monkeypatch.setattr(native, "CALL_PAIRS", 97)
@@ -100,6 +101,30 @@ def test_rays_near_the_edge_of_int64_agree_with_cddlib(seed, d, bits):
     curve = [[t**k for k in range(d + 1)] for t in random.integers(-span, span, 11).tolist()]
     for rows in (curve, [[1, *point] for point in random.integers(2 ** (bits // 2), size=(11, d)).tolist()]):
         assert rays_of(rows, "native") == rays_of(rows, "cdd")
+
+
+awkward = st.builds(
+    lambda power, factor, offset: factor * 2**power + offset,
+    st.sampled_from([0, 26, 27, 28, 55, 56, 83, 84, 200, 4000]),
+    st.integers(-2, 2) | st.integers(-(2**90), 2**90),
+    st.integers(-2, 2),
+)
+
+
+@given(matrices(3, 3, awkward, least=3), awkward, st.booleans())
+def test_digits_agree_with_python_integers(vectors, factor, interpreted):
+    """Two rays, whose common factor must go again, and a row."""
+    *ends, row = vectors
+    ends = [[(factor or 1) * c for c in end] for end in ends] + [[0, 0, 0]]
+    a, b, _ = values = [brute.dot(row, end) for end in ends]
+    new = [a * y - b * x for x, y in zip(*ends[:2])]
+    store, kernels_for = rays.BigRays(matrix(ends, 3)), rays.kernels_for
+    with patch.object(rays, "kernels_for", lambda module, work: digits if interpreted else kernels_for(module, 10**9)):
+        assert store.sides(matrix([row], 3)[0], 3).tolist() == [(v > 0) - (v < 0) for v in values]
+        if any(new):
+            store.intersect(np.array([[0, 1]], dtype=np.int32), np.array([2]))
+            ends[2] = [c // gcd(*new) for c in new]
+    assert store.take(np.arange(3)).tolist() == [store.ray(i).tolist() for i in range(3)] == ends
 
 
 @given(matrices(3, 9, near_overflow, least=1), matrices(3, 9, near_overflow | huge, least=1))
