@@ -15,9 +15,11 @@ from flint import fmpz, nmod_mat
 
 from polyrlt.base.progress import pulse, reserve
 from polyrlt.engines.linear import independent_rows, scaled_inverse
-from polyrlt.engines.matrices import Matrix, blocks, magnitude, product, roomy
+from polyrlt.engines.matrices import EXACT_IN_FLOAT, Matrix, blocks, magnitude, product, roomy
 from polyrlt.symmetry.bliss import Graph
 from polyrlt.symmetry.permutations import PermutationGroup
+
+HELD = 500  # points, up to which Q is kept whole
 
 
 class Automorphisms(NamedTuple):
@@ -38,19 +40,29 @@ def graph_automorphisms(colours: Sequence[int], edges: Matrix, count: int, label
     return Automorphisms(generators, order, np.array([node for node in position if node < count]))
 
 
-def _invariant(rows: Matrix, prime: int) -> Matrix | None:
-    a, d = (rows % prime).astype(np.int64), rows.shape[1]
-    try:
-        gram = nmod_mat(d, d, (product(a.T, a) % prime).ravel().tolist(), prime).inv()
-    except ZeroDivisionError:
-        return None
-    left = product(a, np.array([int(entry) for entry in gram.entries()]).reshape(d, d)) % prime
-    reserve(12 * len(a) ** 2, "finding the symmetry group")
-    values = np.empty((len(a), len(a)), dtype=np.int32)
-    for part in blocks(len(a), len(a)):
-        values[part] = product(left[part], a.T) % prime
-        pulse()
-    return values
+class _Invariant:
+    """Q modulo a prime. A large one is computed a few rows at a time, whenever it is read, and never held."""
+
+    def __init__(self, rows: Matrix, prime: int) -> None:
+        """Raises ZeroDivisionError if the prime will not do."""
+        self._prime, self._right, d = prime, (rows % prime).astype(np.int64), rows.shape[1]
+        gram = nmod_mat(d, d, (product(self._right.T, self._right) % prime).ravel().tolist(), prime).inv()
+        self._left = product(self._right, np.array([int(entry) for entry in gram.entries()]).reshape(d, d)) % prime
+        self.diagonal = (self._left * self._right % prime).sum(axis=1) % prime
+        if d * prime**2 < EXACT_IN_FLOAT:
+            self._left, self._right = self._left.astype(float), self._right.astype(float)
+        self.whole = self._block(slice(None), 0) if len(rows) <= HELD else None
+
+    def _block(self, part: slice, first: int) -> Matrix:
+        values = (self._left[part] @ self._right[first:].T).astype(np.int64, copy=False)
+        values -= values // self._prime * self._prime  # NumPy's remainder is slower
+        return values
+
+    def parts(self, upper: bool = False) -> Iterator[tuple[int, Matrix]]:
+        """Blocks of rows, with the number of the first; if `upper`, without the columns before that."""
+        for part in blocks(len(self._left), len(self._left), HELD**2):
+            yield part.start, self._block(part, part.start * upper) if self.whole is None else self.whole
+            pulse()
 
 
 def _spanning(rows: Matrix, colours: Matrix) -> Matrix:
@@ -60,37 +72,37 @@ def _spanning(rows: Matrix, colours: Matrix) -> Matrix:
     return keys <= keys[order[independent_rows(rows[order])]].max()
 
 
-def _graphs(rows: Matrix, values: Matrix, kinds: Matrix) -> Iterator[tuple[list[int], Matrix]]:
+def _graphs(rows: Matrix, invariant: _Invariant, kinds: Matrix) -> Iterator[tuple[list[int], Matrix]]:
     """Graphs on ever more of the values, rarest first; the last encodes all that matter."""
-    m = len(values)
-    signature = [
-        kinds,
-        values.diagonal(),
-        np.concatenate([(values[p].astype(int) ** 2 % 999_983).sum(axis=1) for p in blocks(m, m)]),
-    ]
-    colours = np.unique(np.column_stack(signature), axis=0, return_inverse=True)[1].ravel()
+    m, sums = len(rows), []
+    if invariant.whole is not None:
+        known, ranks, counts = np.unique(invariant.whole, return_inverse=True, return_counts=True)
+        sums.append((known**2 % 999_983)[ranks.reshape(m, m)].sum(axis=1))
+    else:
+        counts, squares = np.zeros(2**20, dtype=np.int64), np.arange(2**20) ** 2 % 999_983
+        for _, values in invariant.parts():
+            sums.append(squares.take(values).sum(axis=1))
+            np.add.at(counts, values.ravel(), 1)
+    signature = np.column_stack([kinds, invariant.diagonal, np.concatenate(sums)])
+    colours = np.unique(signature, axis=0, return_inverse=True)[1].ravel()
     if colours.max() == m - 1:
         yield colours.tolist(), np.zeros((0, 2), dtype=int)
         return
-    if m <= 500:
-        _, ranks, counts = np.unique(values, return_inverse=True, return_counts=True)
-        values = ranks.reshape(m, m)
-    else:
-        counts = np.zeros(2**20, dtype=np.int64)
-        for part in blocks(m, m):
-            counts += np.bincount(values[part].ravel(), minlength=2**20)
     rarest = np.flatnonzero(counts)[np.argsort(counts[counts > 0], kind="stable")][:-1]
     for degree, layers in ((20, 2), (160, 3), (m, len(rarest).bit_length())):
         chosen = rarest[: np.searchsorted(np.cumsum(counts[rarest]), degree * m) + 1]
         code = np.zeros(len(counts), dtype=np.int32)
         code[chosen] = 1 + np.arange(len(chosen)) % max(1, 2**layers - 1)
-        coded = code[values]
-        if degree == m:
-            idle = ~_spanning(rows, colours)
-            coded[np.ix_(idle, idle)] = 0
-        i, j = np.nonzero(np.triu(coded, 1))
-        reserve(100 * len(i) * layers, "finding the symmetry group")
-        pairs, bits = np.column_stack([i, j]), code[values[i, j]]
+        idle = ~_spanning(rows, colours) if degree == m else np.zeros(m, dtype=bool)
+        found, total = [], 0
+        for first, values in invariant.parts(upper=True):
+            coded = code.take(values if invariant.whole is None else ranks.reshape(m, m))
+            i, j = np.divmod(np.flatnonzero(coded != 0), coded.shape[1])
+            found.append(
+                np.column_stack([i + first, j + first, coded[i, j]])[(i < j) & ~(idle[i + first] & idle[j + first])]
+            )
+            reserve(100 * (total := total + len(found[-1])) * layers, "finding the symmetry group")
+        pairs, bits = (links := np.concatenate(found))[:, :2], links[:, 2]
         # Each bit of a value's code has its own copy of the points.
         edges = [pairs[bits >> k & 1 == 1] + k * m for k in range(layers)]
         edges += [np.column_stack([np.arange(m), np.arange(m) + k * m]) for k in range(1, layers)]
@@ -117,8 +129,11 @@ def linear_automorphisms(rows: Matrix, kinds: Matrix | None = None, label: bool 
     kinds = np.zeros(len(rows), dtype=int) if kinds is None else kinds
     is_linear = LinearTest(rows)
     for prime in (p for p in range(2**20 - 1, 2, -2) if fmpz(p).is_prime()):
-        values = _invariant(rows, prime)
-        for colours, edges in () if values is None else _graphs(rows, values, kinds):
+        try:
+            invariant = _Invariant(rows, prime)
+        except ZeroDivisionError:
+            continue
+        for colours, edges in _graphs(rows, invariant, kinds):
             found = graph_automorphisms(colours, edges, len(rows), label)
             if all(map(is_linear, found.generators)):
                 return found
