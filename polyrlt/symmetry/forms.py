@@ -7,6 +7,7 @@ right side and the same coefficients on variables of the same stem. Known facets
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -20,10 +21,11 @@ from polyrlt.engines import audit
 from polyrlt.engines.matrices import Matrix, matrix, primitive, stack
 from polyrlt.polyhedra.normal_forms import sparse_facets
 from polyrlt.symmetry.action import Action
+from polyrlt.symmetry.discovery import Automorphisms
 from polyrlt.symmetry.labels import Cover, preferred
 from polyrlt.symmetry.permutations import PermutationGroup, packed
 from polyrlt.symmetry.representatives import Chooser, by_simplicity
-from polyrlt.symmetry.vectors import keys
+from polyrlt.symmetry.vectors import Key, first_images, keys
 
 LISTED = 1000  # a larger class is sampled
 LISTED_SLACKS = 1_000_000  # and so is one with more facets times vertices
@@ -83,21 +85,42 @@ class Looks:
 
     def __init__(self, group: Action, chooser: Chooser) -> None:
         self.group, self.chooser = group, chooser
-        self.stems = ["", *(re.split(r"[0-9_(\[]", name)[0] for name in group.space.variables)]
+        stems = np.array(["", *(re.split(r"[0-9_(\[]", name)[0] for name in group.space.variables)])
+        self.stems = [np.flatnonzero(stems == stem) for stem in dict.fromkeys(stems)]
+        self._check, self._checked = audit.Audit(), 0
 
     @cached_property
-    def renamings(self) -> PermutationGroup:
+    def renamings(self) -> Automorphisms:
         """The symmetries that permute the coordinates."""
         if self.group.kind == "coordinates":
-            return self.group.polytope.group
+            return self.group.polytope.automorphisms
         if len(self.group.lines):
-            return PermutationGroup.generated([], len(self.group.rows), 1)
-        return self.group.renamings().group()
+            return Automorphisms([], 1, np.arange(len(self.group.rows)))
+        return self.group.renamings()
+
+    @cached_property
+    def _chain(self) -> PermutationGroup:
+        return self.renamings.group()
 
     def _are_alike(self) -> bool:
         """Whether the group surely does nothing but permute coordinates."""
         group = self.group
         return group.order == 1 or (group.kind != "given" and group.order == self.renamings.order)
+
+    def _patterns(self, normal: Matrix, rows: Matrix, is_whole: bool) -> list[Key]:
+        """For facets in order of simplicity: the coefficients by stem of the simplest among their renamings."""
+        patterns, marks = keys(np.hstack([np.sort(rows[:, own]) for own in self.stems])), self.group.facets.marks
+        if is_whole and self.group.kind != "given":
+            return [patterns[i] for i in first_images(marks(normal), self.renamings)]
+        doubtful = list(range(len(rows)))
+        if not len(self.group.data.equations):  # a renaming then only moves the coefficients about
+            numbers = keys(np.hstack([rows[:, :1], np.sort(rows[:, 1:])]))
+            counts = Counter(dict(zip(patterns, numbers)).values())
+            doubtful = [i for i in doubtful if counts[numbers[i]] > 1]
+        firsts: dict[bytes, Key] = {}
+        for i, image in zip(doubtful, packed(self._chain.canonical(marks(normal[doubtful])).sets) if doubtful else ()):
+            patterns[i] = firsts.setdefault(image, patterns[i])
+        return patterns
 
     def _facets(self, shown: FacetForm, size: int, cover: Cover) -> Matrix:
         """The shown facet, and then the whole class or a sample with all known facets; in normal form."""
@@ -115,14 +138,12 @@ class Looks:
             return (shown,)
         with Task("sorting a class by form"):
             normal = self._facets(shown, size, cover)
-            rows, known_as = sparse_facets(normal, self.group.data.equations), keys(normal)
-            images = packed(self.renamings.canonical(self.group.facets.marks(normal)).sets)
-        patterns: dict[bytes, tuple[tuple[str, int], ...]] = {}  # of the simplest facet with each image
-        alike: dict[object, list[int]] = {}
-        for i in by_simplicity(rows).tolist():
-            if images[i] not in patterns:
-                patterns[images[i]] = tuple(sorted((s, c) for s, c in zip(self.stems, rows[i].tolist()) if c))
-            alike.setdefault((patterns[images[i]], known_as[i] in cover.labelled), []).append(i)
+            rows = sparse_facets(normal, self.group.data.equations)
+            order = by_simplicity(rows)
+            patterns = self._patterns(normal[order], rows[order], is_whole=len(rows) == size)
+        known_as, alike = keys(normal), dict[tuple[Key, bool], list[int]]()
+        for i, pattern in zip(order.tolist(), patterns):
+            alike.setdefault((pattern, known_as[i] in cover.labelled), []).append(i)
         found, space = [], self.group.space
         for part in sorted(alike.values(), key=lambda part: (0 not in part, known_as[part[0]] in cover.labelled)):
             members = [known for i in part for known in cover.labelled.get(known_as[i], ())]
@@ -139,6 +160,8 @@ class Looks:
         return tuple(found)
 
     def _confirm(self, forms: list[FacetForm]) -> None:
+        """The last check: of the first forms of all in full, and then by sample."""
         space = self.group.space
         rows = matrix([space.row(form.facet.slack).tolist() for form in forms], space.width)
-        self.group.confirm_facets(rows, audit.Audit(), "a form")
+        self.group.confirm_facets(rows, self._check, "a form", least=max(1, audit.ALWAYS - self._checked))
+        self._checked += len(rows)

@@ -13,13 +13,24 @@ import numpy as np
 from polyrlt.base.progress import pulse, reserve
 from polyrlt.engines.linear import independent_rows, kernel, modulo, scaled_inverse
 from polyrlt.engines.matrices import Matrix, blocks, primitive, product, stack
+from polyrlt.symmetry.discovery import Automorphisms
 from polyrlt.symmetry.orbits import Polytope
+from polyrlt.symmetry.permutations import components, packed
 
 Key = tuple[int, ...]  # a vector in normal form
 
 
 def keys(vectors: Matrix) -> list[Key]:
     return list(map(tuple, vectors.tolist()))
+
+
+def first_images(sets: Matrix, group: Automorphisms) -> Matrix:
+    """Of distinct sets that make up whole orbits: for each, the place of the first in its orbit."""
+    position, maps = {key: i for i, key in enumerate(packed(sets))}, []
+    for g in group.generators:
+        maps.append(np.array([position[key] for key in packed(sets[:, g])]))
+        pulse()
+    return components(len(sets), maps)
 
 
 class Vectors:
