@@ -16,6 +16,7 @@ from polyrlt.base.processes import run_apart
 from polyrlt.engines import cddlib, native
 from polyrlt.engines.linear import kernel, pivot_columns
 from polyrlt.engines.matrices import Matrix, distinct, no_rows, primitive, product, stack
+from polyrlt.engines.small import quick_rays
 
 QUICK = 5000  # rows times the most rays that they could have
 
@@ -54,6 +55,8 @@ def _extreme_rays(rows: Matrix, engine: Engine | None) -> Matrix:
             if len(rows) * most_rays(*rows.shape) <= 20 * QUICK
             else run_apart("cddlib", cddlib.extreme_rays, rows)
         )
+    if engine == "auto" and (rays := quick_rays(rows)) is not None:
+        return rays
     return native.extreme_rays(rows, compiled=engine == "native")
 
 

@@ -14,10 +14,15 @@ _COMPILER = "polyrlt.engines.compiled"
 _interpreted = 0
 
 
+def is_compiled() -> bool:
+    """Whether this process has paid for Numba already."""
+    return _COMPILER in sys.modules
+
+
 def kernels_for(module: K, work: int) -> K:
     """The module's functions for `work` loop turns: interpreted until that has cost this process too much."""
     global _interpreted
-    if _COMPILER not in sys.modules:
+    if not is_compiled():
         _interpreted += work
         if _interpreted < INTERPRETED_WORK:
             return module

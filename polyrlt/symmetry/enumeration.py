@@ -10,18 +10,20 @@ import numpy as np
 
 from polyrlt.base.errors import Incomplete, InputError, unknown
 from polyrlt.base.files import FilePath
-from polyrlt.base.progress import Task, pulse
+from polyrlt.base.progress import Task
 from polyrlt.engines import audit
 from polyrlt.engines.cones import most_rays
 from polyrlt.engines.linear import pivot_columns, rank
 from polyrlt.engines.matrices import Matrix, primitive, stack
+from polyrlt.engines.small import quick_rays
 from polyrlt.symmetry.action import Action
 from polyrlt.symmetry.adjacency import Decomposition, Search
 from polyrlt.symmetry.checkpoint import Checkpoint
 from polyrlt.symmetry.discovery import Automorphisms
 from polyrlt.symmetry.orbits import Polytope, digest, stacked
-from polyrlt.symmetry.permutations import components, packed
+from polyrlt.symmetry.permutations import components
 from polyrlt.symmetry.representatives import Orbits
+from polyrlt.symmetry.vectors import first_images
 from polyrlt.symmetry.workers import Pool, Workers
 
 ClassMethod = Literal["auto", "list", "adjacency"]
@@ -113,12 +115,8 @@ class Enumeration:
     def _pays(self) -> bool:
         group, data, points = self.group, self.group.data, self.group.polytope.points
         listed = data.knows("inner") if group.on_facets else data.system is not None or data.knows("outer")
-        return (
-            not listed
-            and group.order >= 24
-            and (group.on_facets or points.size > 600)
-            and most_rays(*points.shape) > 20_000
-        )
+        is_large = (group.on_facets or points.size > 600) and most_rays(*points.shape) > 20_000
+        return not listed and group.order >= 24 and is_large and quick_rays(points) is None
 
     def _listed(self) -> Orbits:
         """List them all, and connect them by the generators."""
@@ -126,12 +124,9 @@ class Enumeration:
         listed = (group.data.inner if group.on_facets else group.data.outer).rows
         if group.order == 1:
             return Orbits(listed, [1] * len(listed))
-        tight, maps = group.opposite.marks(listed), []
-        position = {key: i for i, key in enumerate(packed(tight))}
-        for g in group.polytope.automorphisms.generators:
-            maps.append(np.array([position[key] for key in packed(tight[:, g])]))
-            pulse()
-        firsts, sizes = np.unique(components(len(listed), maps), return_counts=True)
+        firsts, sizes = np.unique(
+            first_images(group.opposite.marks(listed), group.polytope.automorphisms), return_counts=True
+        )
         return Orbits(listed[firsts], sizes.tolist())
 
     def _decomposed(self) -> Orbits:

@@ -29,6 +29,7 @@ from polyrlt.engines.matrices import (
     to_flint,
 )
 from polyrlt.engines.native import DoubleDescription
+from polyrlt.engines.small import quick_rays
 from polyrlt.engines.solution import value_at
 from polyrlt.polyhedra.descriptions import Descriptions, unit_row
 from polyrlt.symmetry.discovery import Automorphisms, linear_automorphisms
@@ -41,11 +42,13 @@ PRIME = 2**61 - 1
 
 
 def _has_few_rays(cone: Cone, most: int) -> bool:
-    """Whether a double description of the cone stays within so many rays all along."""
+    """Whether a double description of the cone gives no more rays; a long one is dropped when it has more."""
     rows = product(cone.rows, kernel(cone.linear).T)
     rows = distinct(rows[:, pivot_columns(rows)])
     if most_rays(*rows.shape) <= most:
         return True
+    if (rays := quick_rays(rows)) is not None:
+        return len(rays) <= most
     basis = independent_rows(rows)
     growing, rest = DoubleDescription(rows[basis]), np.delete(rows, basis, axis=0)
     with Task("trying a list, row", len(rest)) as task:

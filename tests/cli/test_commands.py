@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import polyrlt as pr
 from polyrlt.cli import main
 
 COVER = "Minimize\n x1 + x2 + x3\nSubject To\n 2 x1 + 3 x2 + 3 x3 >= 4\nBinaries\n x1 x2 x3\nEnd\n"
@@ -83,11 +84,20 @@ def test_unusable_input_gets_one_message(capsys, arguments, message):
 
 
 def test_small_work_loads_no_heavy_library():
-    code = (
-        "import sys, polyrlt, polyrlt.cli; polyrlt.cli.main(['project', 'cover.lp']); "
-        "print({'numba', 'sympy', 'cvxpy', 'matplotlib', 'scipy', 'igraph'} & set(sys.modules))"
-    )
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).endswith("set()\n")
+    pr.write(pr.Polyhedron.from_points(pr.problems.BellScenario([3, 3]).points()), "bell.ext")
+    pr.write(pr.Polyhedron(pr.problems.Cut(5).constraints), "metric.ine")
+    commands = ["project cover.lp", "hull bell.ext --classes", "hull metric.ine --vertex-classes --json"]
+    code = f"""
+import sys, polyrlt.cli
+assert not any(polyrlt.cli.main(command.split()) for command in {commands})
+print({{'numba', 'sympy', 'cvxpy', 'matplotlib', 'scipy', 'igraph', 'loky', 'distributed'}} & set(sys.modules))
+sys.modules['matplotlib'] = None  # only to save time
+import igraph
+print(igraph.Graph.Ring(5).count_automorphisms(), igraph.split_join_distance([0, 1], [0, 1]))
+"""
+    output = subprocess.check_output([sys.executable, "-c", code], text=True)
+    assert "684 facets in 3 classes" in output and '"vertex_count": 32' in output
+    assert output.endswith("set()\n10 (0, 0)\n")
 
 
 def test_without_pycddlib():
