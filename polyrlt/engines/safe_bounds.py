@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from math import inf, lcm
+from math import floor, inf, lcm
 from typing import NamedTuple
 
 import numpy as np
@@ -84,7 +84,7 @@ def guessed_point(values: list[float], error: float = 1e-12) -> list[int] | None
             if (t := t * q) > 10**8:
                 return None
             near = error * t
-    return [t, *[round(t * value) for value in values]]
+    return [t, *[floor(t * value + 0.5) for value in values]]
 
 
 def guessed_duals(program: FloatProgram) -> Duals | None:

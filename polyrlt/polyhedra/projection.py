@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections import OrderedDict
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from typing import Literal, get_args
 
 import numpy as np
@@ -111,6 +111,26 @@ def orbit(vector: Matrix, symmetries: Sequence[Matrix], normal: Callable[[Matrix
     return matrix(list(found), len(vector))
 
 
+class _Queue:
+    """The slots of a hull's facets that last, in the order of their birth.
+
+    Those born together are alike, so each search starts near its end. A slot that is used again goes to the back.
+    """
+
+    def __init__(self, hull: DoubleDescription, count: int) -> None:
+        self.hull, self.litters, self.litter_of = hull, deque[list[int]](), dict[int, list[int]]()
+        self.extend(np.arange(count))
+
+    def extend(self, slots: Matrix) -> None:
+        self.litters.append(litter := slots.tolist())
+        self.litter_of.update(dict.fromkeys(litter, litter))
+
+    def __iter__(self) -> Iterator[int]:
+        while self.litters:
+            litter = self.litters.popleft()
+            yield from (slot for slot in litter if self.litter_of[slot] is litter and self.hull.alive[slot])
+
+
 def hull_by_oracle(
     oracle: Oracle, space: Space, engine: Engine | None, symmetries: Sequence[Matrix], title: str = "projecting"
 ) -> Descriptions:
@@ -127,13 +147,9 @@ def hull_by_oracle(
         hull = DoubleDescription(frame[:, columns])
         generators, facets = list(frame), []
         confirmed: set[tuple[int, ...]] = set()
-        # Facets go in the order of their birth. Those born together are alike, so each search starts near its end.
-        doubtful = OrderedDict.fromkeys(range(len(frame)))
+        doubtful = _Queue(hull, len(frame))
         try:
-            while doubtful:
-                slot, _ = doubtful.popitem(last=False)
-                if not hull.alive[slot]:
-                    continue
+            for slot in doubtful:
                 row = np.zeros(oracle.width, dtype=(ray := hull.ray(slot)).dtype)
                 row[columns] = ray
                 is_known = bool(confirmed) and tuple(modulo(row[None], equations)[0].tolist()) in confirmed
@@ -147,9 +163,7 @@ def hull_by_oracle(
                     continue
                 for generator in orbit(answer.generator, symmetries):
                     generators.append(generator)
-                    for slot in hull.add(generator[columns]).tolist():
-                        doubtful[slot] = None
-                        doubtful.move_to_end(slot)
+                    doubtful.extend(hull.add(generator[columns]))
                     task.step(0)
         except Incomplete as stop:
             found = modulo(stack(no_rows(oracle.width), *facets), equations)
