@@ -19,7 +19,7 @@ from polyrlt.polyhedra.core import Members
 from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
 from polyrlt.polyhedra.space import Space
 from polyrlt.symmetry.action import Action
-from polyrlt.symmetry.permutations import components, packed
+from polyrlt.symmetry.permutations import components
 from polyrlt.symmetry.representatives import by_simplicity
 from polyrlt.symmetry.vectors import Key, Vectors, keys
 
@@ -148,7 +148,7 @@ def _distinct(source: Source, space: Space) -> Iterable[Known]:
 def _places(facets: Vectors, given: Matrix, rows: Matrix) -> list[int | None]:
     """For each given inequality, which of the facets `rows` has it in its orbit.
 
-    A family is mostly closed under the group. Members that the generators connect need just one canonical image.
+    A family is mostly closed under the group. Members that the generators connect need just one key.
     """
     if not len(given):
         return []
@@ -158,14 +158,14 @@ def _places(facets: Vectors, given: Matrix, rows: Matrix) -> list[int | None]:
         images = keys(primitive(facets.moved(given, g[None])))
         maps.append(np.array([position.get(key, i) for i, key in enumerate(images)]))
         pulse()
-    labels, group, marks = components(len(given), maps), facets.polytope.group, facets.marks(rows)
+    labels, polytope, marks = components(len(given), maps), facets.polytope, facets.marks(rows)
     firsts, weights = np.unique(labels), marks.sum(axis=1)
     images_of: dict[int, bytes] = {}
     needed = np.zeros(len(rows), dtype=bool)
     for part in blocks(len(firsts), len(facets.rows)):
         sets = facets.marks(given[firsts[part]])
         likely = np.isin(counts := sets.sum(axis=1), weights)
-        images_of.update(zip(firsts[part][likely].tolist(), packed(group.canonical(sets[likely]).sets)))
+        images_of.update(zip(firsts[part][likely].tolist(), polytope.keys(sets[likely]).names))
         needed |= np.isin(weights, counts)
-    places = dict(zip(packed(group.canonical(marks[needed]).sets), np.flatnonzero(needed).tolist()))
+    places = dict(zip(polytope.keys(marks[needed]).names, np.flatnonzero(needed).tolist()))
     return [places.get(images_of.get(label, b"")) for label in labels.tolist()]
