@@ -24,11 +24,17 @@ class Orbits(NamedTuple):
     sizes: list[int]
 
 
-def _measures(rows: Matrix) -> Matrix:
+def _sizes(rows: Matrix) -> Matrix:
     a = roomy(rows[:, 1:], magnitude(rows) * rows.shape[1])
-    minority = np.minimum((a > 0).sum(axis=1), (a < 0).sum(axis=1))
-    sizes = [(a != 0).sum(axis=1), np.abs(a).sum(axis=1), np.abs(rows[:, 0]), minority]
-    return np.hstack([np.column_stack(sizes), (a == 0).astype(np.int64), -np.abs(a), -a, rows[:, :1]])
+    positive, negative = (a > 0).sum(axis=1), (a < 0).sum(axis=1)
+    return np.column_stack(
+        [positive + negative, np.abs(a).sum(axis=1), np.abs(rows[:, 0]), np.minimum(positive, negative)]
+    )
+
+
+def _measures(rows: Matrix) -> Matrix:
+    a = rows[:, 1:]
+    return np.hstack([_sizes(rows), (a == 0).astype(np.int64), -np.abs(a), -a, rows[:, :1]])
 
 
 def by_simplicity(rows: Matrix) -> Matrix:
@@ -109,8 +115,9 @@ class Chooser:
     def _best(self, images: Matrix, owners: Matrix) -> tuple[Matrix, Matrix]:
         """Each owner's simplest image: in normal form, and as it is shown."""
         shown = sparse_facets(primitive(images), self.equations) if len(self.equations) else images
-        short = _least((shown[:, 1:] != 0).sum(axis=1)[:, None], owners)
-        best = short[_least(_measures(primitive(shown[short])), owners[short])]
+        best = _least((shown[:, 1:] != 0).sum(axis=1)[:, None], owners)
+        for measure in (_sizes, _measures):  # the cheaper ones leave few for the dearer
+            best = best[_least(measure(primitive(shown[best])), owners[best])]
         best = best[np.diff(owners[best], prepend=-1) > 0]
         pulse()
         return primitive(images[best]), primitive(shown[best])
