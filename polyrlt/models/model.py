@@ -26,7 +26,7 @@ from polyrlt.models import feasible
 from polyrlt.models.data import Parametric, Samples, declaration
 from polyrlt.models.domain import BINARY, Domain, Ends, ranges
 from polyrlt.models.formulation import Formulation, Row
-from polyrlt.polyhedra.core import Origin
+from polyrlt.polyhedra.core import Leaders, Origin
 from polyrlt.polyhedra.drawable import Drawable
 from polyrlt.polyhedra.lists import Generators
 from polyrlt.polyhedra.polyhedron import Polyhedron, core_of, polyhedron_of
@@ -818,6 +818,10 @@ class Model(Drawable, Typeset):
             self._parametric = Parametric(self._parametric.samples, self._parametric.groups)
         return self
 
+    def _leaders(self) -> dict[str, Leaders]:
+        """A named problem may know some of its `families` up to symmetry."""
+        return {}
+
     def _changed(self) -> None:
         vars(self).pop("_formulation", None)
 
@@ -904,7 +908,8 @@ def model_of(formulation: Formulation, name: str = "") -> Model:
 def _origin(model: Model) -> Origin:
     families = {family.name: partial(family.members, model) for family in model.families}
     own = {"bound": formulation_of(model).bounds, "model row": lambda: formulation_of(model).rows}
-    return Origin(model, families, {name: partial(_constraints, rows) for name, rows in own.items()})
+    listed = {name: partial(_constraints, rows) for name, rows in own.items()}
+    return Origin(model, families, listed, model._leaders())  # noqa: SLF001
 
 
 def _constraints(rows: Callable[[], Iterable[Row]]) -> list[Constraint]:

@@ -37,12 +37,20 @@ class Directives:
     box: tuple[Ends, Ends] = (None, None)  # PORTA's bounds for `vint`
 
 
+class Leaders(NamedTuple):
+    """Members that meet every orbit of a family, under permutations of coordinates that keep it and the hull."""
+
+    order: int  # of that group
+    members: Callable[[], Members]
+
+
 class Origin(NamedTuple):
     """The model whose hull a polyhedron is, and by name the functions that list its known inequalities."""
 
     model: object
     families: Mapping[str, Callable[[], Members]]
     own: Mapping[str, Callable[[], list[Constraint]]]  # its bounds and its rows
+    leaders: Mapping[str, Leaders] = {}  # of the families that are long to list
 
 
 @dataclass(eq=False)

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import combinations
+from math import factorial
 from typing import TypeVar, cast
 
 from polyrlt.algebra.numbers import Number
 from polyrlt.algebra.polynomial import Constraint, Polynomial
 from polyrlt.base.errors import InputError, LimitError, excerpt
 from polyrlt.conjectures.families import family, subsets
+from polyrlt.polyhedra.core import Leaders
 from polyrlt.problems.graphs import Graph, GraphModel, Node, Nodes
 from polyrlt.problems.matching import nonnegativity
 
@@ -66,6 +69,17 @@ class TravellingSalesman(GraphModel):
         self.add(self.between([i], self.complement([i])) == 2 for i in self.nodes)
         self.add(subtour(self, S) for S in _shores(self, 3))
         self.minimize(self.x @ [self.weights[e] for e in self.edges])
+
+    def _leaders(self) -> dict[str, Leaders]:
+        """On a complete graph without further rows, one handle of each size will do: 9 cities have 667,800 combs."""
+        n, arcs = self.n, self.n * (self.n - 1)
+        is_plain = 2 * len(self.edges) == 2 * len(self.variables) == arcs and len(self.constraints) == n + len(
+            _shores(self, 3)
+        )
+        if not is_plain or comb not in self.families:
+            return {}
+        first = comb.over(H=[tuple(self.nodes[:k]) for k in range(3, n // 2 + 1)])
+        return {comb.name: Leaders(factorial(n), partial(first.members, self))}
 
 
 class QuadraticTravellingSalesman(TravellingSalesman):

@@ -72,7 +72,7 @@ def _classes(found: Symmetry, orbits: Orbits, counts: list[int], known: list[Sou
                 counts[i],
                 shown.families,
                 found,
-                covered=len(cover.labelled),
+                covered=cover.count(size),
                 family=shown.family,
                 parameters=shown.parameters,
                 _simplest=plainest,

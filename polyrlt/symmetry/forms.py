@@ -134,7 +134,7 @@ class Looks:
 
     def forms(self, shown: FacetForm, size: int, cover: Cover) -> tuple[FacetForm, ...]:
         """First that of the shown facet, then the unknown ones, then the known; the simplest first."""
-        if size == 1 or (len(cover.labelled) in (0, size) and self._are_alike()):
+        if size == 1 or (cover.count(size) in (0, size) and self._are_alike()):
             return (shown,)
         with Task("sorting a class by form"):
             normal = self._facets(shown, size, cover)
@@ -144,7 +144,7 @@ class Looks:
         known_as, alike = keys(normal), dict[tuple[Key, bool], list[int]]()
         for i, pattern in zip(order.tolist(), patterns):
             alike.setdefault((pattern, known_as[i] in cover.labelled), []).append(i)
-        found, space = [], self.group.space
+        found, written, space = [], [], self.group.space
         for part in sorted(alike.values(), key=lambda part: (0 not in part, known_as[part[0]] in cover.labelled)):
             members = [known for i in part for known in cover.labelled.get(known_as[i], ())]
             names = {known.source.name for known in members}
@@ -156,12 +156,8 @@ class Looks:
                 found.append(FacetForm(best.constraint(space), *about, best.source.name, best.parameters))
             else:
                 found.append(FacetForm(space.constraint(rows[part[0]]), *about))
-        self._confirm(found)
+            written.append(space.row(found[-1].facet.slack) if members or 0 in part else rows[part[0]])
+        # The last check takes the first forms of all in full, and then a sample.
+        self.group.confirm_facets(stack(*written), self._check, "a form", least=max(1, audit.ALWAYS - self._checked))
+        self._checked += len(written)
         return tuple(found)
-
-    def _confirm(self, forms: list[FacetForm]) -> None:
-        """The last check: of the first forms of all in full, and then by sample."""
-        space = self.group.space
-        rows = matrix([space.row(form.facet.slack).tolist() for form in forms], space.width)
-        self.group.confirm_facets(rows, self._check, "a form", least=max(1, audit.ALWAYS - self._checked))
-        self._checked += len(rows)

@@ -15,7 +15,7 @@ from polyrlt.base.errors import InputError, excerpt
 from polyrlt.base.pace import paced
 from polyrlt.base.progress import pulse
 from polyrlt.engines.matrices import Matrix, blocks, matrix, primitive
-from polyrlt.polyhedra.core import Members
+from polyrlt.polyhedra.core import Leaders, Members
 from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
 from polyrlt.polyhedra.space import Space
 from polyrlt.symmetry.action import Action
@@ -44,6 +44,7 @@ class Source(NamedTuple):
     rank: int
     is_own: bool = False  # the model's bounds or rows
     is_label: bool = True
+    leaders: Leaders | None = None
 
 
 class Known(NamedTuple):
@@ -69,6 +70,10 @@ class Cover:
     labelled: dict[Key, list[Known]] = field(default_factory=dict)
     own: set[Key] = field(default_factory=set)  # the bounds and the model's rows
     families: list[str] = field(default_factory=list)
+    is_whole: bool = False  # a family gives all facets, though only its leaders are `labelled`
+
+    def count(self, size: int) -> int:
+        return size if self.is_whole else len(self.labelled)
 
     def explains(self, size: int) -> bool:
         """That a class holds a bound or a row says nothing about its other facets."""
@@ -108,11 +113,15 @@ def sources(polyhedron: Polyhedron, given: Labels | None) -> list[Source]:
             raise InputError(f"this is no model's hull, so give {{{name!r}: family.inequalities(model)}}")
         return partial(item.members, origin.model)
 
-    named, own = (origin.families, origin.own) if origin else ({}, {})
+    named, own, leaders = (origin.families, origin.own, origin.leaders) if origin else ({}, {}, {})
     last = len(given) + len(named)
     return [
         *(Source(name, partial(plain, rows), last, True, not named) for name, rows in own.items()),
-        *(Source(name, f, k) for k, (name, f) in enumerate(named.items(), len(given)) if name not in given),
+        *(
+            Source(name, f, k, leaders=leaders.get(name))
+            for k, (name, f) in enumerate(named.items(), len(given))
+            if name not in given
+        ),
         *(Source(name, listed(name, item), k) for k, (name, item) in enumerate(given.items())),
     ]
 
@@ -120,7 +129,9 @@ def sources(polyhedron: Polyhedron, given: Labels | None) -> list[Source]:
 def covers(group: Action, rows: Matrix, known: Sequence[Source]) -> list[Cover]:
     """For the orbit of each of these facets, what the sources give of it."""
     found, space, facets = [Cover() for _ in rows], group.space, group.facets
-    members = [member for source in (known if len(rows) else ()) for member in _distinct(source, space)]
+    members = [
+        member for source in (known if len(rows) else ()) for member in _distinct(_abridged(source, group), space)
+    ]
     given = matrix([member.row for member in members], space.width)
     level = np.flatnonzero(facets.fit(given))  # along the lines
     normal = facets.normal(given[level])
@@ -132,8 +143,16 @@ def covers(group: Action, rows: Matrix, known: Sequence[Source]) -> list[Cover]:
             cover.own.add(key)
         if source.is_label:
             cover.labelled.setdefault(key, []).append(members[i])
+            cover.is_whole |= source.leaders is not None
             cover.families += [source.name] * (source.name not in cover.families)
     return found
+
+
+def _abridged(source: Source, group: Action) -> Source:
+    """The leaders stand for their family if the group is theirs. It contains theirs, so the order tells."""
+    if source.leaders and group.kind in ("affine", "coordinates") and group.order == source.leaders.order:
+        return source._replace(members=source.leaders.members)
+    return source._replace(leaders=None)
 
 
 def _distinct(source: Source, space: Space) -> Iterable[Known]:

@@ -138,3 +138,14 @@ def test_both_versions_of_the_file():
 def test_a_missing_class_shows_a_facet_that_is_missing():
     (trial,) = pr.conjecture(lambda m: [CUT, "x1 <= 1", "x2 <= 1"], covering()).trials
     assert [(str(item.facet), covered) for item, covered in trial.missing] == [("x3 <= 1", 3)]
+
+
+def test_a_family_known_up_to_symmetry_covers_what_its_whole_list_does():
+    m = TravellingSalesman(6)
+    listed = {"comb": tsp.comb.inequalities(m)}
+    cut = TravellingSalesman(6)
+    cut.add("x1_2 <= 0")
+    for model, group in ((m, "affine"), (m, "none"), (cut, "affine")):
+        short, whole = (model.hull().classes(group, families=families) for families in (None, listed))
+        assert [(item.covered, set(item.families)) for item in short] == [(i.covered, set(i.families)) for i in whole]
+        assert any(item.covered == item.size and "comb" in item.families for item in short)
