@@ -5,7 +5,7 @@ An engine supplies `extreme_rays(rows)` for a pointed cone; equations and lines 
 
 from __future__ import annotations
 
-from math import comb
+from math import comb, inf
 from typing import NamedTuple
 
 import numpy as np
@@ -13,9 +13,9 @@ import numpy as np
 from polyrlt.base.errors import Incomplete
 from polyrlt.base.options import Engine, checked, settings
 from polyrlt.base.processes import run_apart
-from polyrlt.engines import cddlib, native
+from polyrlt.engines import cddlib, race
 from polyrlt.engines.linear import kernel, pivot_columns
-from polyrlt.engines.matrices import Matrix, distinct, no_rows, primitive, product, stack
+from polyrlt.engines.matrices import Matrix, distinct_places, no_rows, primitive, product, stack
 from polyrlt.engines.small import quick_rays
 
 QUICK = 5000  # rows times the most rays that they could have
@@ -44,12 +44,14 @@ def most_rays(count: int, width: int) -> int:
     return comb(count - (d + 1) // 2, d // 2) + comb(count - d // 2 - 1, (d + 1) // 2 - 1)
 
 
-def _extreme_rays(rows: Matrix, engine: Engine | None) -> Matrix:
+def _extreme_rays(rows: Matrix, given: Matrix, engine: Engine | None, budget: float) -> Matrix:
     engine = checked("engine", engine or settings.engine)
     # cddlib cannot be interrupted, so it runs in this process only where even the worst case is quick.
     small = len(rows) * most_rays(*rows.shape) <= QUICK
     if engine == "cdd" or (engine == "auto" and small and cddlib.available()):
         cddlib.require()
+        if len(rows) * most_rays(*rows.shape) > budget / 1000:
+            raise race.OverBudget
         return (
             cddlib.extreme_rays(rows)
             if len(rows) * most_rays(*rows.shape) <= 20 * QUICK
@@ -57,11 +59,13 @@ def _extreme_rays(rows: Matrix, engine: Engine | None) -> Matrix:
         )
     if engine == "auto" and (rays := quick_rays(rows)) is not None:
         return rays
-    return native.extreme_rays(rows, compiled=engine == "native")
+    return race.extreme_rays(rows, given, engine == "native", budget)
 
 
-def dual(cone: Cone, engine: Engine | None = None) -> Cone:
+def dual(cone: Cone, engine: Engine | None = None, budget: float = inf) -> Cone:
     """The extreme rays and a basis of the lines of {x : rows x >= 0, linear x = 0}.
+
+    It raises `OverBudget` once the work, in about nanoseconds, passes the budget.
 
     >>> rays, lines = dual(Cone(np.array([[1, 0, 0], [1, 1, 0]]), no_rows(3)))
     >>> sorted(rays.tolist()), lines.tolist()
@@ -76,8 +80,9 @@ def dual(cone: Cone, engine: Engine | None = None) -> Cone:
         rays[:, columns] = found
         return rays if space is None else primitive(product(rays, space))
 
+    places = distinct_places(pointed := primitive(rows[:, columns]))
     try:
-        rays = restored(_extreme_rays(distinct(rows[:, columns]), engine) if columns else no_rows(0))
+        rays = restored(_extreme_rays(pointed[places], cone.rows[places], engine, budget) if columns else no_rows(0))
     except Incomplete as stop:
         stop.raw = {name: restored(found) for name, found in stop.raw.items()}
         raise

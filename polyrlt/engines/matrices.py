@@ -149,10 +149,15 @@ def lexicographic(a: Matrix) -> Matrix:
     return np.lexsort(a.T[::-1])
 
 
+def distinct_places(a: Matrix) -> Matrix:
+    """Where to find the distinct nonzero rows, in lexicographic order."""
+    order = lexicographic(a)
+    fresh = (a[order] != 0).any(axis=1)
+    fresh[1:] &= (a[order[1:]] != a[order[:-1]]).any(axis=1)
+    return order[fresh]
+
+
 def distinct(a: Matrix) -> Matrix:
     """The distinct nonzero rows up to positive scaling, in lexicographic order."""
-    a = primitive(a[(a != 0).any(axis=1)])
-    a = a[lexicographic(a)]
-    fresh = np.ones(len(a), dtype=bool)
-    fresh[1:] = (a[1:] != a[:-1]).any(axis=1)
-    return a[fresh]
+    a = primitive(a)
+    return a[distinct_places(a)]

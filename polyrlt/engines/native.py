@@ -14,23 +14,18 @@ from typing import Protocol
 
 import numpy as np
 
-from polyrlt.base.errors import Incomplete
 from polyrlt.base.options import thread_count
-from polyrlt.base.progress import Task, pulse, reserve
+from polyrlt.base.progress import pulse, reserve
 from polyrlt.engines import kernels, steps
-from polyrlt.engines.dispatch import INTERPRETED_WORK, kernels_for
-from polyrlt.engines.linear import independent_rows, scaled_inverse
+from polyrlt.engines.dispatch import kernels_for
+from polyrlt.engines.linear import scaled_inverse
 from polyrlt.engines.matrices import (
     SAFE,
     Matrix,
-    approximate,
-    blocks,
     integral,
-    lexicographic,
     magnitude,
     narrow,
     primitive,
-    signs,
 )
 from polyrlt.engines.rays import BigRays, WordRays, grown
 from polyrlt.engines.threads import in_parts, in_slices, part_count
@@ -216,60 +211,3 @@ class DoubleDescription:
             pairs[k : k + CALL_PAIRS] for k in range(0, max(map(len, proposed)), CALL_PAIRS) for pairs in proposed
         ]
         return in_parts(lambda i: run.confirm(pieces[i], zeros, starts, others, need), len(pieces))
-
-
-def _add_all(cone: DoubleDescription, rows: Matrix, task: Task) -> None:
-    while len(rows):
-        task.step(done := cone.extend(rows, CALL_WORK))
-        rows = rows[done:]
-
-
-def _sift(cone: DoubleDescription, rows: Matrix, task: Task) -> Matrix:
-    """Add the deepest cuts first, and drop the rows that they make redundant; return what is left.
-
-    Floats only choose the order here. It pays while most rows are redundant, as inner points are.
-    """
-    directions = approximate(rows)
-    lead = directions[:, :1]
-    directions /= lead if (lead > 1e-100).all() else np.abs(directions).max(axis=1, keepdims=True)
-    while len(rows) > 20 * len(rays := cone.rays()) > 0:
-        deepest = {int((directions @ ray).argmin()) for ray in approximate(rays)}
-        _add_all(cone, rows[sorted(deepest)], task)
-        rays = cone.rays()
-        cutting = np.concatenate([(signs(rows[part], rays) < 0).any(axis=1) for part in blocks(len(rows), len(rays))])
-        task.step(int((~cutting).sum()) - len(deepest))
-        rows, directions = rows[cutting], directions[cutting]
-    return rows
-
-
-def _insertion_order(rows: Matrix) -> Matrix:
-    """Lexicographic orders keep the cones in between small; these variants measured best on 0-1 points.
-
-    Both start near the rows of the model: a covering set from its zeros, a packing set from its rarest ones.
-    """
-    if rows.min(initial=0) < 0 or magnitude(rows) > 1:
-        return lexicographic(rows)
-    turned = rows[:, ::-1]
-    if rows[:, 1:].any(axis=1).all():
-        return lexicographic(turned)
-    return lexicographic(-turned[:, np.argsort(turned.sum(axis=0), kind="stable")])
-
-
-def extreme_rays(rows: Matrix, compiled: bool = False) -> Matrix:
-    """The extreme rays of a pointed cone with distinct rows."""
-    rows = rows[_insertion_order(rows)]
-    _kernels(INTERPRETED_WORK if compiled or rows.size > 2000 else 0)
-    basis = independent_rows(rows)
-    cone = DoubleDescription(rows[basis])
-    rest = np.delete(rows, basis, axis=0)
-    try:
-        with Task("double description, row", len(rest)) as task:
-            if len(rest) > 100 * rows.shape[1] and magnitude(rest) > 1:
-                rest = _sift(cone, rest, task)
-            _add_all(cone, rest, task)
-    except Incomplete as stop:
-        # A ray of the larger cone that satisfies all rows is extreme here too. Time is up, so few are tried.
-        rays = cone.rays(5_000_000 // len(rows) + 1)
-        stop.raw["rays"] = rays[(signs(rays, rows) >= 0).all(axis=1)]
-        raise
-    return cone.rays()

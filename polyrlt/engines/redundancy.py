@@ -8,7 +8,7 @@ import numpy as np
 
 from polyrlt.base.progress import Task, pulse
 from polyrlt.engines.cones import Cone
-from polyrlt.engines.linear import kernel, modulo
+from polyrlt.engines.linear import kernel, modulo, rank
 from polyrlt.engines.lp import EQUATION, INEQUALITY, OFF, LinearProgram
 from polyrlt.engines.matrices import Matrix, blocks, distinct, no_rows, primitive, product, signs, stack
 from polyrlt.engines.sparse import System
@@ -55,6 +55,8 @@ def minimal(cone: Cone, other: Cone) -> Cone:
     linear = kernel(stack(other.rows, other.linear))
     rows = distinct(modulo(cone.rows, linear))
     packed = incidence(rows, other.rows)
+    enough = np.bitwise_count(packed).sum(axis=1) >= cone.width - len(linear) - rank(other.linear) - 1
+    rows, packed = rows[enough], packed[enough]
     containing = bit_sets(transposed(packed, len(other.rows)))
     everything, keep = (1 << len(rows)) - 1, []
     for i, tight in enumerate(packed):

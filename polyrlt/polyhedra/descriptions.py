@@ -6,7 +6,9 @@ routine converts in either direction.
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import cached_property
+from math import inf
 
 import numpy as np
 
@@ -14,12 +16,14 @@ from polyrlt.base.options import Engine
 from polyrlt.engines import audit
 from polyrlt.engines.cones import Cone, dual, most_rays
 from polyrlt.engines.linear import echelon, kernel, modulo, rank
-from polyrlt.engines.matrices import Matrix, distinct, no_rows, stack
+from polyrlt.engines.matrices import Matrix, distinct, matrix, no_rows, stack
+from polyrlt.engines.race import OverBudget
 from polyrlt.engines.redundancy import minimal, minimal_by_lp
 from polyrlt.engines.sparse import System
 from polyrlt.polyhedra.oracle import Generated, Oracle, Shadow
 
-CONVERSION_RAYS = 20_000  # if the other description could be longer, redundancy is settled by LP
+CONVERSION_RAYS = 20_000  # a conversion that cannot give more is cheap
+LEAST_WORK, MOST_WORK = 2e8, 6e10  # of one that is tried in place of linear programs, in about nanoseconds
 
 
 def unit_row(width: int) -> Matrix:
@@ -32,9 +36,22 @@ def _normal(cone: Cone) -> Cone:
     return Cone(modulo(cone.rows, linear), linear)
 
 
-def _conversion_is_cheap(cone: Cone) -> bool:
+def _trial_budget(cone: Cone) -> float:
+    """How long to try a conversion, which shows the redundant rows, before one linear program for each row does.
+
+    That is as long as the programs would take. So it matters little which description is asked for first.
+    """
     count, width = len(cone.rows), cone.width - len(cone.linear)
-    return width <= 5 or most_rays(count, width) <= max(CONVERSION_RAYS, 20 * count * width)
+    if width <= 5 or most_rays(count, width) <= max(CONVERSION_RAYS, 20 * count * width):
+        return inf
+    work = count * (1e6 + 30 * cone.rows.size)
+    return min(work, MOST_WORK) if work > LEAST_WORK else 0
+
+
+def _as_given(normal: Cone, given: Cone) -> Cone:
+    """An irredundant description with its rows as they were given, since their sparsity guides the engine."""
+    forms = dict(zip(map(tuple, modulo(given.rows, normal.linear).tolist()), given.rows.tolist()))
+    return Cone(matrix([forms.get(tuple(row), row) for row in normal.rows.tolist()], given.width), normal.linear)
 
 
 def _are_box_corners(points: Matrix) -> bool:
@@ -67,39 +84,51 @@ class Descriptions:
         check, generators = audit.Audit(), self.generators
         if self.system is None:
             assert generators is not None
-            found = _normal(dual(self.inner if self.knows("inner") else generators, self.engine))
-        elif generators is not None or self.knows("inner") or _conversion_is_cheap(self.given_rows):
-            found = _normal(minimal(self.given_rows, generators := generators or self.inner))
-        else:
+            return self._converted_generators(generators)
+        if generators is None and not self.knows("inner") and (budget := _trial_budget(self.given_rows)):
+            with suppress(OverBudget):
+                self.inner = self._converted_rows(budget)
+        if generators is None and not self.knows("inner"):
             found = _normal(minimal_by_lp(self.given_rows))
             Shadow(self.system).confirm(found.both_ways(), check)
             return found
+        found = _normal(minimal(self.given_rows, generators := generators or self.inner))
         check.extreme(found, generators, "a facet")
         return found
 
     @cached_property
     def inner(self) -> Cone:
         """Vertices and extreme rays, and lines."""
-        check, given, nothing = audit.Audit(), self.generators, Cone(no_rows(self.width), no_rows(self.width))
+        check, given = audit.Audit(), self.generators
         if given is None:
-            found = dual(self.outer if self.knows("outer") else self.given_rows, self.engine)
-        elif self.is_empty:
-            return nothing
-        elif not len(given.linear) and _are_box_corners(given.rows):  # the input is the answer
+            return self._converted_rows()
+        if self.is_empty:
+            return Cone(no_rows(self.width), no_rows(self.width))
+        if not len(given.linear) and _are_box_corners(given.rows):  # the input is the answer
             return Cone(distinct(given.rows), given.linear)
-        elif self.system is not None:
-            found = minimal(given, self.given_rows)
-        elif self.knows("outer") or _conversion_is_cheap(given):
-            found = minimal(given, self.outer)
-        else:
+        if self.system is None and not self.knows("outer") and (budget := _trial_budget(given)):
+            with suppress(OverBudget):
+                self.outer = self._converted_generators(given, budget)
+        if self.system is None and not self.knows("outer"):
             found = _normal(minimal_by_lp(given))
             audit.among(found.rows, given.rows, found.linear)
             return found
+        rows = self.outer if self.system is None else self.given_rows
+        check.extreme(found := _normal(minimal(given, rows)), rows, "a vertex or ray")
+        return found
+
+    def _converted_generators(self, given: Cone, budget: float = inf) -> Cone:
+        check = audit.Audit()
+        found = _normal(dual(_as_given(self.inner, given) if self.knows("inner") else given, self.engine, budget))
+        check.extreme(found, given, "a facet")
+        return found
+
+    def _converted_rows(self, budget: float = inf) -> Cone:
+        check, given = audit.Audit(), self.given_rows
+        found = dual(_as_given(self.outer, given) if self.knows("outer") else given, self.engine, budget)
         if not found.rows[:, 0].any():
-            return nothing
-        check.extreme(
-            found := _normal(found), self.outer if self.system is None else self.given_rows, "a vertex or ray"
-        )
+            return Cone(no_rows(self.width), no_rows(self.width))
+        check.extreme(found := _normal(found), given, "a vertex or ray")
         return found
 
     @cached_property

@@ -14,10 +14,11 @@ from polyrlt.base.processes import run_apart
 from polyrlt.base.progress import Task, pulse
 from polyrlt.engines import cddlib
 from polyrlt.engines.audit import Audit
-from polyrlt.engines.cones import Cone, most_rays
+from polyrlt.engines.cones import Cone, dual, most_rays
 from polyrlt.engines.linear import kernel, modulo, pivot_columns
-from polyrlt.engines.matrices import Matrix, distinct, matrix, no_rows, primitive, stack
+from polyrlt.engines.matrices import Matrix, distinct, matrix, no_rows, primitive, product, stack
 from polyrlt.engines.native import DoubleDescription
+from polyrlt.engines.race import OverBudget
 from polyrlt.engines.sparse import System
 from polyrlt.polyhedra.descriptions import Descriptions, unit_row
 from polyrlt.polyhedra.lists import Facets
@@ -55,7 +56,7 @@ def project(
     """
     if method not in METHODS:
         raise unknown("projection method", method, METHODS)
-    if method == "auto":
+    if is_automatic := method == "auto":
         if len(columns) == source.width and source.system is not None:
             return Descriptions(source.system.relabelled(np.argsort(columns).tolist(), source.width), None, engine)
         method = _automatic(source, source.width - len(columns), engine)
@@ -64,12 +65,35 @@ def project(
         return Descriptions(None, Cone(rows[:, columns], lines[:, columns]), engine)
     check, shadow = Audit(), Shadow(system := source.some_system(), columns)
     if method == "lp":
-        found = hull_by_oracle(shadow, space, engine, symmetries(system, columns) if symmetries else [])
+        found = _by_few_multipliers(system, columns, engine) if is_automatic else None
+        found = found or hull_by_oracle(shadow, space, engine, symmetries(system, columns) if symmetries else [])
     else:
         found = _by_elimination(source, columns, method, engine)
     if found.system is not None:
         shadow.confirm(found.system.cone().both_ways(), check)
     return found
+
+
+def _by_few_multipliers(system: System, columns: Sequence[int], engine: Engine | None) -> Descriptions | None:
+    """Block elimination, if the dropped variables are as sparse as flows and few combinations of rows cancel them.
+
+    Such a shadow tends to have few facets and many vertices, all of which the oracle would have to find.
+    """
+    dropped = sorted(set(range(system.width)) - set(columns))
+    if len(system) > 400 or not 0 < len(dropped) <= len(system):
+        return None
+    cone = system.cone()
+    rows, count = stack(*cone), len(cone.rows)
+    if np.count_nonzero(rows[:, dropped]) > 5 * len(dropped):
+        return None
+    try:
+        weights = dual(Cone(np.eye(count, len(rows), dtype=np.int64), rows[:, dropped].T), engine, budget=1e8)
+    except OverBudget:
+        return None
+    if len(weights.rows) > 10 * len(rows):
+        return None
+    shadow = Cone(*(distinct(product(part, rows[:, columns])) for part in weights))
+    return Descriptions(System.from_cone(shadow), None, engine)
 
 
 def _by_elimination(

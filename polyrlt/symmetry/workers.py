@@ -23,7 +23,7 @@ from polyrlt.base.options import overridden, settings, thread_count
 from polyrlt.base.processes import processes
 from polyrlt.base.progress import Task, pulse
 from polyrlt.engines.dispatch import INTERPRETED_WORK, kernels_for
-from polyrlt.engines.native import extreme_rays
+from polyrlt.engines.race import extreme_rays
 from polyrlt.symmetry import kernels
 from polyrlt.symmetry.orbits import Polytope
 

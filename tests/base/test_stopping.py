@@ -10,6 +10,7 @@ import pytest
 import polyrlt as pr
 from polyrlt.base import progress
 from polyrlt.cli import main
+from polyrlt.engines import race
 from polyrlt.problems import BooleanQuadric, Knapsack, QuadraticAssignment
 from tests.examples import cube, needs_cdd
 
@@ -18,11 +19,12 @@ from tests.examples import cube, needs_cdd
 def ticking(monkeypatch):
     """A clock that gains a second at each look, so that limits strike at a fixed step."""
     monkeypatch.setattr(progress, "monotonic", count().__next__)
+    monkeypatch.setattr(race, "CALL_WORK", 1)  # a look after each row
 
 
 def test_a_time_limit_leaves_true_facets_and_a_usable_object(ticking):
     P = Knapsack([3, 5, 7, 8, 11, 13, 14], 30).hull(engine="native")
-    with pr.options(time_limit=25), pytest.raises(pr.Incomplete, match="time limit of 25 s") as stop:
+    with pr.options(time_limit=50), pytest.raises(pr.Incomplete, match="time limit of 50 s") as stop:
         len(P.facets)
     found = stop.value.partial["facets found"]
     assert 0 < len(found) < len(P.facets) and all(facet in P.facets for facet in found)

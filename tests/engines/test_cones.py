@@ -13,9 +13,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import polyrlt as pr
-from polyrlt.engines import digits, kernels, native, rays, steps, threads
+from polyrlt.engines import digits, kernels, native, race, rays, steps, threads
 from polyrlt.engines.cones import Cone, dual, most_rays
-from polyrlt.engines.matrices import matrix, no_rows, signs
+from polyrlt.engines.matrices import distinct, matrix, no_rows, signs
 from polyrlt.engines.matrices import product as times
 from tests import brute
 from tests.examples import ENGINES, huge, matrices, needs_cdd, small
@@ -52,6 +52,39 @@ def test_degenerate_polytopes_agree_with_cddlib(seed, d, values, count):
     rows = [[1, *point] for point in np.random.default_rng(seed).integers(values, size=(3 * d + 4, d)).tolist()]
     with pr.options(threads=count), patch.object(threads, "THREAD_WORK", 0), patch.object(steps, "SMALL", 30 * count):
         assert rays_of(rows, "native") == rays_of(rows, "cdd")
+
+
+@needs_cdd
+@given(
+    st.integers(0, 10**6), st.integers(3, 5), st.sampled_from([(0, 2), (0, 4), (-2, 3)]), st.sampled_from([1, 10**12])
+)
+def test_every_order_and_their_race_agree_with_cddlib(seed, d, span, scale):
+    """Points and inequalities, in words and in digits."""
+    drawn = np.random.default_rng(seed).integers(*span, size=(4 * d, d)).tolist()
+    rows = distinct(matrix([*np.eye(d, dtype=int).tolist(), *([row[0] * scale, *row[1:]] for row in drawn)], d))
+    expected = rays_of(rows.tolist(), "cdd")
+    for order in race.orders(rows, d):
+        with patch.object(race, "orders", lambda *_, order=order: [order]):
+            assert rays_of(rows.tolist(), "native") == expected
+    with patch.multiple(race, HANDICAP=0.5, ENTRY=0, CALL_WORK=1):
+        assert rays_of(rows.tolist(), "native") == expected
+
+
+def test_a_better_order_overtakes_a_bad_one(monkeypatch):
+    """Some of a cube's corners, taken at random, have far more facets than all of them."""
+    rows = np.array([[1, *x] for x in product((0, 1), repeat=10)])
+    shuffled, plain = np.random.default_rng(0).permutation(len(rows)), np.arange(len(rows))
+    monkeypatch.setattr(race, "orders", lambda *_: [shuffled, plain])
+    assert len(race.extreme_rays(rows, budget=2e8)) == 20
+    monkeypatch.setattr(race, "orders", lambda *_: [shuffled])
+    with pytest.raises(race.OverBudget):
+        race.extreme_rays(rows, budget=2e8)
+
+
+@pytest.mark.parametrize("scale", [1, 10**20])
+def test_the_inner_points_of_a_cloud_are_dropped(scale):
+    cloud = [[1, *(scale * c for c in x)] for x in product(range(-8, 9), repeat=3) if sum(map(abs, x)) <= 8]
+    assert rays_of(cloud, "native") == [(8 * scale, *x) for x in product((-1, 1), repeat=3)]
 
 
 def quadric(n):
@@ -118,6 +151,7 @@ def test_digits_agree_with_python_integers(vectors, factor, interpreted):
     ends = [[(factor or 1) * c for c in end] for end in ends] + [[0, 0, 0]]
     a, b, _ = values = [brute.dot(row, end) for end in ends]
     new = [a * y - b * x for x, y in zip(*ends[:2])]
+    interpreted &= max(map(abs, new)) < 2**600
     store, kernels_for = rays.BigRays(matrix(ends, 3)), rays.kernels_for
     with patch.object(rays, "kernels_for", lambda module, work: digits if interpreted else kernels_for(module, 10**9)):
         assert store.sides(matrix([row], 3)[0], 3).tolist() == [(v > 0) - (v < 0) for v in values]

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import polyrlt as pr
-from polyrlt.engines import native, small
+from polyrlt.engines import race, small
 from polyrlt.engines.linear import pivot_columns
 from polyrlt.engines.matrices import distinct, matrix
 from tests.examples import matrices
@@ -13,7 +13,7 @@ from tests.examples import matrices
 
 def agree(rows):
     rays, _ = small.extreme_rays(rows, 10**9)
-    return sorted(rays.tolist()) == sorted(native.extreme_rays(rows).tolist())
+    return sorted(rays.tolist()) == sorted(race.extreme_rays(rows).tolist())
 
 
 @given(matrices(5, 12, st.integers(-2, 2), least=1))

@@ -63,7 +63,7 @@ def test_facets_of_points_agree_with_brute_force(engine, data, n, entries):
 @given(systems())
 def test_normal_forms_depend_on_the_set_alone(system):
     P, *others = (Polyhedron.from_rows(*system, engine=engine) for engine in ENGINES)
-    with patch.object(descriptions, "_conversion_is_cheap", lambda cone: False):
+    with patch.object(descriptions, "_trial_budget", lambda cone: 0):
         by_lp = Polyhedron.from_rows(*system)
         assert by_lp.facets == P.facets
         others += [by_lp, Polyhedron(P.equations + P.facets, P.variables), pickle.loads(pickle.dumps(P))]
@@ -192,3 +192,14 @@ def test_display_is_shortened():
 def test_bad_input(make, cause):
     with pytest.raises(pr.InputError, match=cause):
         make()
+
+
+@pytest.mark.parametrize("first", ["vertices", "facets"])
+def test_one_conversion_serves_both_lists_whichever_is_asked_for_first(first):
+    points = [*product((0, 2), repeat=8), *((1, 1, *x) for x in product((0, 2), repeat=6))]
+    rows = [[0, *x] for x in product((0, 1), repeat=8)] + [[2, *-unit] for unit in np.eye(8, dtype=int)]
+    for P in (Polyhedron.from_points(points), Polyhedron.from_rows(rows)):
+        with patch.object(descriptions, "dual", wraps=descriptions.dual) as dual:
+            with patch.object(descriptions, "minimal_by_lp", None):
+                getattr(P, first)
+            assert (len(P.vertices), len(P.facets), dual.call_count) == (256, 16, 1)

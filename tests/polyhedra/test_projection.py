@@ -1,10 +1,14 @@
-from itertools import combinations
+from itertools import combinations, permutations
+from random import Random
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import polyrlt as pr
 from polyrlt import Polyhedron
+from polyrlt.polyhedra import projection
 from tests.examples import ENGINES, binary_model, knapsack, systems
 
 METHODS = ["lp", "auto", *(["block", "fourier"] if "cdd" in ENGINES else [])]
@@ -53,3 +57,19 @@ def test_known_projections(model, level, counts):
     relaxation = model.rlt(level)
     shadow = relaxation.project()
     assert (len(relaxation.rows), len(relaxation.variables), len(shadow.vertices), len(shadow.facets)) == counts
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_supplies_that_a_network_can_route_are_those_of_gales_theorem(seed):
+    random, nodes, m = Random(seed), range(1, 7), pr.Model()
+    arcs = random.sample(list(permutations(nodes, 2)), 16)
+    capacity = {arc: random.randint(1, 5) for arc in arcs}
+    b, f = m.continuous("b", nodes), m.continuous("f", arcs, lower=0)
+    m.add([f[a] <= capacity[a] for a in arcs])
+    m.add([sum(f[a] * ((a[0] == i) - (a[1] == i)) for a in arcs) == b[i] for i in nodes])
+    cuts = [
+        sum(b[i] for i in S) <= sum(capacity[i, j] for i, j in arcs if i in S and j not in S)
+        for S in pr.subsets(nodes, 1, 5)
+    ]
+    with patch.object(projection, "hull_by_oracle", None):
+        assert m.hull().project("b") == pr.Polyhedron([*cuts, sum(b) == 0])
