@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -89,14 +89,17 @@ def _hidden_equations(cone: Cone) -> Matrix:
     return tight
 
 
-def essential_rows(rows: Matrix) -> list[int]:
-    """Rows of which all others are nonnegative combinations, and none can be spared; one LP for each row."""
+def essential_rows(rows: Matrix, among: Sequence[int] | None = None) -> list[int]:
+    """Rows of which all others are nonnegative combinations, and none can be spared; one LP for each row.
+
+    among: the only rows to judge.
+    """
     program, objectives = _program(rows, no_rows(rows.shape[1]))
-    keep = []
-    with Task("removing redundant rows", len(rows)) as task:
-        for i, objective in enumerate(task.over(objectives)):
+    keep, among = [], range(len(rows)) if among is None else among
+    with Task("removing redundant rows", len(among)) as task:
+        for i in task.over(among):
             program.change(i, shift=1)
-            point = program.minimize(objective).point
+            point = program.minimize(objective := objectives[i]).point
             if point is not None and product(objective[None], point)[0] < 0:
                 keep.append(i)
                 program.change(i)

@@ -22,7 +22,7 @@ from polyrlt.engines.matrices import Matrix, lexicographic, magnitude, matrix, n
 from polyrlt.polyhedra.descriptions import Descriptions
 from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
 from polyrlt.symmetry.discovery import Automorphisms, LinearTest, coordinate_automorphisms, linear_automorphisms
-from polyrlt.symmetry.of_facets import ScaledFacets, coordinate_symmetries, has_few_vertices, shrunk
+from polyrlt.symmetry.of_facets import ScaledFacets, coordinate_symmetries, has_few_vertices, on_lattice, shrunk
 from polyrlt.symmetry.orbits import Polytope
 from polyrlt.symmetry.permutations import inverse
 from polyrlt.symmetry.vectors import Alike, Opposite, Vectors, keys
@@ -76,7 +76,7 @@ class Action:
     def renamings(self) -> Automorphisms:
         """The symmetries that permute the coordinates, if there are no lines."""
         if self.on_facets:
-            return coordinate_symmetries(ScaledFacets(self.data, affine=False).rows, self.data.equations)
+            return coordinate_symmetries(on_lattice(*self.data.outer)[0], self.data.equations)
         return coordinate_automorphisms(self.rows)
 
     @cached_property

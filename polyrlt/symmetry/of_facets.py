@@ -15,6 +15,7 @@ import numpy as np
 from flint import nmod_mat
 
 from polyrlt.base.progress import Task
+from polyrlt.engines import audit
 from polyrlt.engines.cones import Cone, dual, most_rays
 from polyrlt.engines.linear import independent_rows, kernel, modulo, pivot_columns
 from polyrlt.engines.matrices import (
@@ -29,6 +30,7 @@ from polyrlt.engines.matrices import (
     to_flint,
 )
 from polyrlt.engines.native import DoubleDescription
+from polyrlt.engines.redundancy import essential_rows
 from polyrlt.engines.small import quick_rays
 from polyrlt.engines.solution import value_at
 from polyrlt.polyhedra.descriptions import Descriptions, unit_row
@@ -70,7 +72,7 @@ def _rays(data: Descriptions) -> Matrix | None:
     if data.knows("inner"):
         rays = data.inner.rows[data.inner.rows[:, 0] == 0]
         return rays if len(rays) <= FEW_RAYS else None
-    highest = data.oracle.lowest(-product(facets.T, np.ones(len(facets), dtype=np.int64)))
+    highest = data.shadow.lowest(-product(facets.T, np.ones(len(facets), dtype=np.int64)))
     if highest is None or highest.ray is None:
         return facets[:0]
     recession = Cone(facets, stack(equations, unit_row(data.width)))
@@ -83,18 +85,19 @@ def _steps(facets: Matrix, equations: Matrix) -> list[Fraction]:
     if count:
         hermite = from_flint(to_flint(np.hstack([equations[:, 1:].T, np.eye(normals.shape[1], dtype=int)])).hnf())
         normals = product(normals, hermite[count:, count:].T)
-    return [Fraction(gcd(*row) or 1) for row in normals.tolist()]
+    return [Fraction(gcd(*row) or constant) for row, constant in zip(normals.tolist(), facets[:, 0].tolist())]
 
 
-def _reaches(facets: Matrix, data: Descriptions, rays: Matrix) -> list[Fraction]:
-    """The sum of each row over the rays; where that is zero, its maximum."""
-    reaches = list(map(Fraction, product(facets, product(rays.T, np.ones(len(rays), dtype=np.int64))).tolist()))
-    with Task("scaling facets", reaches.count(Fraction(0))) as task:
-        for i in task.over([i for i, reach in enumerate(reaches) if not reach]):
-            highest = data.oracle.lowest(-facets[i])
+def _reaches(facets: Matrix, data: Descriptions, rays: Matrix, leaders: Matrix) -> list[Fraction]:
+    """The sum of each row over the rays; where that is zero, its maximum, which it shares with its leader."""
+    sums = product(facets, product(rays.T, np.ones(len(rays), dtype=np.int64))).tolist()
+    bounded, maxima = [i for i in np.unique(leaders).tolist() if not sums[i]], {}
+    with Task("scaling facets", len(bounded)) as task:
+        for i in task.over(bounded):
+            highest = data.shadow.lowest(-facets[i])
             assert highest is not None and highest.ray is None
-            reaches[i] = value_at(facets[i], highest.point)
-    return reaches
+            maxima[i] = value_at(facets[i], highest.point)
+    return [Fraction(total) or maxima[leader] for total, leader in zip(sums, leaders.tolist())]
 
 
 def _colours(rows: Matrix, scales: Sequence[Fraction]) -> list[int]:
@@ -109,23 +112,46 @@ def _colours(rows: Matrix, scales: Sequence[Fraction]) -> list[int]:
     return list((left.reshape(entries.shape) * entries).sum(axis=1) % PRIME)
 
 
+def _scaled(rows: Matrix, scales: Sequence[Fraction]) -> tuple[Matrix, list[int]]:
+    """The rows over their scales, and their colours.
+
+    Only rows of one colour need a common denominator. That of all rows could have thousands of digits.
+    """
+    colours, common = _colours(rows, scales), dict[int, int]()
+    for colour, scale in zip(colours, scales):
+        common[colour] = lcm(common.get(colour, 1), scale.numerator)
+    factors = [int(common[colour] / scale) for colour, scale in zip(colours, scales)]
+    return narrow(rows.astype(object) * np.array(factors, dtype=object)[:, None]), colours
+
+
+def on_lattice(rows: Matrix, equations: Matrix) -> tuple[Matrix, list[int]]:
+    """The rows in lexicographic order, scaled to rise in steps of 1 on the lattice; and their colours."""
+    rows = rows[lexicographic(rows)]
+    return _scaled(rows, _steps(rows, equations))
+
+
 class ScaledFacets:
     """The facets of the cone over a polyhedron, in lexicographic order, as `rows` that the symmetries permute.
 
-    Unless the group is to be `affine`, or if the rays are too many, each row rises in steps of 1 on the lattice.
+    They start `on_lattice`, and stay so unless the group is to be `affine` and the rays are few. The symmetries of
+    that scale come without linear programs, and let one program serve a whole orbit.
     """
 
     def __init__(self, data: Descriptions, affine: bool) -> None:
-        facets, self.equations = data.outer
-        facets = facets[lexicographic(facets)]
+        is_known = data.knows("outer") or data.knows("inner")
+        self.equations = equations = data.equations
+        given = data.outer.rows if is_known else distinct(modulo(data.given_rows.rows, equations))
+        rows, colours = on_lattice(given, equations)
+        leaders = components(len(rows), _automorphisms(rows, equations, colours).generators)
+        if not is_known:
+            keep = np.isin(leaders, essential_rows(rows, np.unique(leaders).tolist()))
+            audit.among(primitive(rows[keep]), data.given_rows.rows, equations)
+            data.shadow.confirm(stack(equations, -equations), audit.Audit())
+            data.outer = Cone(primitive(rows[keep]), equations)
+            rows, leaders = rows[keep], (np.cumsum(keep) - 1)[leaders[keep]]
         self.rays = _rays(data) if affine else None
-        scales = _steps(facets, self.equations) if self.rays is None else _reaches(facets, data, self.rays)
-        # Only rows of one colour need a common denominator. That of all rows could have thousands of digits.
-        self.colours, common = _colours(facets, scales), dict[int, int]()
-        for colour, scale in zip(self.colours, scales):
-            common[colour] = lcm(common.get(colour, 1), scale.numerator)
-        factors = [int(common[colour] / scale) for colour, scale in zip(self.colours, scales)]
-        self.rows = narrow(facets.astype(object) * np.array(factors, dtype=object)[:, None])
+        scales = _steps(rows, equations) if self.rays is None else _reaches(rows, data, self.rays, leaders)
+        self.rows, self.colours = _scaled(rows, scales)
 
     def affine_automorphisms(self) -> Automorphisms:
         found = _automorphisms(self.rows, self.equations, self.colours)
