@@ -43,7 +43,7 @@ class Polytope:
         points, most = self.points, min(len(self.points) // 2, MOST_PROBES)
         if most < points.shape[1] or self.automorphisms.order == 1 or magnitude(points) * len(points) >= MOST_SUM:
             return None
-        probes = (columns := compact(points).T)[:0]
+        probes = (columns := compact(narrow(points)).T)[:0]
         for column in columns:
             if not (probes == column).all(axis=1).any():
                 if (orbit := rearrangements(column, self.automorphisms.generators, most - len(probes))) is None:
