@@ -20,7 +20,7 @@ from polyrlt.engines.audit import ALWAYS, orbit_sizes, require, well_formed
 from polyrlt.engines.matrices import Matrix
 from polyrlt.symmetry.checkpoint import Checkpoint
 from polyrlt.symmetry.completeness import Proof, likely_seconds
-from polyrlt.symmetry.gift_wrapping import FEW, light_facets
+from polyrlt.symmetry.gift_wrapping import light_facets
 from polyrlt.symmetry.orbits import Orbit, Polytope, Solved, across, all_facets, neighbours, on_its_own, stacked
 from polyrlt.symmetry.search import Search
 from polyrlt.symmetry.tangent_cones import examine
@@ -28,8 +28,8 @@ from polyrlt.symmetry.workers import AnyJob, Job, Workers
 
 T = TypeVar("T")
 LIGHT = 20  # facets with at most this many points more than a simplex are never spared
-DIRECT = {1: 1_000_000, 16: 30_000, 200: 0}  # from this order of its group on, a face gets so many rays
-FIRST_TRY = FEW  # rays, before the face's group is known
+FIRST_TRY, SECOND_TRY = 3e9, 2e11  # nanoseconds of double description, divided by the order of the face's group
+WORTH = 100  # a group of this order always repays a decomposition
 JOB_SECONDS = 0.1  # small tasks are bundled into jobs of about this length
 PROOF_SHARE, PROOF_FLOOR = 3, 0.3  # a proof may take so many times the search's seconds, and so many more
 
@@ -121,8 +121,11 @@ def _directly(path: Path, keys: list[bytes]) -> AnyJob:
         agenda.tried.update(failed := {key: search.waiting[key] for key in keys if key in search.waiting})
         agenda.file(failed)
 
-    most = FIRST_TRY if search.polytope.points.shape[1] > 4 else inf
-    return _job(path, keys, partial(neighbours, facets=stacked(orbits, len(agenda.polytope.points)), most=most), then)
+    order, is_small = agenda.polytope.automorphisms.order, agenda.polytope.points.shape[1] <= 4
+    budgets = [inf if is_small else FIRST_TRY * (0.01 + min(0.1, orbit.size / order)) for orbit in orbits]
+    return _job(
+        path, keys, partial(neighbours, facets=stacked(orbits, len(agenda.polytope.points)), budgets=budgets), then
+    )
 
 
 def _prove(path: Path) -> AnyJob | None:
@@ -149,8 +152,7 @@ def _prove(path: Path) -> AnyJob | None:
             search.remark = f"; {proof.settled:,} cases show none missing"
             conclude()
 
-    most = int(FIRST_TRY * min(1 + agenda.allowance, 10))
-    work = partial(examine, untreated=proof.untreated, leaves=[leaf for _, leaf in taken], most=most)
+    work = partial(examine, untreated=proof.untreated, leaves=[leaf for _, leaf in taken])
     return _job(path, (), work, then, is_proof=True)
 
 
@@ -216,8 +218,7 @@ class Decomposition:
     def _within(self, path: Path) -> AnyJob | None:
         """A face whose group is too small to repay a decomposition gets another try."""
         agenda, own = path[-1], path[-1].polytope
-        most = DIRECT[max(order for order in DIRECT if order <= own.automorphisms.order)]
-        if agenda.search.found or None in agenda.tried or not most:
+        if agenda.search.found or None in agenda.tried or own.automorphisms.order >= WORTH:
             return self._next(path)
 
         def then(result: tuple[Matrix, list[int]] | None, _: float) -> None:
@@ -229,7 +230,11 @@ class Decomposition:
                 orbit_sizes(sizes, own.automorphisms.order)
                 self._deposit(Solved(own, facets, sizes))
 
-        return None if agenda.busy else _job(path, [None], partial(all_facets, most=most), then)
+        return (
+            None
+            if agenda.busy
+            else _job(path, [None], partial(all_facets, budget=SECOND_TRY / own.automorphisms.order), then)
+        )
 
     def _deposit(self, solved: Solved) -> None:
         self._banked_bytes += solved.facets.nbytes + 8 * len(solved.sizes)

@@ -24,7 +24,8 @@ from polyrlt.symmetry.orbits import Orbit, Polytope
 from polyrlt.symmetry.tangent_cones import Leaf
 
 MOST_FACETS = 3000  # untreated ones
-OUTSIDE, INSIDE = 64, 24  # rows beyond the dimension, in the two kinds of leaves; each falls if its leaves fail
+OUTSIDE, INSIDE = 64, 24  # rows beyond the dimension, up to which the two kinds of leaves are tried
+BRANCH = 4_000_000  # nanoseconds; a leaf may take this for each branch that it spares
 
 
 def likely_seconds(polytope: Polytope, untreated: Sequence[Orbit]) -> float:
@@ -43,6 +44,7 @@ class Node(NamedTuple):
     place: tuple[float, ...]  # the way down to it, and then infinity
     chosen: tuple[int, ...]
     allowed: Matrix
+    limits: tuple[int, int]  # its own OUTSIDE and INSIDE, which fall as its leaves fail
 
 
 class Proof:
@@ -51,12 +53,13 @@ class Proof:
     def __init__(self, polytope: Polytope, untreated: Sequence[Orbit], closed: set[bytes]) -> None:
         self.polytope, self._closed, frame = polytope, closed, LinearTest(polytope.points)
         orbits = [polytope.group.orbit(orbit.slacks) for orbit in sorted(untreated, key=lambda orbit: -orbit.weight)]
-        slacks = stack(polytope.points.T[:0], *(orbit[lexicographic(orbit)] for orbit in orbits))
+        parts = (orbit[lexicographic(orbit[:, frame.basis])] for orbit in orbits)
+        slacks = stack(np.zeros((0, len(polytope.points)), dtype=np.int8), *parts)
         self.untreated = primitive(product(narrow(slacks[:, frame.basis]), frame.inverse.T))
         self._holds = slacks == 0
-        self._open = [Node((inf,), (), np.ones(len(polytope.points), dtype=bool))]
+        self._open = [Node((inf,), (), np.ones(len(polytope.points), dtype=bool), (OUTSIDE, INSIDE))]
         self._places: dict[bytes, tuple[float, ...]] = {}
-        self._limits, self._out, self.settled = {False: OUTSIDE, True: INSIDE}, 0, 0
+        self._out = self.settled = 0
 
     @property
     def is_finished(self) -> bool:
@@ -66,9 +69,10 @@ class Proof:
         leaves: list[tuple[Node, Leaf]] = []
         while self._open and len(leaves) < count:
             node = self._open.pop()
-            if ways := [inside for inside, limit in self._limits.items() if self._excess(node, inside) <= limit]:
+            if ways := [inside for inside in (False, True) if self._excess(node, inside) <= node.limits[inside]]:
                 inside = min(ways, key=lambda inside: self._excess(node, inside))
-                leaves.append((node, Leaf(node.chosen, node.allowed if inside else None)))
+                budget = BRANCH * (1 + len(set(self._keys(node.chosen, np.flatnonzero(node.allowed)))))
+                leaves.append((node, Leaf(node.chosen, node.allowed if inside else None, budget)))
             else:
                 self._open += self._branches(node)[::-1]
             pulse()
@@ -79,8 +83,8 @@ class Proof:
         self._out, self.settled = self._out - 1, self.settled + done
         if not done:
             excess = self._excess(node, inside := leaf.allowed is not None)
-            self._limits[inside] = min(self._limits[inside], excess - 1 - max(excess, 0) // 10)
-            self._open.append(node)
+            lower = excess - 1 - max(excess, 0) // 4
+            self._open.append(node._replace(limits=(node.limits[0], lower) if inside else (lower, node.limits[1])))
 
     def _through(self, node: Node) -> Matrix:
         return np.asarray(self._holds[:, list(node.chosen)].all(axis=1))
@@ -118,12 +122,12 @@ class Proof:
         backwards = [point for key in order[::-1] for point in orbits[key]]
         spanning = independent_rows(quotient[backwards])
         too_flat = len(backwards) if len(spanning) < width - 1 else spanning[width - 2] if width > 1 else -1
-        last = max(too_flat, self._limits[True] + width, 0)
+        last = max(too_flat, node.limits[True] + width, 0)
         allowed, branches = np.isin(np.arange(len(points)), free), list[Node]()
         for key in order:
             self._places[key] = place = (*way, len(branches), inf)
             if allowed.sum() > last:
-                branches.append(Node(place, (*chosen, orbits[key][0]), allowed.copy()))
+                branches.append(Node(place, (*chosen, orbits[key][0]), allowed.copy(), (OUTSIDE, INSIDE)))
                 allowed[orbits[key]] = False
-        rest = Node((*way, len(branches), inf), chosen, allowed)
+        rest = Node((*way, len(branches), inf), chosen, allowed, node.limits)
         return branches if allowed.sum() <= too_flat else [*branches, rest]

@@ -7,14 +7,13 @@ from math import inf
 
 import numpy as np
 
-from polyrlt.base.progress import pulse
 from polyrlt.engines.cones import Cone
 from polyrlt.engines.linear import independent_rows, kernel, reduced
 from polyrlt.engines.matrices import Matrix, blocks, magnitude, narrow, no_rows, primitive, product, roomy
 from polyrlt.engines.native import DoubleDescription
 from polyrlt.engines.redundancy import separate
 
-FEW = 5000  # rays, which double description passes in about a tenth of a second
+BRIEF = 30_000_000  # nanoseconds of double description
 
 
 def compact(slacks: Matrix) -> Matrix:
@@ -64,15 +63,16 @@ class Face:
         """The same as values on all points."""
         return product(self.linear(values), self.points.T)
 
-    def facets(self, most: float = inf) -> Matrix | None:
-        """All its facets as values on the basis, unless double description comes to hold more than `most` rays."""
+    def facets(self, budget: float = inf) -> Matrix | None:
+        """All its facets as values on the basis; None once they look like more work than the budget, in nanoseconds."""
         if not len(self.basis):
             return no_rows(0)
         cone = DoubleDescription(np.eye(len(self.basis), dtype=np.int64))
-        for row in primitive(product(np.delete(self.points[self.members], self.basis, axis=0), self._functionals.T)):
-            cone.add(row)
-            pulse()
-            if len(cone.alive) > most and cone.alive.sum() > most:
+        rows = primitive(product(np.delete(self.points[self.members], self.basis, axis=0), self._functionals.T))
+        while len(rows):
+            before = cone.work
+            rows = rows[(done := cone.extend(rows, before // 4 + min(budget / 50, 1e6) + 1)) :]
+            if len(rows) and cone.work + (cone.work - before) / done * len(rows) > budget:
                 return None
         return cone.rays()
 
@@ -82,7 +82,7 @@ class Face:
 
     def some_ridges(self, excess: int) -> Matrix:
         """Of the facet that this face is, as values on the basis."""
-        if self.excess <= excess and (ridges := self.facets(FEW)) is not None:
+        if self.excess <= excess and (ridges := self.facets(BRIEF)) is not None:
             return ridges[:100]
         return some_facet(self.own_points())[None, self.basis]
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from hashlib import sha256
@@ -87,13 +87,13 @@ def stacked(orbits: Iterable[Orbit], width: int) -> Matrix:
     return stack(np.zeros((0, width), dtype=np.int8), *(orbit.slacks for orbit in orbits))
 
 
-def neighbours(polytope: Polytope, facets: Matrix, most: float) -> tuple[Matrix, list[bool]]:
-    """One neighbour of the facets from each orbit, and which facets count: those that took at most `most` rays."""
+def neighbours(polytope: Polytope, facets: Matrix, budgets: Sequence[float]) -> tuple[Matrix, list[bool]]:
+    """One neighbour of the facets from each orbit, and which facets count: those that kept to their budgets."""
     found: dict[bytes, Orbit] = {}
     treated = []
-    for facet in facets:
+    for facet, budget in zip(facets, budgets):
         face = Face(polytope.points, facet == 0)
-        treated.append((ridges := face.facets(most)) is not None)
+        treated.append((ridges := face.facets(budget)) is not None)
         if ridges is not None:
             found |= polytope.distinct(face.beyond(facet, ridges), found)
     return stacked(found.values(), len(polytope.points)), treated
@@ -115,10 +115,10 @@ class Solved(NamedTuple):
     sizes: list[int]
 
 
-def all_facets(polytope: Polytope, most: float) -> tuple[Matrix, list[int]] | None:
-    """One facet from each orbit, and the orbits' sizes, if double description needs at most `most` rays."""
+def all_facets(polytope: Polytope, budget: float) -> tuple[Matrix, list[int]] | None:
+    """One facet from each orbit, and the orbits' sizes, if double description keeps to the budget."""
     whole = Face(polytope.points, np.ones(count := len(polytope.points), dtype=bool))
-    if (rays := whole.facets(most)) is None:
+    if (rays := whole.facets(budget)) is None:
         return None
     found = polytope.distinct(whole.extended(rays[part]) for part in blocks(len(rays), count, budget=300_000))
     return stacked(found.values(), count), [orbit.size for orbit in found.values()]

@@ -25,6 +25,7 @@ DRAWS = 48  # the images of a new witness are those under the products of this m
 class Leaf(NamedTuple):
     chosen: tuple[int, ...]
     allowed: Matrix | None  # the other points that the facets may have, if that is the way to find them
+    budget: float  # see `Face.facets`
 
 
 def _vanishing(facets: Matrix, points: Matrix) -> Matrix:
@@ -93,9 +94,9 @@ _kept: WeakKeyDictionary[Polytope, dict[int, Witnesses]] = WeakKeyDictionary()  
 
 
 def _from_outside(
-    polytope: Polytope, untreated: Matrix, chosen: tuple[int, ...], most: int, witnesses: Witnesses
+    polytope: Polytope, untreated: Matrix, chosen: tuple[int, ...], budget: float, witnesses: Witnesses
 ) -> bool:
-    """Cut off the false rays of the cone of the untreated facets at the chosen points, unless it has too many rays."""
+    """Cut off the false rays of the cone of the untreated facets at the chosen points, if the budget allows."""
     points, own = polytope.points, polytope.points[list(chosen)]
     outer = Face(untreated, _vanishing(untreated, own))
     lines = distinct(modulo(outer.lines, own))
@@ -105,7 +106,7 @@ def _from_outside(
         if len(lines) - len(level) < 2:
             witnesses.cut(polytope, chosen, stack(level, -level))
         return True
-    if (values := outer.facets(most)) is None:
+    if (values := outer.facets(budget)) is None:
         return False
     if len(rays := witnesses.uncut(chosen, outer.linear(values))):
         rows = untreated[outer.members]
@@ -114,12 +115,12 @@ def _from_outside(
     return True
 
 
-def _from_inside(points: Matrix, chosen: tuple[int, ...], allowed: Matrix, most: int) -> Matrix | None:
+def _from_inside(points: Matrix, chosen: tuple[int, ...], allowed: Matrix, budget: float) -> Matrix | None:
     """The facets that hold the chosen points and, beyond their span, only allowed ones; and perhaps some more."""
     inner = Face(product(points, kernel(points[list(chosen)]).T), allowed)
     if len(inner.lines):
         normals = stack(inner.lines, -inner.lines)[: 2 * (len(inner.lines) == 1)]
-    elif (values := inner.facets(most)) is None:
+    elif (values := inner.facets(budget)) is None:
         return None
     else:
         normals = inner.linear(values)
@@ -129,16 +130,16 @@ def _from_inside(points: Matrix, chosen: tuple[int, ...], allowed: Matrix, most:
     return compact(primitive(product(stack(normals[:0], *valid), inner.points.T)))
 
 
-def examine(polytope: Polytope, untreated: Matrix, leaves: Sequence[Leaf], most: int) -> tuple[Matrix, list[bool]]:
-    """Some facets, and which leaves took at most `most` rays. If the facets are known, none is missing there."""
+def examine(polytope: Polytope, untreated: Matrix, leaves: Sequence[Leaf]) -> tuple[Matrix, list[bool]]:
+    """Some facets, and which leaves kept to their budgets. If the facets are known, none is missing there."""
     kept = _kept.setdefault(polytope, {})
     witnesses = kept.get(get_ident()) or kept.setdefault(get_ident(), Witnesses(polytope))
     found: dict[bytes, Orbit] = {}
     done = []
-    for chosen, allowed in leaves:
+    for chosen, allowed, budget in leaves:
         if allowed is None:
-            done.append(_from_outside(polytope, untreated, chosen, most, witnesses))
+            done.append(_from_outside(polytope, untreated, chosen, budget, witnesses))
         else:
-            done.append((facets := _from_inside(polytope.points, chosen, allowed, most)) is not None)
+            done.append((facets := _from_inside(polytope.points, chosen, allowed, budget)) is not None)
             found |= {} if facets is None else polytope.distinct([facets], found)
     return stacked((found | witnesses.classes).values(), len(polytope.points)), done

@@ -110,7 +110,7 @@ def test_what_a_worker_supplies_is_checked(fault):
 
 
 def test_a_checkpoint_that_leaves_out_classes_is_noticed():
-    def forgetful(polytope, facets, most):
+    def forgetful(polytope, facets, budgets):
         return facets[:1], [True] * len(facets)
 
     hull = BooleanQuadric(4).hull()

@@ -10,11 +10,12 @@ from polyrlt.symmetry import adjacency, completeness
 def other_routes(random):
     search = {
         "LIGHT": random.choice([0, 0, 2, 20]),
-        "FIRST_TRY": random.choice([0, 8, 5000]),
-        "DIRECT": random.choice([{1: 0}, {1: 10, 4: 0}, adjacency.DIRECT]),
+        "FIRST_TRY": random.choice([0, 1e6, 3e9]),
+        "SECOND_TRY": random.choice([0, 1e5, 2e11]),
         "PROOF_FLOOR": random.choice([0, 1e9]),
         "PROOF_SHARE": 0,
     }
     proof = {"OUTSIDE": random.choice([0, 2, 64]), "INSIDE": random.choice([-1, 2, 24])}
+    proof["BRANCH"] = random.choice([0, 10_000, 4_000_000])
     with patch.multiple(adjacency, **search), patch.multiple(completeness, **proof):
         yield

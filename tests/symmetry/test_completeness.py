@@ -32,11 +32,11 @@ def some_polytope(random):
     return Polytope(points, linear_automorphisms(points) if random.random() < 0.8 else trivial)
 
 
-def reported(polytope, untreated, most):
+def reported(polytope, untreated):
     """The classes that a whole proof comes across."""
     proof, keys = completeness.Proof(polytope, untreated, set()), set()
     while taken := proof.take(3):
-        facets, done = examine(polytope, proof.untreated, [leaf for _, leaf in taken], most)
+        facets, done = examine(polytope, proof.untreated, [leaf for _, leaf in taken])
         keys.update(polytope.distinct([facets]))
         for (node, leaf), is_done in zip(taken, done):
             proof.settle(node, leaf, is_done)
@@ -54,6 +54,7 @@ def test_a_missing_class_is_found(seed):
     tight = classes[missing].slacks == 0
     beside = [facet for facet in facets if rank(points[tight & (facet == 0)]) == points.shape[1] - 2]
     untreated = [orbit for key, orbit in polytope.distinct([np.array(beside)]).items() if key != missing]
-    with patch.multiple(completeness, OUTSIDE=random.choice([0, 1, 4, 64]), INSIDE=random.choice([-1, 1, 4])):
-        found = reported(polytope, untreated, random.choice([12, 5000]))
+    limits = {"OUTSIDE": random.choice([0, 1, 4, 64]), "INSIDE": random.choice([-1, 1, 4])}
+    with patch.multiple(completeness, **limits, BRANCH=random.choice([5000, 4_000_000])):
+        found = reported(polytope, untreated)
     assert missing in found and found <= set(classes)
