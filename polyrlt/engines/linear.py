@@ -1,4 +1,4 @@
-"""Exact linear algebra on integer matrices, by FLINT."""
+"""Exact linear algebra on integer matrices, by FLINT where they are not small."""
 
 from __future__ import annotations
 
@@ -8,6 +8,8 @@ import numpy as np
 from flint import fmpq_mat
 
 from polyrlt.base.progress import pulse
+from polyrlt.engines import elimination
+from polyrlt.engines.dispatch import is_compiled, kernels_for
 from polyrlt.engines.matrices import (
     Matrix,
     from_flint,
@@ -27,8 +29,13 @@ def reduced(a: Matrix) -> tuple[Matrix, list[int]]:
         a = product(a.T, a)  # the same row space
     if not a.size:
         return no_rows(a.shape[1]), []
-    form, pivot, count = to_flint(a).rref()
-    rows = from_flint(form if pivot > 0 else -form)[:count]
+    count = -1
+    if a.size > 50 and is_compiled() and magnitude(a) <= elimination.LARGEST:
+        count = kernels_for(elimination, 0).eliminate(rows := np.array(a, dtype=np.int64, order="C"))
+    if count < 0:
+        form, pivot, count = to_flint(a).rref()
+        rows = from_flint(form if pivot > 0 else -form)
+    rows = rows[:count]
     return rows, (rows != 0).argmax(axis=1).tolist()
 
 
