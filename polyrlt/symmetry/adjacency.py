@@ -28,7 +28,7 @@ from polyrlt.symmetry.workers import AnyJob, Job, Workers
 
 T = TypeVar("T")
 LIGHT = 20  # facets with at most this many points more than a simplex are never spared
-FIRST_TRY, SECOND_TRY = 3e9, 2e11  # nanoseconds of double description, divided by the order of the face's group
+FIRST_TRY, SECOND_TRY = 2e9, 2e11  # nanoseconds of double description, divided by the order of the face's group
 WORTH = 100  # a group of this order always repays a decomposition
 JOB_SECONDS = 0.1  # small tasks are bundled into jobs of about this length
 PROOF_SHARE, PROOF_FLOOR = 3, 0.3  # a proof may take so many times the search's seconds, and so many more

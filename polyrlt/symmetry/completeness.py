@@ -25,7 +25,7 @@ from polyrlt.symmetry.tangent_cones import Leaf
 
 MOST_FACETS = 3000  # untreated ones
 OUTSIDE, INSIDE = 64, 24  # rows beyond the dimension, up to which the two kinds of leaves are tried
-BRANCH = 4_000_000  # nanoseconds; a leaf may take this for each branch that it spares
+BRANCH = 2_000_000  # nanoseconds; a leaf may take this for each branch that it spares
 
 
 def likely_seconds(polytope: Polytope, untreated: Sequence[Orbit]) -> float:

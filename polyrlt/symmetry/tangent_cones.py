@@ -19,7 +19,7 @@ from polyrlt.symmetry.orbits import Orbit, Polytope, stacked
 from polyrlt.symmetry.permutations import packed, row_bytes
 
 MOST_WITNESSES = 400_000
-DRAWS = 48  # the images of a new witness are those under the products of this many elements with as many others
+DRAWS = 48  # a new witness gets about the square of this many images
 
 
 class Leaf(NamedTuple):
@@ -40,9 +40,14 @@ class Witnesses:
         self.classes: dict[bytes, Orbit] = {}
         self._points, self._frame, self._separator = points, LinearTest(points), Separator(points, points[:0])
         self._elements = polytope.group.random_elements()
-        self._bases = np.array([g[self._frame.basis] for g in islice(self._elements, DRAWS)])
+        self._factors = np.array(list(islice(self._elements, DRAWS)))
+        self._bases = self._products(self._frame.basis)
         self._seen: set[tuple[bytes, bytes]] = set()
         self._through: dict[tuple[int, ...], Matrix] = {(): no_rows(points.shape[1])}  # by the points that they hold
+
+    def _products(self, points: Sequence[int]) -> Matrix:
+        """Where each product of two factors takes the points."""
+        return self._factors[:, self._factors[:, list(points)]].reshape(DRAWS**2, len(points))
 
     def _known(self, chosen: tuple[int, ...]) -> Matrix:
         if chosen not in self._through:
@@ -62,7 +67,10 @@ class Witnesses:
         if len(self._seen) > MOST_WITNESSES:
             return facet[None]
         values, ranks = np.unique(slacks[0], return_inverse=True)
-        images = np.concatenate([ranks[g[self._bases]] for g in islice(self._elements, min(DRAWS, orbit.size))])
+        # Nearly all leaves share their first point, so only images that hold it are kept.
+        first, draws = self._products(chosen[:1]), len(ranks) // orbit.weight if chosen else 1
+        moved = (ranks[g] for g in islice(self._elements, min(draws, DRAWS)))
+        images = np.concatenate([image[self._bases[~image[first].any(axis=1)]] for image in moved])[: 8 * orbit.size]
         new = {(key, name): i for i, name in enumerate(row_bytes(images.astype(np.min_scalar_type(len(values)))))}
         rows = [i for name, i in new.items() if name not in self._seen]
         self._seen.update(new)
