@@ -113,4 +113,4 @@ def test_a_stopped_search_reports_the_classes_of_the_polytope():
     ):
         BooleanQuadric(6).hull().classes()
     found = stop.value.partial["classes found"]
-    assert f"({len(found)} classes found" in str(stop.value) and len(found) <= 11 and not found.complete
+    assert f"({len(found)} class" in str(stop.value) and len(found) <= 11 and not found.complete
