@@ -18,6 +18,7 @@ from polyrlt.cli import main
 from polyrlt.problems import BooleanQuadric
 from polyrlt.symmetry import adjacency, workers
 from polyrlt.symmetry.group import action_of
+from tests.symmetry.forcing import proof_in_many_cases
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "checkpoint-1.txt"
 
@@ -115,6 +116,17 @@ def test_resuming_after_kill_9(serial):
 def test_version_1_still_resumes():
     shutil.copy(SAMPLE, "run.txt")
     assert BooleanQuadric(5).hull().classes(checkpoint="run.txt").facet_count == 368
+
+
+def test_a_proof_resumes_after_the_cases_that_it_has_closed():
+    shutil.copy(SAMPLE.with_name("checkpoint-1-proof.txt"), "run.txt")
+
+    def cases(**how):
+        with patch.object(adjacency, "examine", wraps=adjacency.examine) as examine, proof_in_many_cases():
+            assert hull(5).classes("coordinates", method="adjacency", **how).facet_count == 368
+        return sum(leaf.allowed is None for call in examine.call_args_list for leaf in call.kwargs["leaves"])
+
+    assert 0 < cases(checkpoint="run.txt") < cases()
 
 
 @pytest.mark.parametrize(
