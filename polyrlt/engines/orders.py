@@ -56,10 +56,10 @@ def _of_points(rows: Matrix, width: int) -> Iterator[Matrix | None]:
     yield lexicographic(np.where(low >= high, -x, x)[:, np.argsort(-np.maximum(low, high), kind="stable")])
 
 
-def _of_inequalities(rows: Matrix) -> Iterator[Matrix | None]:
+def _of_inequalities(rows: Matrix, width: int) -> Iterator[Matrix | None]:
     used = rows[:, 1:] != 0
-    yield lexicographic(np.hstack([used[:, np.argsort(used.sum(axis=0), kind="stable")], rows]))  # rare variables last
-    yield None
+    by_variables = lexicographic(np.hstack([used[:, np.argsort(used.sum(axis=0), kind="stable")], rows]))
+    yield from (None, by_variables) if len(rows) <= 5 * width else (by_variables, None)
     yield lexicographic(rows[:, ::-1])
 
 
@@ -70,7 +70,7 @@ def orders(given: Matrix, width: int) -> Iterator[Matrix | None]:
         yield from _of_points(rows, width)
         yield None
     else:
-        yield from _of_inequalities(rows)
+        yield from _of_inequalities(rows, width)
 
 
 def most_useful(rows: Matrix, edges: Matrix) -> int:

@@ -43,7 +43,7 @@ class _Run:
 
     def advance(self) -> None:
         cone, before = self.cone, self.cone.work
-        if self.chooses:
+        if self.chooses and cone.alive.sum() > 4 * cone.dimension:
             step = len(self.rest) // 100 + 1
             chosen = step * most_useful(self.rest[::step], cone.some_edges(200))
             self.rest[[0, chosen]] = self.rest[[chosen, 0]]
@@ -88,7 +88,9 @@ def _race(runs: list[_Run], entrants: Iterator[_Run], budget: float, task: Task)
             continue
         run = rival if rival and HANDICAP * rival.outlook < leader.outlook else leader
         run.advance()
-        if not len(run.rest) or (len(run.rest) < len(leader.rest) and run.outlook < leader.outlook):
+        # A run that chooses takes the dearest rows early, so to pass it says little.
+        has_passed = len(run.rest) < len(leader.rest) and run.outlook < leader.outlook and not leader.chooses
+        if has_passed or not len(run.rest):
             runs[runs.index(run)], runs[0] = leader, run
         if len(runs[0].rest) and sum(run.cone.work for run in runs) > budget:
             raise OverBudget

@@ -32,8 +32,9 @@ def unit_row(width: int) -> Matrix:
 
 
 def _normal(cone: Cone) -> Cone:
+    """Of primitive rows."""
     linear = echelon(cone.linear)
-    return Cone(modulo(cone.rows, linear), linear)
+    return Cone(modulo(cone.rows, linear) if len(linear) else cone.rows, linear)
 
 
 def _trial_budget(cone: Cone) -> float:
