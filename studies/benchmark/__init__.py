@@ -1,9 +1,9 @@
 """polyrlt beside the peers that are installed, each on one thread, in one run.
 
-    ./run python -m studies.benchmark [facets] [threads] [classes] [projection] [builds] [--only NAME ...] [--quick]
+    ./run python -m studies.benchmark [PART ...] [--only NAME ...] [--quick]
 
-The peers are pynormaliz and passagemath-ppl (the extra `peers`), pycddlib, and lrs on the PATH. Every job runs in
-its own process after a warm-up, so imports and compilation are not timed. A peer's answer must equal ours.
+The parts are suite, facets, threads, classes, projection and builds. The peers are pynormaliz and passagemath-ppl (the
+extra `peers`), pycddlib, and lrs on the PATH. A peer's answer must equal ours.
 """
 
 import os

@@ -8,9 +8,10 @@ from .builds import builds
 from .classes import classes
 from .hulls import facets, threads
 from .projection import projection
+from .suite import suite
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (facets, threads, classes, projection, builds)}
+    parts = {part.__name__: part for part in (suite, facets, threads, classes, projection, builds)}
     parser = argparse.ArgumentParser(description=usage, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument("--only", nargs="+", help="these instances alone")
@@ -22,4 +23,4 @@ if __name__ == "__main__":
         return named + [(name, item) for name, item in instances.items() if not given.only or name in given.only]
 
     for part in given.parts:
-        print(f"{part} (seconds)\n{parts[part](chosen, given.quick)}\n", flush=True)
+        print(f"{part} (seconds)\n\n{parts[part](chosen, given.quick)}\n", flush=True)
