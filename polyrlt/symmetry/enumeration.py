@@ -13,9 +13,11 @@ from polyrlt.base.files import FilePath
 from polyrlt.base.progress import Task
 from polyrlt.engines import audit
 from polyrlt.engines.cones import most_rays
+from polyrlt.engines.dispatch import INTERPRETED_WORK, kernels_for
 from polyrlt.engines.linear import pivot_columns, rank
 from polyrlt.engines.matrices import Matrix, primitive, stack
 from polyrlt.engines.small import quick_rays
+from polyrlt.symmetry import kernels
 from polyrlt.symmetry.action import Action
 from polyrlt.symmetry.adjacency import Decomposition, Search
 from polyrlt.symmetry.checkpoint import Checkpoint
@@ -98,10 +100,14 @@ class Enumeration:
         return np.ones(len(rows), dtype=bool)
 
     def run(self) -> Orbits:
-        plan, width = self.plan, self.group.polytope.points.shape[1]
-        if (plan.decomposes() or (plan.method == "auto" and self._pays())) and width - (not self._base.all()) > 2:
+        if self.group.polytope.points.shape[1] - (not self._base.all()) <= 2:
+            return self._listed()
+        if self.plan.decomposes():
             return self._decomposed()
-        return self._listed()
+        if self.plan.method == "list" or not self._pays():
+            return self._listed()
+        kernels_for(kernels, INTERPRETED_WORK)  # it is too large to list, so interpreting would only put off Numba
+        return self._decomposed()
 
     def salvaged(self, stop: Incomplete) -> Orbits:
         """The orbits that were met before `run` was stopped."""
