@@ -20,20 +20,21 @@ def _cancel(columns: Matrix, equation: Matrix) -> tuple[Matrix, Matrix]:
     """
     support, width = np.flatnonzero(equation[1:]) + 1, len(equation)
     # Only a multiple that cancels at least as many terms as it brings in can help.
-    hopeful = np.flatnonzero(2 * (columns[support] != 0).sum(axis=0) >= max(1, len(support)))
+    hopeful = np.flatnonzero(2 * (columns[support] != 0).sum(axis=0, dtype=np.int32) >= max(1, len(support)))
     changed = [hopeful[:0]]
     for part in blocks(len(hopeful), len(support) ** 2 + width, budget=500_000):
-        old = columns[:, hopeful[part]]
+        old = columns.take(hopeful[part], axis=1)  # which, unlike an index, keeps each row in one piece
         bound = 2 * magnitude(old) * magnitude(equation)
         old = old.astype(np.int16, copy=False) if bound < 2**15 else roomy(old, bound)
         e = equation.astype(old.dtype)
         inside, pivots = old[support], e[support]
         trials = np.abs(pivots)[:, None, None] * inside - (np.sign(pivots)[:, None] * inside)[:, None] * pivots[:, None]
+        choices, count = np.concatenate([inside[None], trials]), np.int16 if width < 2**15 else np.int32
         positive, negative = (
-            (old[1:] * sign > 0).sum(axis=0, dtype=np.int32)
-            - (inside * sign > 0).sum(axis=0, dtype=np.int32)
-            + (np.concatenate([inside[None], trials]) * sign > 0).sum(axis=1, dtype=np.int32)
-            for sign in (1, -1)
+            has(old[1:], 0).sum(axis=0, dtype=count)
+            - has(inside, 0).sum(axis=0, dtype=count)
+            + has(choices, 0).sum(axis=1, dtype=count)
+            for has in (np.greater, np.less)
         )
         best = ((positive + negative) * np.int64(width) + np.minimum(positive, negative)).argmin(axis=0)
         which = np.flatnonzero(best)  # the first of the choices is to add nothing
@@ -67,7 +68,7 @@ def _sparse(facets: Matrix, basis: Matrix) -> Matrix:
     columns = np.array(facets.T, dtype=np.int16 if magnitude(facets) < 2**15 else facets.dtype, order="C")
     active = np.arange(len(facets))
     while len(active):
-        part, improved = np.ascontiguousarray(columns[:, active]), np.zeros(len(active), dtype=bool)
+        part, improved = columns.take(active, axis=1), np.zeros(len(active), dtype=bool)
         for equation in basis:
             part, changed = _cancel(part, equation)
             improved[changed] = True
@@ -113,7 +114,7 @@ def _as_bounds(rows: Matrix, facets: Matrix, equations: Matrix) -> Matrix:
 
 def _supports(rows: Matrix) -> Matrix:
     """A number that rows with the same nonzero positions share, and few others."""
-    return (rows != 0) @ np.arange(1, rows.shape[1] + 1) ** 2
+    return (rows != 0) @ np.arange(1.0, rows.shape[1] + 1) ** 2  # whole numbers below 2^53
 
 
 def constraint_order(rows: Matrix) -> Matrix:

@@ -16,6 +16,8 @@ from polyrlt.symmetry.permutations import inverse
 from polyrlt.symmetry.vectors import Alike, Key, Vectors, keys
 
 WHOLE_ORBIT = 250  # smaller orbits are searched through for their simplest facet
+WHOLE_GROUP = 1500  # and so are all orbits of a smaller group
+STEPS = 250  # images in each round of a local search
 ENTRIES = 1_000_000  # of the candidates that are compared at one time
 
 
@@ -32,9 +34,13 @@ def _sizes(rows: Matrix) -> Matrix:
     )
 
 
+def _gaps(rows: Matrix) -> Matrix:
+    return np.packbits(rows[:, 1:] == 0, axis=1)
+
+
 def _measures(rows: Matrix) -> Matrix:
     a = rows[:, 1:]
-    return np.hstack([_sizes(rows), (a == 0).astype(np.int64), -np.abs(a), -a, rows[:, :1]])
+    return np.hstack([_sizes(rows), _gaps(rows), -np.abs(a), -a, rows[:, :1]])
 
 
 def by_simplicity(rows: Matrix) -> Matrix:
@@ -68,7 +74,8 @@ class Chooser:
     def steps(self) -> Matrix:
         """Elements to try: the identity, short ones and random ones."""
         group = self.vectors.polytope.group
-        return np.vstack([group.identity, *group.generators, group.moves[-100:], *islice(group.random_elements(), 100)])
+        short = [group.identity, *group.generators, *group.moves[-100:]]
+        return np.vstack([*short, *islice(group.random_elements(), max(100, STEPS - len(short)))])
 
     def simplest(self, orbits: Orbits) -> Matrix:
         """One row for each orbit, as it is to be shown."""
@@ -83,10 +90,20 @@ class Chooser:
                 order = np.argsort(owners, kind="stable")
                 parts.append(self._best(images[order], owners[order])[1])
                 task.step(len(parts[-1]))
-            for part in blocks(len(large), len(self.steps) * rows.shape[1], ENTRIES) if large else ():
-                parts.append(self._descent(stack(*self._starts(rows[large[part]]))))
-                task.step(len(parts[-1]))
+            for found in self._of_large(rows[large]) if large else ():
+                parts.append(found)
+                task.step(len(found))
         return stack(*parts)[np.argsort(small + large)]
+
+    def _of_large(self, rows: Matrix) -> Iterator[Matrix]:
+        group = self.vectors.polytope.group
+        if group.order <= WHOLE_GROUP:
+            elements = group.orbit(group.identity)
+            for part in blocks(len(rows), len(elements) * rows.shape[1], ENTRIES):
+                yield self._best_under(rows[part], elements)[1]
+        else:
+            for part in blocks(len(rows), len(self.steps) * rows.shape[1], ENTRIES):
+                yield self._descent(stack(*self._starts(rows[part])))
 
     def simplest_but(self, row: Matrix, size: int, avoid: Collection[Key]) -> Matrix:
         """The same for one orbit, apart from some of its vectors, not all."""
@@ -116,18 +133,22 @@ class Chooser:
         """Each owner's simplest image: in normal form, and as it is shown."""
         shown = sparse_facets(primitive(images), self.equations) if len(self.equations) else images
         best = _least((shown[:, 1:] != 0).sum(axis=1)[:, None], owners)
-        for measure in (_sizes, _measures):  # the cheaper ones leave few for the dearer
-            best = best[_least(measure(primitive(shown[best])), owners[best])]
-        best = best[np.diff(owners[best], prepend=-1) > 0]
+        shown = shown[best] if len(self.equations) else primitive(shown[best])
+        for measure in (_sizes, _gaps, _measures):  # the cheaper ones leave few for the dearer
+            kept = _least(measure(shown), owners[best])
+            best, shown = best[kept], shown[kept]
+        first = np.diff(owners[best], prepend=-1) > 0
         pulse()
-        return primitive(images[best]), primitive(shown[best])
+        return primitive(images[best[first]]), shown[first]
+
+    def _best_under(self, rows: Matrix, elements: Matrix) -> tuple[Matrix, Matrix]:
+        return self._best(self.vectors.moved(rows, elements), np.repeat(np.arange(len(rows)), len(elements)))
 
     def _descent(self, rows: Matrix) -> Matrix:
         """Move each row to its simplest image under the steps, until it stays."""
         active, results = np.arange(len(rows)), dict[int, Key]()
         while len(active):
-            owners = np.repeat(np.arange(len(rows)), len(self.steps))
-            found, shown = self._best(self.vectors.moved(rows, self.steps), owners)
+            found, shown = self._best_under(rows, self.steps)
             results.update(zip(active.tolist(), keys(shown)))
             moving = (found != rows).any(axis=1)
             rows, active = found[moving], active[moving]

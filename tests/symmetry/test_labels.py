@@ -36,7 +36,7 @@ def test_what_is_covered_agrees_with_the_list_of_members(m, group, is_large):
         return any([c.slack.at(v) == 0 for v in hull.vertices] == tight for c in own)
 
     most = 0 if is_large else 1000
-    with patch.object(representatives, "WHOLE_ORBIT", most), patch.object(forms, "LISTED", most):
+    with patch.multiple(representatives, WHOLE_ORBIT=most, WHOLE_GROUP=most), patch.object(forms, "LISTED", most):
         found = hull.classes(group)
         for item in found:
             members = item.members()
