@@ -46,7 +46,7 @@ TUNED = {
 }
 UNSEEN = {
     "backlogging 6": lambda: points(s.seeded_lot_sizing(6, seed=3, backlog=True)),
-    "fixed-charge network 4": lambda: points(s.network(4, 9, seed=2, charges=True)),
+    "fixed-charge network 4": lambda: points(s.network(4, 8, seed=2, charges=True)),
     "facility location 4 x 4": lambda: points(s.facility_location(4, 4)),
     "time-indexed jobs 4": lambda: points(s.time_indexed(4, 9, seed=2)),
     "three knapsacks 12": lambda: points(s.knapsacks(12, 3, seed=3)),
