@@ -29,6 +29,7 @@ from polyrlt.symmetry.workers import AnyJob, Job, Workers
 T = TypeVar("T")
 LIGHT = 20  # facets with at most this many points more than a simplex are never spared
 FIRST_TRY, SECOND_TRY = 2e9, 2e11  # nanoseconds of double description, divided by the order of the face's group
+RETRY = 2e8  # nanoseconds of it for each second that a face's decomposition has taken
 WORTH = 100  # a group of this order always repays a decomposition
 JOB_SECONDS = 0.1  # small tasks are bundled into jobs of about this length
 PROOF_SHARE, PROOF_FLOOR = 3, 0.3  # a proof may take so many times the search's seconds, and so many more
@@ -42,7 +43,8 @@ class _Agenda:
         self.light: list[tuple[int, bytes]] = []  # a heap
         self.heavy: dict[bytes, Orbit] = {}
         self.busy: set[bytes | None] = set()  # classes that a job is about; None stands for the whole polytope
-        self.tried: set[bytes | None] = set()  # by double description, in vain
+        self.tried: set[bytes] = set()  # by double description, in vain
+        self.refused = FIRST_TRY / 50  # a budget that is too small for the whole polytope
         self.faces: dict[bytes, Polytope] = {}
         self.lifted: dict[bytes, int] = {}  # how many ridges of a facet were crossed before all were known
         self.proof: Proof | None = None
@@ -121,8 +123,9 @@ def _directly(path: Path, keys: list[bytes]) -> AnyJob:
         agenda.tried.update(failed := {key: search.waiting[key] for key in keys if key in search.waiting})
         agenda.file(failed)
 
-    order, is_small = agenda.polytope.automorphisms.order, agenda.polytope.points.shape[1] <= 4
-    budgets = [inf if is_small else FIRST_TRY * (0.01 + min(0.1, orbit.size / order)) for orbit in orbits]
+    order, width = agenda.polytope.automorphisms.order, agenda.polytope.points.shape[1]
+    least = 0.01 * max(1, width / 28) ** 3  # what it costs to set up a decomposition
+    budgets = [inf if width <= 4 else FIRST_TRY * (least + min(0.1, orbit.size / order)) for orbit in orbits]
     return _job(
         path, keys, partial(neighbours, facets=stacked(orbits, len(agenda.polytope.points)), budgets=budgets), then
     )
@@ -216,31 +219,33 @@ class Decomposition:
         return cross(self._bank[own.shape], is_whole=True)
 
     def _within(self, path: Path) -> AnyJob | None:
-        """A face whose group is too small to repay a decomposition gets another try."""
-        agenda, own = path[-1], path[-1].polytope
-        if agenda.search.found or None in agenda.tried or own.automorphisms.order >= WORTH:
+        """A face gets another try by double description: if its group is small, and as its decomposition drags on."""
+        agenda, own, order = path[-1], path[-1].polytope, path[-1].polytope.automorphisms.order
+        budget = max(
+            SECOND_TRY / order * (order < WORTH and not agenda.search.found),
+            RETRY * (agenda.searching + agenda.proving),
+        )
+        if None in agenda.busy:
+            return None
+        if budget <= 4 * agenda.refused or (agenda.search.found and not agenda.search.waiting):
             return self._next(path)
 
         def then(result: tuple[Matrix, list[int]] | None, _: float) -> None:
-            agenda.tried.add(None)
+            agenda.refused = budget
             if result is not None:
                 facets, sizes = result
                 require(0 < len(facets) == len(sizes), "a worker left out a facet")
                 agenda.search.check.slacks(facets, own.points, least=self._always)
-                orbit_sizes(sizes, own.automorphisms.order)
+                orbit_sizes(sizes, order)
                 self._deposit(Solved(own, facets, sizes))
 
-        return (
-            None
-            if agenda.busy
-            else _job(path, [None], partial(all_facets, budget=SECOND_TRY / own.automorphisms.order), then)
-        )
+        return _job(path, [None], partial(all_facets, budget=budget), then)
 
     def _deposit(self, solved: Solved) -> None:
         self._banked_bytes += solved.facets.nbytes + 8 * len(solved.sizes)
         reserve(self._banked_bytes, "the bank of solved faces")
         self._bank[solved.polytope.shape] = solved
-        del self._open[solved.polytope.shape]
+        self._open.pop(solved.polytope.shape, None)
 
 
 def _solved(search: Search) -> Solved:

@@ -13,6 +13,7 @@ def other_routes(random):
         "LIGHT": random.choice([0, 0, 2, 20]),
         "FIRST_TRY": random.choice([0, 1e6, 3e9]),
         "SECOND_TRY": random.choice([0, 1e5, 2e11]),
+        "RETRY": random.choice([0, 0, 1e9]),
         "PROOF_FLOOR": random.choice([0, 1e9]),
         "PROOF_SHARE": 0,
     }

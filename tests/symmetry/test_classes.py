@@ -107,7 +107,7 @@ def test_a_stopped_search_reports_the_classes_of_the_polytope():
     with (
         patch.object(adjacency.Search, "record", stopping_in_a_face),
         patch.object(progress, "monotonic", lambda: now[0]),
-        patch.multiple(adjacency, FIRST_TRY=3e7, PROOF_FLOOR=0, PROOF_SHARE=0),
+        patch.multiple(adjacency, FIRST_TRY=3e7, RETRY=0, PROOF_FLOOR=0, PROOF_SHARE=0),
         options(time_limit=1, threads=1),
         pytest.raises(Incomplete, match="open within one facet") as stop,
     ):
