@@ -126,9 +126,8 @@ def _directly(path: Path, keys: list[bytes]) -> AnyJob:
     order, width = agenda.polytope.automorphisms.order, agenda.polytope.points.shape[1]
     least = 0.01 * max(1, width / 28) ** 3  # what it costs to set up a decomposition
     budgets = [inf if width <= 4 else FIRST_TRY * (least + min(0.1, orbit.size / order)) for orbit in orbits]
-    return _job(
-        path, keys, partial(neighbours, facets=stacked(orbits, len(agenda.polytope.points)), budgets=budgets), then
-    )
+    work = partial(neighbours, facets=stacked(orbits, len(agenda.polytope.points)), budgets=budgets)
+    return _job(path, keys, work, then)
 
 
 def _prove(path: Path) -> AnyJob | None:
@@ -168,8 +167,8 @@ class Decomposition:
 
     def solve(self, search: Search) -> None:
         path = (_Agenda(search),)
-        self.workers.drain(lambda: self._next(path))
-        require(search.found and not search.waiting, "the search ended early")
+        self.workers.drain(lambda: self._next(path), until=lambda: search.is_finished)
+        require(search.is_finished, "the search ended early")
 
     def _next(self, path: Path) -> AnyJob | None:
         agenda, search = path[-1], path[-1].search
@@ -213,7 +212,7 @@ class Decomposition:
                 return cross(_solved(inner.search), is_whole=False)
             job = self._within((*path, inner))
             search.inner = inner.search
-            if job or not known or inner.search.waiting:
+            if not inner.search.is_finished:
                 return job
             self._deposit(_solved(inner.search))
         return cross(self._bank[own.shape], is_whole=True)
@@ -221,13 +220,12 @@ class Decomposition:
     def _within(self, path: Path) -> AnyJob | None:
         """A face gets another try by double description: if its group is small, and as its decomposition drags on."""
         agenda, own, order = path[-1], path[-1].polytope, path[-1].polytope.automorphisms.order
-        budget = max(
-            SECOND_TRY / order * (order < WORTH and not agenda.search.found),
-            RETRY * (agenda.searching + agenda.proving),
-        )
+        budget = RETRY * (agenda.searching + agenda.proving)
+        if order < WORTH and not agenda.search.found:
+            budget = SECOND_TRY / order
         if None in agenda.busy:
             return None
-        if budget <= 4 * agenda.refused or (agenda.search.found and not agenda.search.waiting):
+        if budget <= 4 * agenda.refused or agenda.search.is_finished:
             return self._next(path)
 
         def then(result: tuple[Matrix, list[int]] | None, _: float) -> None:

@@ -81,6 +81,10 @@ class Search:
         self.closed.update(self.polytope.keys(sets).names)
         self._journal(self.name + CLOSED, sets, sets[:0])
 
+    @property
+    def is_finished(self) -> bool:
+        return bool(self.found) and not self.waiting
+
     def excess(self, orbit: Orbit) -> int:
         return int(orbit.weight - self.polytope.points.shape[1] + 1)
 

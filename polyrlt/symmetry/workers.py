@@ -120,12 +120,12 @@ class Workers(ExitStack):
             self._warming = [self._executor.submit(_warm_up) for _ in range(self.count - 1)]
         return 2 * sum(future.done() or not SERIAL_SECONDS for future in self._warming)
 
-    def drain(self, next_job: Callable[[], AnyJob | None]) -> None:
-        """Run jobs until none is running and `next_job` has none."""
+    def drain(self, next_job: Callable[[], AnyJob | None], until: Callable[[], bool]) -> None:
+        """Run jobs until the goal is reached, or none is running and `next_job` has none."""
         running: dict[Future[tuple[object, float]], AnyJob] = {}
         here = None
         try:
-            while True:
+            while not until():
                 places, pool = self._places(), self._executor
                 if pool is not None and not self.are_foreign and here not in running and (job := next_job()):
                     running[here := self._thread.submit(self._task.run, job, settings.memory_limit)] = job
