@@ -142,6 +142,11 @@ def shortest(direction: Matrix) -> Matrix:
     return direction if (divisor := gcd(*entries)) <= 1 else vector([entry // divisor for entry in entries])
 
 
+def row_bytes(rows: Matrix) -> list[bytes]:
+    """Rows of machine integers as dictionary keys."""
+    return np.ascontiguousarray(rows).view(f"V{rows.shape[1] * rows.itemsize}").ravel().tolist()
+
+
 def lexicographic(a: Matrix) -> Matrix:
     """The order of the rows, first column first."""
     if a.dtype == object or not a.size:

@@ -14,7 +14,7 @@ import numpy as np
 from polyrlt.base.errors import LimitError
 from polyrlt.base.progress import pulse, reserve
 from polyrlt.engines.dispatch import kernels_for
-from polyrlt.engines.matrices import Matrix
+from polyrlt.engines.matrices import Matrix, row_bytes
 from polyrlt.symmetry import kernels
 
 MOST_SUM = 2**20  # no sum of a probe reaches this, and
@@ -40,11 +40,6 @@ def components(count: int, maps: Sequence[Matrix]) -> Matrix:
             labels = shorter
         if np.array_equal(labels, before):
             return labels
-
-
-def row_bytes(rows: Matrix) -> list[bytes]:
-    """Rows of machine integers as dictionary keys."""
-    return np.ascontiguousarray(rows).view(f"V{rows.shape[1] * rows.itemsize}").ravel().tolist()
 
 
 def packed(sets: Matrix) -> list[bytes]:

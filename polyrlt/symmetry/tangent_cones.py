@@ -11,12 +11,12 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from polyrlt.engines.linear import kernel, modulo
-from polyrlt.engines.matrices import Matrix, blocks, distinct, no_rows, primitive, product, signs, stack
+from polyrlt.engines.matrices import Matrix, blocks, distinct, no_rows, primitive, product, row_bytes, signs, stack
 from polyrlt.engines.redundancy import Separator
 from polyrlt.symmetry.discovery import LinearTest
 from polyrlt.symmetry.gift_wrapping import Face, compact
 from polyrlt.symmetry.orbits import Orbit, Polytope, stacked
-from polyrlt.symmetry.permutations import packed, row_bytes
+from polyrlt.symmetry.permutations import packed
 
 MOST_WITNESSES = 400_000
 DRAWS = 48  # a new witness gets about the square of this many images
