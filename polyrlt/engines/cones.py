@@ -44,7 +44,9 @@ def most_rays(count: int, width: int) -> int:
     return comb(count - (d + 1) // 2, d // 2) + comb(count - d // 2 - 1, (d + 1) // 2 - 1)
 
 
-def _extreme_rays(rows: Matrix, given: Matrix, engine: Engine | None, budget: float) -> Matrix:
+def _extreme_rays(
+    rows: Matrix, given: Matrix, columns: list[int] | None, engine: Engine | None, budget: float
+) -> Matrix:
     engine = checked("engine", engine or settings.engine)
     # cddlib cannot be interrupted, so it runs in this process only where even the worst case is quick.
     small = len(rows) * most_rays(*rows.shape) <= QUICK
@@ -59,7 +61,7 @@ def _extreme_rays(rows: Matrix, given: Matrix, engine: Engine | None, budget: fl
         )
     if engine == "auto" and (rays := quick_rays(rows)) is not None:
         return rays
-    return race.extreme_rays(rows, given, engine == "native", budget)
+    return race.extreme_rays(rows, given, engine == "native", budget, columns)
 
 
 def dual(cone: Cone, engine: Engine | None = None, budget: float = inf) -> Cone:
@@ -82,7 +84,8 @@ def dual(cone: Cone, engine: Engine | None = None, budget: float = inf) -> Cone:
 
     places = distinct_places(pointed := primitive(rows[:, columns]))
     try:
-        rays = restored(_extreme_rays(pointed[places], cone.rows[places], engine, budget) if columns else no_rows(0))
+        given = cone.rows[places], columns if space is None else None
+        rays = restored(_extreme_rays(pointed[places], *given, engine, budget) if columns else no_rows(0))
     except Incomplete as stop:
         stop.raw = {name: restored(found) for name, found in stop.raw.items()}
         raise
