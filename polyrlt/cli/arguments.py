@@ -51,6 +51,10 @@ OPTIONS: dict[str, Option] = {
     "--side-by-side": {"action": "store_true", "help": "draw each level on its own, in one frame of reference"},
     "--method": {"choices": [*METHODS, "slices"], "default": "auto", "help": "how to project"},
     "--guarantee": {"choices": ["auto", "exact", "safe"], "default": "auto", "help": "what to prove"},
+    "--integer": {
+        "action": "store_true",
+        "help": "take all variables as integers, within a PORTA file's bounds; `polyrlt points` lists those points",
+    },
     "--volume": {"action": "store_true", "help": "also the exact volume, within the affine hull"},
     "--gap": {"metavar": "G", "help": "stop once the bound is this close, relative to max(1, |value|)"},
     "--max-level": {"type": int, "metavar": "D", "help": "the last level to try"},
@@ -118,18 +122,19 @@ def parser() -> Parser:
         return sub
 
     command(demo, file=False).add_argument("-o", "--output", default="polyrlt-demo.png", metavar="PICTURE")
-    command(commands.hull, *WRITTEN, "--volume", "--latex", *CLASSES)
+    command(commands.hull, "--integer", *WRITTEN, "--volume", "--latex", *CLASSES)
+    command(commands.points).add_argument("-o", "--output", help="write them to a file, such as a .poi or a .csv")
     command(commands.project, *RELAXATION, "--keep", "--method", "--volume")
     closure = command(commands.closure, "--volume")
     closure.add_argument("--kind", choices=list(TITLES), required=True, help="which closure")
     closure.add_argument("--rounds", type=int, default=1, metavar="N", help="how often to take it")
-    command(commands.check, *RELAXATION, "--keep", "--certificate").add_argument(
+    command(commands.check, "--integer", *RELAXATION, "--keep", "--certificate").add_argument(
         "inequality", help='such as "x1 + x2 <= 1"'
     )
     rank = command(commands.rank, "--max-level")
     rank.add_argument("inequality", help='such as "x1 + x2 <= 1"')
     rank.add_argument("--kind", choices=["rlt", *TITLES], default="rlt", help="which hierarchy")
-    command(commands.separate, *RELAXATION, "--certificate").add_argument(
+    command(commands.separate, "--integer", *RELAXATION, "--certificate").add_argument(
         "point", help='such as "1/2, 0, 1" or "x=1/2, y=0, z=1"'
     )
     command(commands.verify, file=False).add_argument("file", metavar="CERTIFICATE")
@@ -139,7 +144,7 @@ def parser() -> Parser:
     plot.add_argument(
         "-o", "--output", required=True, metavar="PICTURE", help=".png, .svg, .pdf, .html (3D) or .tex (2D)"
     )
-    convert, linearize = command(commands.convert, *RELAXATION), command(commands.linearize, "--level")
+    convert, linearize = command(commands.convert, "--integer", *RELAXATION), command(commands.linearize, "--level")
     for writer in (convert, linearize):
         writer.add_argument("target", nargs="?", metavar="OUTPUT", help="its suffix gives the format")
         writer.add_argument("-o", "--output", help="the same as OUTPUT")

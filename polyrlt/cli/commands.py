@@ -11,26 +11,30 @@ from polyrlt.base.errors import InputError
 from polyrlt.certificates import certificate
 from polyrlt.cli.output import STOPPED, Output, described, message, plain_data
 from polyrlt.cli.some_classes import hull_or_some_classes
+from polyrlt.engines.cones import Cone
 from polyrlt.facets.subject import Subject
 from polyrlt.facets.verdict import shown_level
 from polyrlt.formats import Contents, read, tex, write
 from polyrlt.models.model import Model, model_of
 from polyrlt.optimize.rlt_levels import for_bound
 from polyrlt.plot import save_picture
+from polyrlt.polyhedra.descriptions import Descriptions
 from polyrlt.polyhedra.drawable import Drawable
 from polyrlt.polyhedra.lists import rewritten
-from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
+from polyrlt.polyhedra.polyhedron import Polyhedron, core_of, polyhedron_of
 from polyrlt.polyhedra.rewriting import Rewriting
 from polyrlt.problems import Colouring
 from polyrlt.rlt.choices.quadratic import with_triangles
 from polyrlt.rlt.conversions import ConvexSet, as_formulation, as_polyhedron
+from polyrlt.rlt.integer_points import integer_model, integer_points
 from polyrlt.rlt.relaxation import Relaxation
 from polyrlt.symmetry.classes import Classes, rewritten_classes
 
 
 def _contents(given: Namespace) -> Contents:
     format: str | None = given.format
-    return read(given.file, format)
+    contents = read(given.file, format)
+    return integer_model(_convex_set(contents)) if getattr(given, "integer", False) else contents
 
 
 def _convex_set(contents: Contents) -> ConvexSet:
@@ -64,7 +68,8 @@ def _model(given: Namespace) -> Model:
 def _notes(polyhedron: Polyhedron) -> list[str]:
     keep, box = core_of(polyhedron).directives.keep, core_of(polyhedron).directives.box
     notes = [] if keep is None else [f"The file asks for the projection on {', '.join(keep)}: see `polyrlt project`."]
-    return notes + (["As in PORTA's traf, LOWER_BOUNDS and UPPER_BOUNDS are not constraints."] if any(box) else [])
+    unused = "As in PORTA's traf, LOWER_BOUNDS and UPPER_BOUNDS are not constraints; they count with --integer."
+    return notes + [unused] * any(box)
 
 
 def _described(
@@ -133,6 +138,21 @@ def hull(given: Namespace) -> Output:
         lambda: plain_data(shown()) | {"equations": plain_data(polyhedron.equations)} | volume,
         lambda: shown().latex() if given.latex else "\n".join([str(shown()), *equations, *_notes(polyhedron)]),
         found={"classes found": found},
+    )
+
+
+def points(given: Namespace) -> Output:
+    """List the integer points of a polyhedron, or a model's feasible points; continuous variables count as integers."""
+    found = integer_points(_convex_set(_contents(given)))
+    head = f"{counted(len(found), 'point')} in ({', '.join(found.space.variables)})"
+    data = {"variables": found.space.variables, "count": len(found)}
+    if given.output:
+        write(polyhedron_of(found.space, Descriptions(None, Cone(found.matrix, found.matrix[:0]))), given.output)
+        return message(f"Wrote {given.output}, with {head}", **data, output=given.output)
+    return Output(
+        lambda: plain_data(data | {"points": found}),
+        lambda: "\n  ".join([head, *map(str, found)]),
+        found={"points found": found},
     )
 
 

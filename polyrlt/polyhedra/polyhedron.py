@@ -350,6 +350,26 @@ class Polyhedron(Drawable, Typeset):
         rest = [name for name in self.variables if name not in fixed]
         return Polyhedron([c.substitute(fixed) for c in core.constraints()], rest, engine=core.data.engine)
 
+    def integer_hull(self, variables: Variables | None = None) -> Polyhedron:
+        """The convex hull of the integer points. Where they are many, they are not listed.
+
+        The LOWER_BOUNDS and UPPER_BOUNDS of a PORTA file count here, as in its `vint`.
+
+        variables: those that must be integers; by default all.
+
+        >>> Polyhedron(["x >= 0", "y >= 0", "2 x + 2 y <= 3"]).integer_hull().facets[-1]
+        x + y <= 1
+        """
+        from polyrlt.rlt.integer_points import integer_hull
+
+        return integer_hull(self, variables)
+
+    def integer_points(self) -> Generators:
+        """The integer points, which must be finitely many. A PORTA file's bounds count, as for `integer_hull`."""
+        from polyrlt.rlt.integer_points import integer_points
+
+        return integer_points(self)
+
     # Functions and inequalities on it
 
     def minimize(self, objective: Expression) -> Optimum:
