@@ -4,16 +4,13 @@ from __future__ import annotations
 
 from functools import cached_property
 
-import numpy as np
-
 from polyrlt.algebra.notation import name_list
 from polyrlt.algebra.parse import Inequality, Variables, as_constraint, as_names
 from polyrlt.algebra.polynomial import Constraint
 from polyrlt.base.errors import InputError, excerpt
-from polyrlt.engines.matrices import Matrix, distinct, shortest
 from polyrlt.facets.counting import Counted, counted_of
 from polyrlt.models.model import Model
-from polyrlt.polyhedra.oracle import Generated, Lowest, Oracle, Shadow
+from polyrlt.polyhedra.oracle import Oracle, Shadow, projected
 from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
 from polyrlt.polyhedra.space import Space
 from polyrlt.rlt.conversions import ConvexSet, source_of
@@ -77,10 +74,7 @@ class Projection(Subject):
     @cached_property
     def oracle(self) -> Oracle:
         whole, columns = self.whole.oracle, [0, *map(self.whole.space.columns.__getitem__, self.space.variables)]
-        if isinstance(whole, Generated):
-            bases = None if whole.bases is None else whole.bases[:, columns]
-            return Generated(distinct(whole.points[:, columns]), whole.rays[:, columns], bases)
-        return _Projected(whole, columns)
+        return projected(whole, columns)
 
     def polyhedron(self) -> Polyhedron:
         return (self.given.hull() if isinstance(self.given, Model) else self.given).project(self.kept)
@@ -88,27 +82,3 @@ class Projection(Subject):
 
 def subject_of(given: ConvexSet, keep: Variables | None) -> Subject:
     return Subject(given) if keep is None else Projection(given, keep)
-
-
-class _Projected(Oracle):
-    """A row on the shadow is a row on the set, with zeros for the other columns."""
-
-    def __init__(self, whole: Oracle, columns: list[int]) -> None:
-        self.whole, self.columns, self.width = whole, columns, len(columns)
-
-    def _lifted(self, row: Matrix) -> Matrix:
-        lifted = np.zeros(self.whole.width, dtype=row.dtype)
-        lifted[self.columns] = row
-        return lifted
-
-    def _seen(self, answer: Lowest | None) -> Lowest | None:
-        return None if answer is None else Lowest(*(shortest(v[self.columns]) for v in answer if v is not None))
-
-    def lowest(self, row: Matrix) -> Lowest | None:
-        return self._seen(self.whole.lowest(self._lifted(row)))
-
-    def below(self, row: Matrix) -> Lowest | None:
-        return self._seen(self.whole.below(self._lifted(row)))
-
-    def face(self, row: Matrix) -> _Projected:
-        return _Projected(self.whole.face(self._lifted(row)), self.columns)

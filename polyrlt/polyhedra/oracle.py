@@ -14,7 +14,7 @@ from polyrlt.engines.audit import Audit, Weighted
 from polyrlt.engines.cones import Cone
 from polyrlt.engines.linear import independent_rows, kernel, modulo
 from polyrlt.engines.lp import LinearProgram
-from polyrlt.engines.matrices import Matrix, narrow, no_rows, product, shortest, stack
+from polyrlt.engines.matrices import Matrix, distinct, narrow, no_rows, product, shortest, stack
 from polyrlt.engines.redundancy import separate
 from polyrlt.engines.solution import Solution, value_at
 from polyrlt.engines.sparse import System
@@ -189,3 +189,35 @@ class Shadow(Oracle):
 
     def __getstate__(self) -> dict[str, object]:
         return {name: value for name, value in vars(self).items() if name != "program"}
+
+
+class Projected(Oracle):
+    """A row on the shadow is a row on the set, with zeros for the other columns."""
+
+    def __init__(self, whole: Oracle, columns: list[int]) -> None:
+        self.whole, self.columns, self.width = whole, columns, len(columns)
+
+    def _lifted(self, row: Matrix) -> Matrix:
+        lifted = np.zeros(self.whole.width, dtype=row.dtype)
+        lifted[self.columns] = row
+        return lifted
+
+    def _seen(self, answer: Lowest | None) -> Lowest | None:
+        return None if answer is None else Lowest(*(shortest(v[self.columns]) for v in answer if v is not None))
+
+    def lowest(self, row: Matrix) -> Lowest | None:
+        return self._seen(self.whole.lowest(self._lifted(row)))
+
+    def below(self, row: Matrix) -> Lowest | None:
+        return self._seen(self.whole.below(self._lifted(row)))
+
+    def face(self, row: Matrix) -> Projected:
+        return Projected(self.whole.face(self._lifted(row)), self.columns)
+
+
+def projected(whole: Oracle, columns: list[int]) -> Oracle:
+    """The shadow of a set on some columns, the first of which is column 0."""
+    if isinstance(whole, Generated):
+        bases = None if whole.bases is None else whole.bases[:, columns]
+        return Generated(distinct(whole.points[:, columns]), whole.rays[:, columns], bases)
+    return Projected(whole, columns)
