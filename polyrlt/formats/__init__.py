@@ -15,7 +15,19 @@ from polyrlt.base.progress import Task
 from polyrlt.certificates.certificate import Certificate
 from polyrlt.conjectures.paper.theorem import Theorem
 from polyrlt.conjectures.proof import Proof
-from polyrlt.formats import cdd, dimacs, lp_reader, lp_writer, mps, points, porta, quadratic_instances, saved, tex
+from polyrlt.formats import (
+    cdd,
+    dimacs,
+    lp_reader,
+    lp_writer,
+    mps,
+    mps_writer,
+    points,
+    porta,
+    quadratic_instances,
+    saved,
+    tex,
+)
 from polyrlt.models.formulation import Formulation
 from polyrlt.models.model import Model, model_of
 from polyrlt.polyhedra.polyhedron import Polyhedron
@@ -53,7 +65,7 @@ READERS: dict[str, Callable[[str], Contents | Formulation]] = {
 WRITERS: dict[str, Callable[[Any], str]] = {
     "lp": lambda subject: lp_writer.write(as_formulation(subject), polynomial=False),
     "pip": lambda subject: lp_writer.write(as_formulation(subject), polynomial=True),
-    "mps": lambda subject: mps.write(as_formulation(subject)),
+    "mps": lambda subject: mps_writer.write(as_formulation(subject)),
     "ine": lambda subject: cdd.write(as_polyhedron(subject), "h"),
     "ext": lambda subject: cdd.write(as_polyhedron(subject), "v"),
     "ieq": lambda subject: porta.write_inequalities(as_polyhedron(subject)),

@@ -1,4 +1,4 @@
-"""The MPS format, free and fixed, with the quadratic sections of CPLEX."""
+"""Reading the MPS format, free and fixed, with the quadratic sections of CPLEX."""
 
 from __future__ import annotations
 
@@ -12,15 +12,15 @@ from polyrlt.algebra.polynomial import Monomial, Polynomial, Relation, Sense, Va
 from polyrlt.base.errors import InputError, excerpt, unknown
 from polyrlt.base.files import LineError, at_line
 from polyrlt.formats.common import number, numbered_lines
-from polyrlt.formats.solver_conventions import Column, decimal, limit, limited, writable
+from polyrlt.formats.solver_conventions import Column, limit, limited
 from polyrlt.models.domain import Extended
 from polyrlt.models.formulation import Formulation, Row
 
 RowKind = Relation | Literal["free"]
 
-_SENSES: dict[str, RowKind] = {"L": "<=", "G": ">=", "E": "=", "N": "free"}
+SENSES: dict[str, RowKind] = {"L": "<=", "G": ">=", "E": "=", "N": "free"}
 _QUADRATIC = ("QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX")
-_SECTIONS = (
+SECTIONS = (
     "NAME",
     "OBJSENSE",
     "OBJNAME",
@@ -32,7 +32,7 @@ _SECTIONS = (
     *_QUADRATIC,
     "ENDATA",
 )
-_REFUSED = {"SOS": "SOS sets", "SETS": "SOS sets", "INDICATORS": "indicator constraints", "CSECTION": "cones"}
+REFUSED = {"SOS": "SOS sets", "SETS": "SOS sets", "INDICATORS": "indicator constraints", "CSECTION": "cones"}
 _BOUNDS = {"UP": 1, "LO": 1, "FX": 1, "LI": 1, "UI": 1, "FR": 0, "MI": 0, "PL": 0, "BV": 0}  # values taken
 _FIELDS = [(1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61)]
 
@@ -84,10 +84,10 @@ class _Reader:
             self.sense = "maximize" if words[0].lower().startswith("max") else "minimize"
         elif section == "OBJNAME":
             self.objective = words[0]
-        elif section == "ROWS" and len(words) == 2 and words[0].upper() in _SENSES:
+        elif section == "ROWS" and len(words) == 2 and words[0].upper() in SENSES:
             if words[1] in self.senses:
                 raise InputError(f"the row {words[1]} is declared twice")
-            self.senses[words[1]], self.terms[words[1]] = _SENSES[words[0].upper()], []
+            self.senses[words[1]], self.terms[words[1]] = SENSES[words[0].upper()], []
             self.objective = self.objective or (words[1] if words[0].upper() == "N" else "")
         elif section == "COLUMNS":
             self.entries(words)
@@ -167,16 +167,16 @@ def _read(text: str, fixed: bool) -> Formulation:
         head, indented = words[0].upper(), content[0].isspace()
         named = head in ("OBJSENSE", "OBJNAME", "QSECTION", "QCMATRIX") and len(words) == 2 and not indented
         with at_line(line):
-            if head in _REFUSED and len(words) == 1:
-                raise InputError(f"{_REFUSED[head]} are not supported")
+            if head in REFUSED and len(words) == 1:
+                raise InputError(f"{REFUSED[head]} are not supported")
             if head == "ENDATA":
                 return reader.finish()
-            if (head in _SECTIONS and len(words) == 1) or named or (head == "NAME" and not reader.senses):
+            if (head in SECTIONS and len(words) == 1) or named or (head == "NAME" and not reader.senses):
                 section, reader.target = head, words[1] if named and head in _QUADRATIC else ""
                 if named and head not in _QUADRATIC:
                     reader.data(section, words[1:])
             elif section and len(words) == 1 and section not in ("OBJSENSE", "OBJNAME"):
-                raise unknown("section", words[0], _SECTIONS)
+                raise unknown("section", words[0], SECTIONS)
             elif section:  # anything earlier is a title
                 reader.data(section, _fixed_fields(content) if fixed and len(words) > 1 else words)
     raise LineError(line, "the file ends without the word ENDATA; is it cut short?")
@@ -191,64 +191,3 @@ def read(text: str) -> Formulation:
         except LineError as error:
             errors.append(error)
     raise max(errors, key=lambda error: error.line)
-
-
-def _line(kind: str, *fields: str) -> str:
-    """In the fixed columns whenever the fields fit."""
-    return f" {kind:<2} " + "  ".join(field.ljust(8) for field in fields).rstrip()
-
-
-def _quadratic(polynomial: Polynomial, objective: bool) -> list[str]:
-    lines = []
-    for monomial, c in polynomial.terms.items():
-        if len(monomial) > 2:
-            raise InputError(f"the .mps format ends at degree 2; use .pip for the term {Polynomial({monomial: 1})}")
-        if len(monomial) == 2:
-            orders = sorted({monomial, monomial[::-1]})
-            lines += [_line("", *pair, decimal(Fraction(c * (1 + objective), len(orders)))) for pair in orders]
-    return lines
-
-
-def write(formulation: Formulation) -> str:
-    formulation, notes = writable(
-        formulation,
-        lambda name: (
-            bool(re.fullmatch(r"[A-Za-z_][!#-&(-~]{0,250}", name))
-            and name.upper() not in (*_SECTIONS, *_REFUSED, "MARKER")
-        ),
-    )
-    bodies = {"obj": formulation.objective} | {row.name: row.constraint.body for row in formulation.rows}
-    entries: dict[str, list[str]] = {name: [] for name in formulation.domains}
-    for row, body in bodies.items():
-        for monomial, c in body.terms.items():
-            if len(monomial) == 1:
-                entries[monomial[0]].append(_line("", monomial[0], row, decimal(c)))
-    letters = {sense: letter for letter, sense in _SENSES.items()}
-    lines = [*(f"* {note}" for note in notes), "NAME          polyrlt"]
-    lines += ["OBJSENSE", "    MAX"] if formulation.sense == "maximize" else []
-    lines += [
-        "ROWS",
-        _line("N", "obj"),
-        *(_line(letters[r.constraint.sense], r.name) for r in formulation.rows),
-        "COLUMNS",
-    ]
-    bounds = ["BOUNDS"]
-    for name, domain in formulation.domains.items():
-        column = entries[name] or [_line("", name, "obj", "0")]
-        start, end = (_line("", "MARKER", "'MARKER'", " " * 13, mark) for mark in ("'INTORG'", "'INTEND'"))
-        lines += [start, *column, end] if domain.integer else column
-        bounds.append(
-            _line("MI", "BND", name) if domain.lower is None else _line("LO", "BND", name, decimal(domain.lower))
-        )
-        bounds.append(
-            _line("PL", "BND", name) if domain.upper is None else _line("UP", "BND", name, decimal(domain.upper))
-        )
-    lines += [
-        "RHS",
-        *(_line("", "RHS", row, decimal(-b.constant)) for row, b in bodies.items() if b.constant),
-        *bounds,
-    ]
-    for row, body in bodies.items():
-        if quadratic := _quadratic(body, row == "obj"):
-            lines += ["QMATRIX" if row == "obj" else f"QCMATRIX   {row}", *quadratic]
-    return "\n".join([*lines, "ENDATA"]) + "\n"
