@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import Any
@@ -41,6 +43,18 @@ class Incomplete(PolyrltError):
         super().__init__(message)
         self.partial: dict[str, Any] = {}
         self.raw: dict[str, Any] = {}  # the same from an engine, before a polyhedron has named it
+
+
+class Note(UserWarning):
+    """How a file was understood or written, where there was a choice. The work goes on."""
+
+
+def note(text: str) -> None:
+    """Warn at the user's own call. The command line prints the note."""
+    frame, level = sys._getframe(), 1  # noqa: SLF001
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("polyrlt."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(text, Note, stacklevel=level)
 
 
 def excerpt(value: object, length: int = 60) -> str:

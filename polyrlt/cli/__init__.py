@@ -5,10 +5,13 @@ from __future__ import annotations
 import json
 import os
 import sys
+import warnings
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import cast
 
-from polyrlt.base.errors import Incomplete, InternalError, PolyrltError
+from polyrlt.base.errors import Incomplete, InternalError, Note, PolyrltError
 from polyrlt.base.options import options, overridden, settings
 from polyrlt.base.progress import Task
 from polyrlt.cli.arguments import SETTINGS, parser
@@ -17,13 +20,35 @@ from polyrlt.cli.output import Output, abridged, incomplete
 UNUSABLE, FAULTY, INTERRUPTED = 2, 4, 130
 
 
+@contextmanager
+def _noting() -> Iterator[list[str]]:
+    """Prints each note as it is made, and collects them."""
+    notes: list[str] = []
+    usual = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], filename: str, lineno: int, *_: object) -> None:
+        if not issubclass(category, Note):
+            usual(message, category, filename, lineno)
+        elif str(message) not in notes:
+            notes.append(str(message))
+            print(f"polyrlt: note: {message}", file=sys.stderr)
+
+    with warnings.catch_warnings(action="always", category=Note):
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield notes
+
+
 def _answer(given: Namespace) -> tuple[str, int]:
     """What to print, and the exit status. Writing it out gets the time that is left, and a little more."""
 
     def written(output: Output) -> tuple[str, int]:
-        return json.dumps(output.data()) if given.json else output.text(), output.status
+        if not given.json:
+            return output.text(), output.status
+        if isinstance(data := output.data(), dict) and notes:
+            data = data | {"notes": [*notes, *cast(list[str], data.get("notes", []))]}
+        return json.dumps(data), output.status
 
-    with Task(given.command) as task:
+    with _noting() as notes, Task(given.command) as task:
         try:
             output: Output = given.run(given)
         except Incomplete as stop:
