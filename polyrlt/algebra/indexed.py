@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+import re
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from itertools import product
 from math import prod
@@ -11,6 +12,7 @@ from typing import Any, SupportsIndex, TypeGuard, TypeVar, cast, overload
 import numpy as np
 from numpy.typing import NDArray
 
+from polyrlt.algebra.names import join_name, split_name
 from polyrlt.algebra.notation import Typeset, latex_name, name_list, shortened
 from polyrlt.algebra.numbers import Rational
 from polyrlt.algebra.polynomial import CHAINED, Constraint, Datum, Expression, Polynomial, Variable
@@ -33,8 +35,7 @@ def indexed_name(stem: str, index: Hashable) -> str:
     >>> indexed_name("x", 3), indexed_name("x", (1, 2)), indexed_name("y", "depot")
     ('x3', 'x1_2', 'y_depot')
     """
-    suffix = "_".join(map(str, _parts(index)))
-    return stem + suffix if suffix[:1].isdigit() and not stem[-1:].isdigit() else f"{stem}_{suffix}"
+    return join_name(stem, map(str, _parts(index)))
 
 
 @timed
@@ -224,3 +225,18 @@ class IndexedVariables(Vector, Typeset):
     def latex(self) -> str:
         names = [member.name for member in self._members.values()]
         return "(" + ", ".join(shortened(names, latex_name, r"\dots", most=8)) + ")"
+
+
+def indexed_among(stem: str, names: Iterable[str], owner: int | None = None) -> IndexedVariables | None:
+    """Those of the names that are the stem with subscripts."""
+    members: dict[Hashable, Variable] = {}
+    for name in paced(name for name in names if name.startswith(stem)):
+        own, labels = split_name(name)
+        index = tuple(int(label) if re.fullmatch("0|-?[1-9][0-9]{0,17}", label) else label for label in labels)
+        if own == stem and index:
+            if (key := index[0] if len(index) == 1 else index) in members:
+                raise InputError(f"{members[key]} and {name} have the same index; ask for each by its name")
+            members[key] = Variable(name, owner)
+    found = IndexedVariables(stem, ())
+    vars(found).update(_members=members, _entries=list(members.values()))
+    return found if members else None

@@ -2,22 +2,18 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import combinations
 from typing import NamedTuple, TypeVar
 
+from polyrlt.algebra.names import Labels, split_name
 from polyrlt.algebra.notation import natural
 from polyrlt.base.pace import paced
 
 T = TypeVar("T", int, "Index")
-Labels = tuple[str, ...]
 Axes = Mapping[tuple[str, int], Sequence[int]]  # for a stem and a number of subscripts, the index set of each
-
-_NUMBERED = re.compile(r"(\D*[^\W\d_])([0-9]+(?:_[0-9]+)*)")  # set_up3_1
-_LABELLED = re.compile(r"([^\W\d_][^\W_]*?)(?:_|(?=[0-9]))([^_]+(?:_[^_]+)*)")  # y_depot, x1_ab
 
 
 class Index(NamedTuple):
@@ -46,16 +42,6 @@ class Kind(NamedTuple):
             return tuple(entries)
         pending = sorted(zip(self.axes, entries))
         return tuple(pending.pop([other for other, _ in pending].index(axis))[1] for axis in self.axes)
-
-
-def split_name(name: str) -> tuple[str, Labels]:
-    """The stem and the subscripts; the inverse of `indexed_name`.
-
-    >>> split_name("x1_12"), split_name("y_depot"), split_name("z")
-    (('x', ('1', '12')), ('y', ('depot',)), ('z', ()))
-    """
-    match = _NUMBERED.fullmatch(name) or _LABELLED.fullmatch(name)
-    return (match[1], tuple(match[2].split("_"))) if match else (name, ())
 
 
 def in_order(indices: Iterable[Index]) -> list[Index]:

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from polyrlt.algebra.indexed import indexed_name
+from polyrlt.algebra.names import BRACKETED, compact, join_name, spelled, split_list, split_name
 from polyrlt.algebra.numbers import DECIMAL, MAX_DIGITS, Symbolic, is_sympy, rational
 from polyrlt.algebra.polynomial import (
     NO_DATA,
@@ -45,7 +45,7 @@ TURNED: dict[Relation, Relation] = {"<=": ">=", ">=": "<=", "=": "="}
 _OPERATOR = re.compile(r"<=|=<|>=|=>|==|!=|\*\*|[-+*/^()=<>]")
 _NUMBER = re.compile(DECIMAL)
 _WORD = re.compile(r"[^\W\d]\w*")
-_SUBSCRIPTED = re.compile(r"([^\W\d]\w*?)(?:\[([\w\s,]+)\]|_\{([\w\s,]+)\})")
+_BRACED = re.compile(r"([^\W\d]\w*?)_\{([-\w\s,]+)\}")
 
 
 def plain(text: str) -> str:
@@ -53,18 +53,33 @@ def plain(text: str) -> str:
     return text if text.isascii() else text.translate(_PASTED)
 
 
+def _goes_on(name: str, following: str) -> bool:
+    """Whether the character makes it the start of a longer name."""
+    return following == "[" or (name[-1].isalnum() and following.isalnum())
+
+
+def _is_verbatim(value: object) -> bool:
+    """Whether it holds a solver's name that has no other spelling, such as x[-1]. Then x[0] stays as it is too."""
+    if isinstance(value, Constraint):
+        return any(name.endswith("]") for name in value.variables)
+    found = BRACKETED.finditer(plain(value)) if isinstance(value, str) and "[" in value else ()
+    return any(not re.fullmatch(r"\[[\w\s,]+\]", match[2]) for match in found)
+
+
 class _Lexer:
     """Splits text into operators (strings) and numbers and variables (polynomials)."""
 
-    def __init__(self, names: Collection[str] | None) -> None:
-        self.names = names
+    def __init__(self, names: Collection[str] | None, verbatim: bool) -> None:
+        """Where there are no names, x[1] is x1 unless `verbatim`."""
+        self.names, self.verbatim = names, verbatim
         spend(len(names or ()) // 8)
-        self.odd = sorted((n for n in names or () if not (n.isascii() and n.isidentifier())), key=len)[::-1]
+        self.odd = {plain(n): n for n in names or () if not (n.isascii() and n.isidentifier())}
+        self.lengths = sorted(set(map(len, self.odd)) - {0}, reverse=True)
 
     def tokens(self, text: str) -> Iterator[tuple[str, Polynomial | None]]:
         text, at = plain(text), 0
         while at < len(text):
-            spend(1 + len(self.odd) // 4)
+            spend(1 + len(self.lengths) // 4)
             if text[at].isspace():
                 at += 1
             elif name := self._odd_name(text, at):
@@ -77,16 +92,15 @@ class _Lexer:
                 digits = self._without_variable(text, match)
                 yield "number", Polynomial.of(rational(digits))
                 at += len(digits)
-            elif match := _SUBSCRIPTED.match(text, at) or _WORD.match(text, at):
+            elif match := BRACKETED.match(text, at) or _BRACED.match(text, at) or _WORD.match(text, at):
                 yield from (("name", Variable(name)) for name in self._resolve(match))
                 at = match.end()
             else:
                 raise InputError(f"unexpected {text[at]!r} at character {at + 1} of {excerpt(text)}")
 
     def _odd_name(self, text: str, at: int) -> str | None:
-        for name in self.odd:
-            end = at + len(plain(name))
-            if text.startswith(plain(name), at) and not (name[-1].isalnum() and text[end : end + 1].isalnum()):
+        for end in (at + length for length in self.lengths if at + length <= len(text)):
+            if (name := self.odd.get(text[at:end])) and not _goes_on(name, text[end : end + 1]):
                 if _NUMBER.fullmatch(name):
                     raise InputError(f"{name} is ambiguous in text: it is a number and a variable's name")
                 return name
@@ -99,11 +113,12 @@ class _Lexer:
         return mantissa if word and self.names and word[0] in self.names else number[0]
 
     def _resolve(self, match: re.Match[str]) -> list[str]:
-        word = match[0]
-        if match.re is _SUBSCRIPTED:
-            word = indexed_name(match[1], tuple(part.strip() for part in (match[2] or match[3]).split(",")))
-        if self.names is None or word in self.names:
-            return [word]
+        word = f"{match[1]}[{match[2]}]" if match.re is _BRACED else match[0]
+        if self.names is not None and (name := spelled(word, self.names)) in self.names:
+            return [name]
+        given, word = word, word if match.re is _WORD else join_name(*split_name(word))
+        if self.names is None:
+            return [compact(given) if self.verbatim else word]
         # x_1 for x1, and x1x2 for a product.
         for reading in ([word.replace("_", "", 1)], re.findall(r"[^\W\d_]+[\d_]*", word)):
             if all(name in self.names for name in reading) and "".join(reading) in (
@@ -111,15 +126,16 @@ class _Lexer:
                 word.replace("_", "", 1),
             ):
                 return reading
-        raise unknown("variable", word, self.names)
+        raise unknown("variable", given if any("[" in name for name in self.odd) else word, self.names)
 
 
 class _Parser:
     """Recursive descent: chain > sum > product > power > atom."""
 
-    def __init__(self, text: str, names: Collection[str] | None, data: Data) -> None:
+    def __init__(self, text: str, names: Collection[str] | None, data: Data, verbatim: bool) -> None:
         self.text = text
-        self.tokens = [*_Lexer(dict.fromkeys([*(names or ()), *data]) if data else names).tokens(text), ("end", None)]
+        lexer = _Lexer(dict.fromkeys([*(names or ()), *data]) if data else names, verbatim)
+        self.tokens = [*lexer.tokens(text), ("end", None)]
         if data:
             self.tokens = [(kind, None if value is None else _known(value, names, data)) for kind, value in self.tokens]
         self.at = self.depth = 0
@@ -213,9 +229,9 @@ def _known(polynomial: Polynomial, names: Collection[str] | None, data: Data) ->
         if type(name) is Datum:
             images[str(name)] = data.get(name, name.sample)
         elif names is not None and name not in names and (root_of(name) or (name,))[0] not in names:
-            if name not in data:
+            if name not in data and spelled(name, names) not in names:
                 raise unknown("variable", name, names)
-            images[name] = data[name]
+            images[name] = data[name] if name in data else Variable(spelled(name, names))
     return polynomial.substitute(images) if images else polynomial
 
 
@@ -227,7 +243,7 @@ def as_polynomial(value: object, names: Collection[str] | None = None, data: Dat
     """
     if not isinstance(value, str):
         return _known(Polynomial.of(value), names, data)
-    parser = _Parser(value, names, data)
+    parser = _Parser(value, names, data, names is None and _is_verbatim(value))
     polynomial = parser.sum()
     parser.finish()
     return polynomial
@@ -239,13 +255,28 @@ def as_constraints(value: object, names: Collection[str] | None = None, data: Da
     >>> as_constraints(["0 ≤ x ≤ 1", "2 x + 0.5 y = 3; y >= x"])
     [x >= 0, x <= 1, 2 x + 1/2 y = 3, y - x >= 0]
     """
+    items = list(_flattened(value))
+    verbatim = names is None and any(isinstance(item, str) for item in items) and any(map(_is_verbatim, items))
+    return [constraint for item in paced(items) for constraint in _constraints(item, names, data, verbatim)]
+
+
+def _flattened(value: object) -> Iterator[object]:
+    if isinstance(value, Iterable) and not isinstance(value, str | Constraint) and not is_sympy(value):
+        for item in paced(value):
+            yield from _flattened(item)
+    else:
+        yield value
+
+
+def _constraints(value: object, names: Collection[str] | None, data: Data, verbatim: bool) -> list[Constraint]:
     if isinstance(value, Constraint):
         refuse_if_chained(value)
         body = _known(value.body, names, data)
         return [value if body is value.body else Constraint(body, value.sense)]
     if isinstance(value, str):
         pieces = [value] if any(";" in name for name in names or ()) else value.split(";")
-        return [c for piece in [p for p in pieces if p.strip()] or [value] for c in _Parser(piece, names, data).chain()]
+        pieces = [piece for piece in pieces if piece.strip()] or [value]
+        return [constraint for piece in pieces for constraint in _Parser(piece, names, data, verbatim).chain()]
     if is_sympy(value):
         return as_constraints(constraints_from_sympy(value), names, data)
     if isinstance(value, bool | np.bool_):
@@ -253,8 +284,6 @@ def as_constraints(value: object, names: Collection[str] | None = None, data: Da
             f"expected a constraint but Python had already reduced it to {value}: "
             "it holds no variable (an empty sum?) or uses !="
         )
-    if isinstance(value, Iterable):
-        return [constraint for item in paced(value) for constraint in as_constraints(item, names, data)]
     raise InputError(f"expected a constraint such as x + y <= 1, not {excerpt(value)}")
 
 
@@ -267,7 +296,7 @@ def as_constraint(value: object, names: Collection[str] | None = None, data: Dat
 
 def as_names(value: object, known: Collection[str] | None = None) -> tuple[str, ...]:
     """Variables, families, names, or text such as "x1, x2", as distinct names. In text, x stands for x1, x2, ..."""
-    names = tuple(_names(value, known))
+    names = tuple(name if known is None else spelled(name, known) for name in _names(value, known))
     for name in names:
         if known is not None and name not in known:
             raise unknown("variable", name, known)
@@ -277,14 +306,15 @@ def as_names(value: object, known: Collection[str] | None = None) -> tuple[str, 
 
 
 def _members(word: str, known: Collection[str]) -> list[str]:
-    if word in known or not word.isalpha():
+    if word in known:
         return [word]
-    return [name for name in known if re.match(word + "[0-9_]", name)] or [word]
+    starts = tuple(word + c for c in ("[0123456789_" if word.isalpha() else "["))
+    return [name for name in known if name.startswith(starts)] or [word]
 
 
 def _names(value: object, known: Collection[str] | None) -> list[str]:
     if isinstance(value, str) and value not in (known or ()):
-        return [name for word in re.findall(r"(?:[^\s,(]|\([^)]*\)?)+", value) for name in _members(word, known or ())]
+        return [name for word in split_list(value) for name in _members(word, known or ())]
     if isinstance(value, Iterable) and not isinstance(value, str):
         return [name for item in value for name in ([item] if isinstance(item, str) else _names(item, known))]
     return [name_of(from_sympy(value) if is_sympy(value) else value)]

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Protocol, SupportsIndex, overload
 
+from polyrlt.algebra.names import respelled, spelled
 from polyrlt.algebra.notation import Typeset, latex_number, name_list
 from polyrlt.algebra.numbers import Number, Rational, rational
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Values, name_of
@@ -46,7 +47,7 @@ class Point(tuple[Fraction, ...], Typeset):
     def __getitem__(self, key: SupportsIndex | str | Polynomial | slice) -> Fraction | tuple[Fraction, ...]:
         if not isinstance(key, str | Polynomial):
             return super().__getitem__(key)
-        if (name := name_of(key)) not in self.variables:
+        if (name := spelled(name_of(key), self.variables)) not in self.variables:
             raise unknown("variable", name, self.variables)
         return super().__getitem__(self.variables.index(name))
 
@@ -86,10 +87,16 @@ Coordinates = Sequence[Number] | Array | Values  # a point, as users may give it
 
 def coordinates(point: object, variables: Sequence[str]) -> list[Rational]:
     """The exact coordinates of a sequence, or of a mapping or `Point` that names them."""
-    if isinstance(point, Mapping) or (isinstance(point, Point) and set(point.variables) == set(variables)):
-        values = {name_of(key): value for key, value in point.items()}
-        for name in values.keys() - set(variables):
-            raise unknown("variable", name, variables)
+    if isinstance(point, Point) and point.variables != variables and (own := respelled(point.variables, variables)):
+        point = dict(zip(own, point))
+    if isinstance(point, Mapping):
+        known, values = set(variables), {}
+        for key, value in point.items():
+            if (name := spelled(name_of(key), known)) not in known:
+                raise unknown("variable", name, variables)
+            if name in values:
+                raise InputError(f"{name} is given twice")
+            values[name] = value
         for name in (name for name in variables if name not in values):
             raise InputError(f"the point gives no value for {name}")
         point = [values[name] for name in variables]

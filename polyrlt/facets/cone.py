@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 
 from polyrlt.algebra.listing import Items
+from polyrlt.algebra.names import join_name, split_name
 from polyrlt.algebra.notation import Typeset, latex_lines
 from polyrlt.algebra.numbers import coprime
 from polyrlt.algebra.parse import Inequalities, as_names, as_polynomial
@@ -117,7 +118,10 @@ class FacetCone(Typeset):
 
     def substitute(self, values: Images) -> FacetCone:
         """Fix coefficients to numbers, or tie them to other or new ones: {"pi1": "theta", "pi2": "-theta"}."""
-        images = dict(zip(as_names(list(values), self.variables), map(as_polynomial, values.values())))
+        read = {join_name(*split_name(name)): Variable(name) for name in self.variables if name.endswith("]")}
+        read = {name: variable for name, variable in read.items() if name not in self.variables}  # as text gives them
+        given = (as_polynomial(value).substitute(read) for value in values.values())
+        images = dict(zip(as_names(list(values), self.variables), given))
         names = [name for name in self.variables if name not in images]
         names += [name for name in dict.fromkeys(v for p in images.values() for v in p.variables) if name not in names]
         rows = dict.fromkeys(constraint.substitute(images) for constraint in core_of(self.polyhedron).constraints())

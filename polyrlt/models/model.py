@@ -12,8 +12,9 @@ from numbers import Real
 from typing import TYPE_CHECKING, Self, Unpack, overload
 
 from polyrlt.algebra.formula import factored
-from polyrlt.algebra.indexed import Axis, IndexedVariables, index_set
+from polyrlt.algebra.indexed import Axis, IndexedVariables, index_set, indexed_among
 from polyrlt.algebra.listing import Items
+from polyrlt.algebra.names import spelled
 from polyrlt.algebra.notation import Typeset, counted, latex_lines, latex_name, shortened
 from polyrlt.algebra.numbers import Number
 from polyrlt.algebra.parse import Inequalities, Inequality, Variables, as_names
@@ -256,9 +257,11 @@ class Model(Drawable, Typeset):
             return self._indexed[name]
         if self._parametric and name in self._parametric.samples:
             return Variable(self._parametric.symbols[name].name, self._owner)
-        if name not in self._domains:
+        if (own := spelled(name, self._domains)) in self._domains:
+            return Variable(own, self._owner)
+        if not isinstance(name, str) or (found := indexed_among(name, self._domains, self._owner)) is None:
             raise unknown("variable", name, [*self._indexed, *self._domains])
-        return Variable(name, self._owner)
+        return found
 
     __iter__ = None
 

@@ -190,21 +190,21 @@ def scene_of(
     """See `polyrlt.draw` for the arguments."""
     if directed is not None:
         raise InputError("`directed` is for the graph of an inequality, not for a set")
-    at = at or {}
     items, formulation = _named_sets(subject, keep)
     first = next(iter(items.values()))
     base = products_of(first).formulation.space.variables if isinstance(first, Relaxation) else first.variables
     base = subject.variables if isinstance(subject, Hierarchy) else base
     if subject is first and isinstance(first, Relaxation) and len(base) == 2 and len(first.variables) == 3:
         base = first.variables
-    names = tuple(v for v in base if v not in as_names(list(at))) if keep is None else _kept(keep, items.values())
+    at = dict(zip(_kept(list(at), items.values()), at.values())) if at else {}
+    names = tuple(v for v in base if v not in at) if keep is None else _kept(keep, items.values())
     if not 1 <= len(names) <= 3:
         raise InputError(
             f"a picture has 1 to 3 coordinates, not the {len(names)} of {name_list(names)}: choose a projection "
             f'with keep="{",".join(base[:3])}" (--keep), or a slice with at={{"{base[-1] if base else "x"}": 0}} (--at)'
         )
     sets = _merged({label: _viewed(item, names, at) for label, item in items.items()})
-    lifted = formulation is not None and not {*names, *as_names(list(at))} <= set(formulation.domains)
+    lifted = formulation is not None and not {*names, *at} <= set(formulation.domains)
     marks = _feasible_sets(formulation, names, at) if formulation is not None and points and not lifted else []
     frame = _window(window, [*sets.values()], len(names))
     for low, high in frame:
