@@ -8,6 +8,9 @@ from functools import lru_cache
 from itertools import groupby
 from typing import TypeVar
 
+from polyrlt.algebra.letters import latex_letters, normal, on_screen
+from polyrlt.algebra.letters import latex_words as latex_words
+from polyrlt.algebra.names import BRACKETED, split_list
 from polyrlt.algebra.numbers import Rational, absolute
 from polyrlt.algebra.roots import root_of
 from polyrlt.base.pace import paced, timed
@@ -20,24 +23,10 @@ Terms = Iterable[tuple[tuple[str, ...], Rational]]
 _GREEK = re.compile(
     "alpha|beta|gamma|delta|epsilon|zeta|eta|theta|kappa|lambda|mu|nu|xi|pi|rho|sigma|tau|phi|chi|psi|omega"
 )
-_INDEXED = re.compile(r"([A-Za-z]+)(?:([0-9]+(?:_[A-Za-z0-9]+)*)|_([A-Za-z0-9]+(?:_[A-Za-z0-9]+)*))?")
-_APPLIED = re.compile(r"([A-Za-z])\(([A-Za-z0-9_,]*)\)")
-_MATH_ESCAPES = {c: "\\" + c for c in "_%$#&{} "} | {
-    "\\": r"\backslash{}",
-    "^": r"{\wedge}",
-    "~": r"{\sim}",
-    "<": "{<}",
-    ">": "{>}",
-    "'": r"{\prime}",
-}
-_TEXT_ESCAPES = {c: "\\" + c for c in "_%$#&{}"} | {
-    "\\": r"\textbackslash{}",
-    "^": r"\textasciicircum{}",
-    "~": r"\textasciitilde{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-}
+_LABELS = r"-?[^\W_]+(?:(?:-|_-?)[^\W_]+)*"
+_INDEXED = re.compile(rf"([^\W\d_]+)(?:([0-9]+(?:_{_LABELS})?)|_({_LABELS}))?")
+_APPLIED = re.compile(r"([^\W\d_])\(([-\w,.\[\] ]*)\)")
+_LOWERED = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 
 
 def natural(name: str) -> list[tuple[int, str]]:
@@ -45,9 +34,9 @@ def natural(name: str) -> list[tuple[int, str]]:
     return [(len(part), part) if part.isdigit() else (0, part) for part in re.split("([0-9]+)", name)]
 
 
-def latex_words(words: str) -> str:
-    """Arbitrary words, made harmless for LaTeX's text mode."""
-    return "".join(_TEXT_ESCAPES.get(c, c) for c in words)
+def latex_label(label: str) -> str:
+    """A subscript in math mode."""
+    return label if re.fullmatch("-?[0-9]+", label) else latex_name(label)
 
 
 @lru_cache(maxsize=4096)
@@ -56,18 +45,29 @@ def latex_name(name: str) -> str:
 
     >>> print(*map(latex_name, ["x1", "w1_2", "x3_10", "lambda2", "v(x,y1)", "a%b"]))
     x_{1} w_{1,2} x_{3,10} \lambda_{2} v_{x,y_{1}} \mathrm{a\%b}
+    >>> print(*map(latex_name, ["λ2", "x[-1]", "x[0,1]", "x[0][1]", "x[Köln]"]))
+    \lambda_{2} x_{-1} x_{0,1} x[0][1] x_{\mathrm{K\ddot{o}ln}}
     """
+    name = normal(name).translate(_LOWERED)
     if match := _INDEXED.fullmatch(name):
-        stem, index = match[1], match[2] or match[3]
-        if len(stem) > 1:
-            stem = "\\" + stem if _GREEK.fullmatch(stem) else rf"\mathrm{{{stem}}}"
-        return f"{stem}_{{{index.replace('_', ',')}}}" if index else stem
+        stem = "\\" + match[1] if _GREEK.fullmatch(match[1]) else latex_letters(match[1])
+        if not (index := match[2] or match[3]):
+            return stem
+        labels = (s if re.fullmatch("-?[0-9]+|[A-Za-z0-9]+", s) else latex_letters(s) for s in index.split("_"))
+        return f"{stem}_{{{','.join(labels)}}}"
+    if (stem := name.rstrip("'")) != name and _INDEXED.fullmatch(stem):
+        return latex_name(stem) + name[len(stem) :]
     if root := root_of(name):
         return f"{{{latex_name(root[0])}}}^{{{root[1]}}}"
+    if match := BRACKETED.fullmatch(name):
+        stem = latex_name(match[1])
+        groups = [",".join(latex_label(s.strip()) for s in group.split(",")) for group in match[2][1:-1].split("][")]
+        # x[0][1] keeps its brackets, to stay apart from x[0,1].
+        return f"{stem}_{{{groups[0]}}}" if len(groups) == 1 and "_{" not in stem else f"{stem}[{']['.join(groups)}]"
     if match := _APPLIED.fullmatch(name):
-        inner = ",".join(map(latex_name, match[2].split(","))) if match[2] else r"\emptyset"
-        return f"{match[1]}_{{{inner}}}"
-    return r"\mathrm{" + "".join(_MATH_ESCAPES.get(c, c) for c in name) + "}"
+        inner = ",".join(map(latex_label, split_list(match[2], ","))) or r"\emptyset"
+        return f"{latex_letters(match[1])}_{{{inner}}}"
+    return latex_letters(name)
 
 
 def latex_number(value: Rational) -> str:
@@ -148,4 +148,4 @@ class Typeset(Stored):
         raise NotImplementedError
 
     def _repr_latex_(self) -> str:
-        return rf"$\displaystyle {self.latex()}$"
+        return rf"$\displaystyle {on_screen(self.latex())}$"

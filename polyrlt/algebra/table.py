@@ -7,6 +7,7 @@ from fractions import Fraction
 from html import escape
 from itertools import chain
 
+from polyrlt.algebra.letters import on_screen
 from polyrlt.algebra.notation import Typeset, latex_number, latex_words, shortened
 from polyrlt.algebra.pages import NARROWEST_FORMULA, Entry, tabulars
 from polyrlt.base.errors import unknown
@@ -31,15 +32,26 @@ def _latex(cell: Cell) -> str:
     return f"${latex_number(cell)}$" if isinstance(cell, Fraction) else latex_words(_text(cell))
 
 
+def _width(text: str) -> int:
+    """In average characters. Capitals are wider, and one that LaTeX lacks is written as its number."""
+    lacking = 0 if text.isascii() else latex_words(text).count("(U+")
+    return len(text) + sum(map(str.isupper, text)) // 2 + 9 * lacking
+
+
 def _entry(cell: Cell) -> Entry:
-    text = _text(cell)
-    least = NARROWEST_FORMULA if isinstance(cell, Typeset) else max(map(len, text.split()), default=0)
-    return Entry(_latex(cell), len(text), min(least, len(text)))
+    text, latex = _text(cell), _latex(cell)
+    if isinstance(cell, Fraction):  # its parts are stacked
+        return Entry(latex, width := max(map(len, text.split("/"))) + 1, width)
+    if not isinstance(cell, Typeset):
+        return Entry(latex, _width(text), max(map(_width, text.split()), default=0))
+    if isinstance(cell, tuple) and len(text) > NARROWEST_FORMULA:  # LaTeX breaks a point neither at commas nor in \left
+        latex = latex.replace(r"\left", "").replace(r"\right", "").replace(", ", r",\allowbreak ")
+    return Entry(latex, _width(text), min(NARROWEST_FORMULA, _width(text)))
 
 
 def _html(cell: Cell) -> str:
     if isinstance(cell, Typeset):
-        return f"${escape(cell.latex())}$"
+        return f"${escape(on_screen(cell.latex()))}$"
     # A span of its own keeps MathJax from pairing the dollar signs of plain text.
     return escape(_text(cell)).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
 
@@ -125,7 +137,7 @@ class Table:
         return self.text()
 
     def latex(self) -> str:
-        """A `tabular` that needs no package. Long cells are broken, and a long table goes on in further ones."""
+        """A `tabular` that needs no package. Long cells are broken, and a large table goes on in further ones."""
         if not self.columns:
             return latex_words(self.title)
         head, *rows = (list(map(_entry, row)) for row in paced((self.columns, *chain(*self._blocks()))))

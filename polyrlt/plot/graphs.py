@@ -24,6 +24,7 @@ from polyrlt.plot.tikz import pen
 POSITIVE, NEGATIVE = Style("#004c85", "", ()), Style("#c25200", "", (3, 2))
 INCHES, CENTIMETRES = 0.8, 1.15  # to a unit of the sheet, in matplotlib and in TikZ
 CAPTION, RIGHT_SIDE = 0.7, 0.68  # how far above and below the circle they stand
+SHORT_LABEL = 4  # a longer one leaves its circle, and covers the lines behind it
 
 
 def _style(edge: Edge) -> Style:
@@ -61,7 +62,7 @@ def _draw_graph(ax: Axes, graph: Graph, radius: float) -> None:
         x, y = graph.centre + at
         ha, va = ("center", "left", "right")[int(outward[0])], ("center", "bottom", "top")[int(outward[1])]
         note = ax.text(x, y, text, fontsize=size, ha=ha, va=va, math_fontfamily="cm", gid=gid, zorder=5)
-        if gid == "edge weight":
+        if gid == "edge weight" or (gid == "node" and len(text) > SHORT_LABEL):
             note.set_bbox({"facecolor": "white", "edgecolor": "none", "boxstyle": "round,pad=0.1"})
 
     for edge in graph.edges:
@@ -117,7 +118,8 @@ def _commands(graph: Graph, radius: float, room: Floats) -> Iterator[str]:
             yield rf"\node[fill=white, inner sep=1pt] at {at(edge.weight_at)} {{${edge.weight.latex()}$}}"
     for node in graph.nodes:
         look = f"draw={'black' if node.used else 'lightgray'}, fill=white"
-        yield rf"\path[{look}] {at(node.at)} circle[radius={NODE}] node {{{latex_words(node.label)}}}"
+        plate = r"[fill=white, inner sep=1pt, font=\scriptsize]" * (len(node.label) > SHORT_LABEL)
+        yield rf"\path[{look}] {at(node.at)} circle[radius={NODE}] node{plate} {{{latex_words(node.label)}}}"
         if node.weight.terms:
             anchor = np.degrees(np.arctan2(*-node.at[::-1]))
             yield rf"\node[anchor={anchor:.0f}, inner sep=1pt] at {at(node.weight_at)} {{${node.weight.latex()}$}}"

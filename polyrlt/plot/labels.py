@@ -9,12 +9,15 @@ from math import atan2, cos, degrees, pi, sin
 from typing import SupportsFloat
 
 import numpy as np
+from matplotlib import rcParams
 from matplotlib.axes import Axes
+from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.path import Path
 from matplotlib.text import Annotation
 from matplotlib.transforms import Affine2D
 from numpy.typing import NDArray
 
+from polyrlt.algebra.letters import GREEK, numbered
 from polyrlt.algebra.notation import latex_name, latex_number
 from polyrlt.algebra.polynomial import Constraint, Polynomial
 
@@ -25,11 +28,16 @@ Place = Callable[[Position], Floats]  # from a point of the picture to pixels
 
 
 def _is_tame(name: str) -> bool:
-    return bool(re.fullmatch(r"[A-Za-z0-9_(),]+", name))
+    """Whether matplotlib's own mathematics can set it."""
+    is_plain = re.fullmatch(rf"[-A-Za-z0-9_(),\[\]₀-₉{''.join(GREEK)}]+", name)
+    return bool(is_plain) and r"\textrm" not in latex_name(name)
 
 
 def words(text: str) -> str:
-    """Text that matplotlib will not read as mathematics."""
+    """Text that matplotlib will not read as mathematics. A character that its fonts lack goes by its number."""
+    if not text.isascii():
+        fonts = [get_font(findfont(FontProperties(family=[family]))) for family in rcParams["font.family"]]
+        text = "".join(c if c.isascii() or any(f.get_char_index(ord(c)) for f in fonts) else numbered(c) for c in text)
     return text.replace("$", r"\$")
 
 

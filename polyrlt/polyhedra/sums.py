@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol, overload
 
 from polyrlt.algebra.indices import Indexing, in_order
 from polyrlt.algebra.listing import Items
-from polyrlt.algebra.notation import Typeset, latex_name, latex_number, write_sum
+from polyrlt.algebra.notation import Typeset, latex_label, latex_name, latex_number, write_sum
 from polyrlt.algebra.numbers import Rational
 from polyrlt.algebra.parse import Inequalities, Variables, as_constraints, as_names
 from polyrlt.algebra.polynomial import Constraint
@@ -64,10 +64,6 @@ class Notation(NamedTuple):
     gap: str
 
 
-def _latex_label(label: str) -> str:
-    return label if re.fullmatch("-?[0-9]+", label) else latex_name(label)
-
-
 def _latex_stem(stem: str) -> str:
     written = latex_name(stem)
     return f"{{{written}}}" if "_" in written or "^" in written else written
@@ -76,7 +72,7 @@ def _latex_stem(stem: str) -> str:
 TEXT = Notation(str, str, str, {}, "{}^{}", "{}_{}", "{}_({})", "sum({}, {})", "{}..{}", "{{{}}}", "{}", " ")
 LATEX = Notation(
     latex_name,
-    _latex_label,
+    latex_label,
     latex_number,
     {"<=": r"\le", ">=": r"\ge", "in": r"\in", "!=": r"\ne", "...": r"\dots"},
     "{{{}}}^{{{}}}",

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 from math import lcm
@@ -16,39 +15,17 @@ from polyrlt.conjectures.reading.blocks import is_sum
 
 LINE = 76  # about so many signs fill a displayed line
 SENSES = {"<=": r"\le", ">=": r"\ge", "=": "="}
-ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327", "`'^~=u.\"rHvc"))
-LETTERS = {"ß": r"\ss{}", "ø": r"\o{}", "Ø": r"\O{}", "ł": r"\l{}", "Ł": r"\L{}", "æ": r"\ae{}", "–": "--", "—": "---"}
-LETTERS |= {"≤": r"$\le$", "≥": r"$\ge$", "’": "'", '"': "''"}
-GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau phi chi psi omega"
-LETTERS |= {c: rf"$\{name}$" for c, name in zip("αβγδεζηθικλμνξπρστφχψω", GREEK.split(), strict=True)}
-LETTERS |= {
-    c: rf"$\{name}$"
-    for c, name in zip("ΓΔΘΛΠΣΦΨΩ", ["Gamma", "Delta", "Theta", "Lambda", "Pi", "Sigma", "Phi", "Psi", "Omega"])
-}
 
 
 def text(words: str) -> str:
-    r"""Any words, for text mode. A character that pdflatex may lack is given by its number.
-
-    >>> print(text("Grötschel's 100% α-cut, 切"))
-    Gr\"{o}tschel's 100\% $\alpha$-cut, (U+5207)
-    """
-
-    def letter(c: str) -> str:
-        base, *marks = list(unicodedata.normalize("NFD", c))
-        if c in LETTERS or " " <= c <= "~":
-            return LETTERS.get(c) or latex_words(c)
-        if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in ACCENTS:
-            return rf"\{ACCENTS[marks[0]]}{{{base}}}"
-        return f"(U+{ord(c):04X})"
-
-    return "".join(map(letter, unicodedata.normalize("NFC", " ".join(words.split()))))
+    """Any words on one line, for text mode."""
+    return latex_words(" ".join(words.split()).replace('"', "''"))
 
 
 def word(name: str) -> str:
     """A parameter's name, for math mode."""
     stem = name.rstrip("'")
-    return (latex_name(stem) if stem.isascii() else rf"\text{{{text(stem)}}}") + name[len(stem) :]
+    return latex_name(stem) + name[len(stem) :]
 
 
 def series(items: Iterable[str], last: str = "and") -> str:
