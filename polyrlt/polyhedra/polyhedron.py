@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, Literal, TypeVar
 import numpy as np
 
 from polyrlt.algebra import symbolic
+from polyrlt.algebra.names import respelled
 from polyrlt.algebra.notation import Typeset, latex_lines, latex_name, name_list, natural, shortened
 from polyrlt.algebra.numbers import Number, coprime, rational
 from polyrlt.algebra.parse import Inequalities, Inequality, Variables, as_constraints, as_names
-from polyrlt.algebra.point import Array, Coordinates, Point
+from polyrlt.algebra.point import Array, Coordinates, Point, coordinates
 from polyrlt.algebra.polynomial import Constraint, Expression, Values
 from polyrlt.base.errors import InputError, excerpt, whole_number
 from polyrlt.base.files import FilePath
@@ -24,12 +25,14 @@ from polyrlt.engines.cones import Cone
 from polyrlt.engines.matrices import Matrix, matrix, product, stack
 from polyrlt.engines.redundancy import members
 from polyrlt.engines.sparse import System
+from polyrlt.polyhedra import operations
 from polyrlt.polyhedra.containment import Answer, point_outside, violated_row
 from polyrlt.polyhedra.core import Core
 from polyrlt.polyhedra.descriptions import Descriptions, unit_row
 from polyrlt.polyhedra.drawable import Drawable
 from polyrlt.polyhedra.face_lattice import layers
 from polyrlt.polyhedra.lists import Equations, Facets, Generators
+from polyrlt.polyhedra.operations import AffineMap
 from polyrlt.polyhedra.optimum import Optimum, optimize
 from polyrlt.polyhedra.projection import ProjectionMethod, project
 from polyrlt.polyhedra.space import Space
@@ -294,7 +297,7 @@ class Polyhedron(Drawable, Typeset):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Polyhedron):
             return NotImplemented
-        return set(self.variables) == set(other.variables) and bool(self.equals(other))
+        return respelled(self.variables, other.variables) is not None and bool(self.equals(other))
 
     def __ge__(self, other: Polyhedron) -> bool:
         return bool(self.contains(other)) if isinstance(other, Polyhedron) else NotImplemented
@@ -349,6 +352,80 @@ class Polyhedron(Drawable, Typeset):
         fixed = dict(zip(as_names(list(values), core.space.columns), map(rational, values.values())))
         rest = [name for name in self.variables if name not in fixed]
         return Polyhedron([c.substitute(fixed) for c in core.constraints()], rest, engine=core.data.engine)
+
+    def minkowski_sum(self, *others: Polyhedron | Coordinates) -> Polyhedron:
+        """All sums of a point from each. `P + Q` is the same, and `P + point` and `P - point` translate.
+
+        >>> (Polyhedron(["0 <= x <= 1"]) + Polyhedron(["x >= 2"]) + [1]).facets
+        x >= 3
+        """
+        total = self
+        for other in others:
+            if isinstance(other, Polyhedron):
+                data = operations.minkowski_sum(core_of(total).data, self._aligned(other))
+            else:
+                data = operations.moved(core_of(total), 1, coordinates(other, self.variables))
+            total = polyhedron_of(self._core.space, data)
+        return total
+
+    def image(
+        self, map: AffineMap, offset: Coordinates | None = None, *, variables: Variables | None = None
+    ) -> Polyhedron:
+        """The image under an affine map. `2 * P` and `-P` scale it.
+
+        map: a dict from all the new variables to expressions in the old; a list of expressions; or a matrix A.
+        offset: b, for the map A x + b.
+        variables: names for a list or a matrix. By default a square map keeps the names, and others have x1, x2, ...
+
+        >>> Polyhedron(["0 <= x <= 1", "0 <= y <= 1"]).image({"s": "x + 2 y + 1"}).facets
+        s >= 1
+        s <= 4
+        """
+        return polyhedron_of(*operations.image(self._core, map, offset, variables))
+
+    def product(self, *others: Polyhedron, variables: Variables | None = None) -> Polyhedron:
+        """The Cartesian product. `P * Q` is the same.
+
+        variables: its names. By default those of the factors, where a name that recurs gets the number of its factor;
+            if all have x1, x2, ..., the count runs on.
+
+        >>> (Polyhedron(["0 <= x <= y"]) * Polyhedron(["x = 1"])).variables
+        ('x1', 'y', 'x2')
+        """
+        return polyhedron_of(*operations.cartesian_product([self._core, *map(core_of, others)], variables))
+
+    def polar(self) -> Polyhedron:
+        """All y with y.x <= 1 throughout, under the same names. About another centre c, take `(P - c).polar()`.
+
+        >>> Polyhedron(["-1 <= x <= 4"]).polar().vertices
+        (-1)
+        (1/4)
+        """
+        return polyhedron_of(self._core.space, operations.polar(self._core.data))
+
+    __array_ufunc__ = None  # so that NumPy leaves `array + P` to us
+
+    def __add__(self, other: Polyhedron | Coordinates) -> Polyhedron:
+        return self.minkowski_sum(other)
+
+    def __radd__(self, other: Coordinates | Literal[0]) -> Polyhedron:
+        return self if isinstance(other, int) and other == 0 else self.minkowski_sum(other)  # `sum` starts from 0
+
+    def __sub__(self, point: Coordinates) -> Polyhedron:
+        if isinstance(point, Polyhedron):
+            raise InputError("P - Q has two meanings; for all differences of their points, write P + (-Q)")
+        return self + [-entry for entry in coordinates(point, self.variables)]
+
+    def __mul__(self, other: Polyhedron | Number) -> Polyhedron:
+        if isinstance(other, Polyhedron):
+            return self.product(other)
+        return polyhedron_of(self._core.space, operations.moved(self._core, rational(other), [0] * len(self.variables)))
+
+    def __rmul__(self, factor: Number) -> Polyhedron:
+        return self * factor
+
+    def __neg__(self) -> Polyhedron:
+        return self * -1
 
     def integer_hull(self, variables: Variables | None = None) -> Polyhedron:
         """The convex hull of the integer points. Where they are many, they are not listed.
@@ -468,12 +545,12 @@ class Polyhedron(Drawable, Typeset):
         """The other's descriptions, with its coordinates in our order."""
         if core_of(other).space.variables == self.variables:
             return core_of(other).data
-        if set(other.variables) != set(self.variables):
+        if (names := respelled(self.variables, other.variables)) is None:
             raise InputError(
                 f"one polyhedron is in {name_list(self.variables)} and the other in {name_list(other.variables)}; "
                 "project them on common variables first"
             )
-        return core_of(other.project(self.variables)).data
+        return core_of(other.project(names)).data
 
 
 def core_of(polyhedron: Polyhedron) -> Core:

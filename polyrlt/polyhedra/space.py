@@ -33,6 +33,10 @@ class Space:
     def unnamed(count: int) -> Space:
         return Space([f"x{j}" for j in range(1, count + 1)])
 
+    @property
+    def is_unnamed(self) -> bool:
+        return self.variables == Space.unnamed(self.width - 1).variables
+
     def sparse_row(self, polynomial: Polynomial) -> SparseRow:
         if any(len(m) > 1 or (m and m[0] not in self.columns) for m in polynomial.terms):
             raise InputError(f"{polynomial} is not linear, as it must be on a polyhedron")
