@@ -11,6 +11,7 @@ from typing import Any, NoReturn, TypedDict
 from polyrlt.base import VERSION
 from polyrlt.base.options import ENGINES
 from polyrlt.cli import commands
+from polyrlt.cli.comparison import compare
 from polyrlt.cli.demo import demo
 from polyrlt.cli.output import Output
 from polyrlt.facets.closures import TITLES
@@ -94,13 +95,18 @@ class Parser(ArgumentParser):
         self._negative_number_matcher = re.compile(r"-[0-9.]|-[^-].*[<>=≤≥]")  # "-x<=0" is no option
 
     def error(self, message: str) -> NoReturn:
-        hints = [close for word in re.findall(r"--[\w-]+", message) for close in get_close_matches(word, OPTIONS, 1)]
-        hint = (
-            f"; did you mean {hints[0]}?"
-            if "unrecognized" in message and hints and hints[0] not in message.split()
-            else ""
-        )
-        self.exit(2, f"{self.prog}: {message}{hint} (see --help)\n")
+        self.exit(2, f"{self.prog}: {message} (see --help)\n")
+
+    def parse_known_args(self, *arguments: Any, **keywords: Any) -> Any:
+        """Each command refuses what it does not know, so that it can suggest one of its own options."""
+        given, rest = super().parse_known_args(*arguments, **keywords)
+        if rest:
+            own = [option for option in self._option_string_actions if option.startswith("--")]
+            words = [word.partition("=")[0].lstrip("-") for word in rest if re.match("--|-[a-z]{2}", word)]
+            close = [hint for word in words for hint in get_close_matches(word, [o[2:] for o in own], 1, 0.65)]
+            hint = f"; did you mean --{close[0]}?" if close else ""
+            self.error(f"unrecognized arguments: {' '.join(rest)}{hint}")
+        return given, rest
 
 
 def parser() -> Parser:
@@ -137,6 +143,11 @@ def parser() -> Parser:
     command(commands.separate, "--integer", *RELAXATION, "--certificate").add_argument(
         "point", help='such as "1/2, 0, 1" or "x=1/2, y=0, z=1"'
     )
+    both = command(compare, "--integer", *LEVEL, "--keep", file=False)
+    both.add_argument("first", metavar="A", help="a model, a relaxation or a polyhedron, in any format")
+    both.add_argument("second", metavar="B", help="another")
+    both.add_argument("--by", choices=["name", "position"], help="how to match the variables; by default as they allow")
+    both.add_argument("--format", metavar="KIND[,KIND]", help="the format of both files, or of each")
     command(commands.verify, file=False).add_argument("file", metavar="CERTIFICATE")
     command(commands.bound, *RELAXATION, "--guarantee", "--sdp", "--triangles")
     command(commands.solve, "--level", "--rule", "--gap", "--node-limit", "--tree")

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from argparse import Namespace
+from collections.abc import Collection
 
+from polyrlt.algebra.names import spelled, split_list
 from polyrlt.algebra.notation import counted
 from polyrlt.algebra.numbers import Rational
 from polyrlt.algebra.parse import as_constraints
@@ -56,7 +59,7 @@ def _relaxed(given: Namespace, subject: ConvexSet, default_level: int | None = N
     return subject
 
 
-def _subject(given: Namespace, default_level: int | None = None) -> ConvexSet:
+def subject_of(given: Namespace, default_level: int | None = None) -> ConvexSet:
     return _relaxed(given, _convex_set(_contents(given)), default_level)
 
 
@@ -113,7 +116,7 @@ def _vertex_classes(given: Namespace, polyhedron: Polyhedron) -> Output:
 
 def hull(given: Namespace) -> Output:
     """Facets and vertices of a polyhedron, or of the convex hull of a model's feasible set."""
-    if isinstance(polyhedron := hull_or_some_classes(given, _subject(given)), Output):
+    if isinstance(polyhedron := hull_or_some_classes(given, subject_of(given)), Output):
         return polyhedron
     if given.vertex_classes:
         return _vertex_classes(given, polyhedron)
@@ -158,7 +161,7 @@ def points(given: Namespace) -> Output:
 
 def project(given: Namespace) -> Output:
     """Project a model's RLT relaxation (level 1 by default), or a polyhedron, on some variables."""
-    subject = _subject(given, default_level=1)
+    subject = subject_of(given, default_level=1)
     if not isinstance(subject, Relaxation):
         subject = as_polyhedron(subject)
         keep = given.keep or core_of(subject).directives.keep
@@ -180,7 +183,7 @@ def check(given: Namespace) -> Output:
     """Tell whether an inequality is a facet, a lower face, an equation, never tight, or invalid."""
     if given.certificate and given.keep is not None:
         raise InputError("a certificate is about the whole set, not a shadow; leave out --keep or --certificate")
-    subject = _subject(given)
+    subject = subject_of(given)
     found = subject.check(given.inequality, keep=given.keep)
     variables = found.kept or Subject(subject).space.variables
     keys = ("verdict", "dimension", "face_dimension", "counterexample")
@@ -207,8 +210,8 @@ def rank(given: Namespace) -> Output:
 
 def separate(given: Namespace) -> Output:
     """Find a facet of the hull that cuts off a point."""
-    space, text = Subject(subject := _subject(given)).space, given.point.strip()
-    values = _fixings(text) if "=" in text else text.strip("()[]").replace(",", " ").split()
+    space, text = Subject(subject := subject_of(given)).space, given.point.strip()
+    values = _fixings(text, space.columns) if "=" in text else text.strip("()[]").replace(",", " ").split()
     point = space.point(space.homogeneous(values))
     if (cut := subject.separate(point)) is None:
         return message(f"The set holds {point.assignment()}", variables=space.variables, inside=True, inequality=None)
@@ -253,9 +256,14 @@ def solve(given: Namespace) -> Output:
     return message(str(found), variables=model.variables, **{key: getattr(found, key) for key in keys})
 
 
-def _fixings(text: str | None) -> dict[str, Rational]:
-    fixed = {}
-    for constraint in as_constraints(text.replace(",", ";")) if text else ():
+def _fixings(text: str | None, names: Collection[str]) -> dict[str, Rational]:
+    """Named values. A name that is none of `names` may be a product's, and is left to the caller."""
+    fixed, text = {}, (text or "").strip()
+    pieces = split_list(text[1:-1] if text[:1] + text[-1:] in ("()", "[]", "{}") else text, ",;")
+    heads = (piece.partition("=")[0].strip() for piece in pieces)
+    others = [head for head in heads if re.fullmatch(r"[^\W\d]\w*([(\[].*[)\]])?", head)]
+    known = dict.fromkeys([*names, *(spelled(head, names) for head in others)])
+    for constraint in as_constraints(pieces, known):
         body = constraint.body
         if not constraint.is_equation or body.degree != 1 or len(body.variables) != 1:
             raise InputError(f"expected values such as x4=0, not {constraint}")
@@ -267,10 +275,12 @@ def _fixings(text: str | None) -> dict[str, Rational]:
 
 def plot(given: Namespace) -> Output:
     """Draw a polyhedron, or a model's nested levels (up to --level) with its feasible points."""
-    subject: Drawable = _convex_set(_contents(given))
+    contents = _convex_set(_contents(given))
+    subject: Drawable = contents
+    at = _fixings(given.at, contents.variables)
     if isinstance(subject, Model) and (given.level is not None or given.over or given.factors != "bounds"):
         subject = subject.hierarchy(given.level, factors=given.factors, over=given.over)
-    save_picture(subject, given.output, keep=given.keep, at=_fixings(given.at), side_by_side=given.side_by_side)
+    save_picture(subject, given.output, keep=given.keep, at=at, side_by_side=given.side_by_side)
     return message(f"Wrote {given.output}", picture=given.output)
 
 
