@@ -1,7 +1,9 @@
 """Models that several tests share, and Hypothesis strategies for random ones."""
 
+import warnings
 from fractions import Fraction
 from itertools import combinations
+from pathlib import Path
 
 import pytest
 from hypothesis import strategies as st
@@ -107,3 +109,10 @@ def example_of_7_2_2():
 def blp1():
     """The first problem of Table 8.1."""
     return box_model([(0, 5)] * 2, "-x1 + x1 x2 - x2", "-6 x1 + 8 x2 <= 3", "3 x1 - x2 <= 3")
+
+
+def read_noting(text, name):
+    """What a file of this name and text holds, and the reader's notes as one text."""
+    Path(name).write_text(text)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        return pr.read(name), " ".join(str(warning.message) for warning in caught)
