@@ -8,12 +8,21 @@ from difflib import get_close_matches
 from typing import Literal
 
 from polyrlt.algebra.numbers import Rational, coprime
-from polyrlt.base.errors import InputError, excerpt, unknown
+from polyrlt.base.errors import InputError, excerpt, note, unknown
 from polyrlt.base.files import LineError, at_line
-from polyrlt.engines.cones import Cone, dual
+from polyrlt.engines.cones import Cone
 from polyrlt.engines.matrices import matrix, stack
 from polyrlt.engines.sparse import System
-from polyrlt.formats.common import affine, aligned, claimed_space, count, names_note, number, numbered_lines
+from polyrlt.formats.common import (
+    affine,
+    aligned,
+    claimed_space,
+    count,
+    from_generators,
+    names_note,
+    number,
+    numbered_lines,
+)
 from polyrlt.polyhedra.core import Directives
 from polyrlt.polyhedra.descriptions import Descriptions, unit_row
 from polyrlt.polyhedra.polyhedron import Polyhedron, core_of, polyhedron_of
@@ -24,6 +33,8 @@ _HONOURED = (*_LINEARITY, "project", "eliminate", "nonnegative", "maximize", "mi
 # These steer a search or add printout; the set is the same with or without them.
 _HARMLESS = set(
     """adjacency input_adjacency incidence input_incidence #incidence allbases cache debug digits estimates
+    startingcobasis dualperturb countonly checkpoint subtreesize lponly_b lponly_d lponly_r lponly_rd
+    find_interior zero_tolerance
     geometric lponly printcobasis printslack seed verbose volume triangulation redund redund_list testlin threads
     dynout_off stdout_off logfile_on lexmin lexmax minindex maxindex mincutoff maxcutoff mixcutoff random
     lineshelling algebraic nopreorder preorder criss-cross dual-simplex show_tableau verify_input rational
@@ -31,11 +42,21 @@ _HARMLESS = set(
     """.split()  # noqa: SIM905
 )
 _REFUSED = set(
-    """voronoi truncate maxdepth mindepth maxoutput maxcobases maxincidence bound restart startingcobasis
-    extract strict_inequality find_interior tope_listing postanalysis zero_tolerance dualperturb
+    """voronoi truncate maxdepth mindepth maxoutput maxcobases maxincidence bound restart integervertices
+    extract strict_inequality tope_listing postanalysis
     """.split()  # noqa: SIM905
 )
 _NUMERIC = re.compile(r"[-+.]*[0-9]")
+_KIND = re.compile(r"(?i)\s*([hv]) ?-? ?representation\b(.*)")
+_ANNOTATION = re.compile(r"\s*(?:[VF]#[0-9]|slack ineq:)")  # lrs prints these between the rows
+_APPENDIX = re.compile(
+    r"\s*(?:(?:Vertex|Facet) (?:incidence|adjacency)|The first \(input\) representation|[ei][ac]d_file)"
+)
+_CUT_SHORT = re.compile(
+    r"(?m)^\*(?:Tree truncated|Maximum number of output|maxcobases =|(?:Lower|Upper) bound on objective|mindepth"
+    r"|restart V#|countonly|integervertices|Voronoi Diagram).*"
+)
+_INFEASIBLE = re.compile(r"(?m)^\*?No feasible solution")
 
 
 @dataclass
@@ -51,25 +72,53 @@ class _Contents:
 def _before_block(contents: _Contents, line: int, words: list[str]) -> None:
     """Any text may stand here as a name, so only what clearly is an option counts as one."""
     head, rest = words[0].lower(), words[1:]
-    if kind := re.fullmatch(r"([hv]) ?-? ?representation", " ".join(words).lower()):
-        contents.kind = kind[1]
+    if kind := _KIND.match(" ".join(words)):
+        contents.kind = (kind[2] and contents.kind) or kind[1].lower()
+        if kind[2].strip():
+            _before_block(contents, line, kind[2].split())
     elif all(map(_NUMERIC.match, rest)) and head in (*_HONOURED, *_REFUSED):
         contents.options.append((line, head, rest))
-    elif head.isdigit() and contents.options and contents.options[-1][1] in _LINEARITY:
+    elif all(map(_NUMERIC.match, words)) and contents.options:
         contents.options[-1][2].extend(words)
-    elif head in _LINEARITY or (
+    elif re.fullmatch("[ei][ac]d_file:", head):
+        raise InputError("this is cdd's list of incidences or adjacencies; the polyhedron is in its .ext or .ine file")
+    elif head in (*_LINEARITY, "nonnegative") or (
         all(map(_NUMERIC.match, rest))
-        and get_close_matches(head[:30], ["linearity", "nonnegative", "v-representation"], cutoff=0.85)
+        and get_close_matches(head[:30], ["linearity", "nonnegative", "v-representation", "eliminate"], cutoff=0.85)
     ):
         raise InputError(f"cannot read the option {excerpt(' '.join(words))}; start it with * if it is a comment")
 
 
+def _after_block(contents: _Contents, line: int, words: list[str], comment: str) -> None:
+    """`comment` is the one that these words follow, if any."""
+    if _KIND.match(words[0]) or words[0].lower() == "begin":
+        raise InputError("a second polyhedron begins here; a file holds one")
+    if _NUMERIC.match(words[0]) and re.search("redundant|linearit", comment):
+        pass  # the rows that redund has removed
+    elif _NUMERIC.match(words[0]) and contents.options:
+        contents.options[-1][2].extend(words)
+    elif not _INFEASIBLE.match(" ".join(words)):
+        contents.options.append((line, words[0].lower(), words[1:]))
+
+
+def _last_attempt(text: str) -> str:
+    """When its numbers overflow, lrs starts again with longer ones, in the middle of its output."""
+    end = re.search(r"(?m)^end\b", text) if "*lrs:" in text else None
+    start = text.rfind("\n*lrs:", 0, text.rfind("\nbegin", 0, end.start())) if end else -1
+    return "\n" * text.count("\n", 0, start) + text[start:] if start > 0 else text
+
+
 def _scan(text: str) -> _Contents:
-    contents, stage, size, line = _Contents(), "before", [], 1  # type: ignore[var-annotated]
-    for line, content in numbered_lines(text, "#%"):
-        words = content.split()
-        if words[0].startswith("*") and not (stage == "size" and re.match(r"\*{3,}\s+[0-9]+\b", content.strip())):
+    contents, stage, size, line, comment = _Contents(), "before", [], 1, ""  # type: ignore[var-annotated]
+    for line, content in numbered_lines(text, "#%!"):
+        if content.lstrip()[0] == "*" and not (stage == "size" and re.match(r"\s*\*{3,}\s+[0-9]+\b", content)):
+            comment = content
             continue
+        if stage == "after" and _APPENDIX.match(content):
+            break
+        if stage == "block" and _ANNOTATION.match(content):
+            continue
+        words = re.sub(r"(?<=\S)\s+[*#%!]\D.*", "", content).split() if stage != "size" else content.split()
         with at_line(line):
             if stage == "before" and words[0].lower() == "begin":
                 stage, words = "size", words[1:]
@@ -82,15 +131,34 @@ def _scan(text: str) -> _Contents:
                     _read_size(contents, size)
             if stage == "block":
                 if words and words[-1].lower() == "end":
-                    stage, words = "after", words[:-1]
+                    stage, words, comment = "after", words[:-1], ""
                 contents.entries += map(number, words)
-            elif stage == "after" and _NUMERIC.match(words[0]) and contents.options:
-                contents.options[-1][2].extend(words)
             elif stage == "after":
-                contents.options.append((line, words[0].lower(), words[1:]))
+                _after_block(contents, line, words, comment)
+                comment *= bool(_NUMERIC.match(words[0]))
+    if stage == "before" and _INFEASIBLE.search(text):
+        raise InputError("lrs found no feasible solution, and printed no polyhedron and no dimension")
     if stage != "after":
         raise LineError(line, f"the file ends without the word `{'begin' if stage == 'before' else 'end'}`")
     return contents
+
+
+def _check_output(contents: _Contents, text: str, found: int) -> None:
+    """What lrs has printed may be a part of the answer, and what cdd has printed may be rounded."""
+    if contents.claimed is None and (cut := _CUT_SHORT.search(text)):
+        raise LineError(
+            text.count("\n", 0, cut.start()) + 1,
+            f"with {excerpt(cut[0].strip())}, lrs has not printed the whole polyhedron; run it without that option",
+        )
+    if contents.claimed is None and (totals := re.search(r"(?m)^\*Totals:.*", text)):
+        total = sum(map(int, re.findall(r" (?:vertices|rays|facets)=([0-9]{1,18})", totals[0])))
+        if found < total:
+            raise InputError(f"lrs counts {total:,} rows in its totals, but the file has {found:,}")
+    is_rounded = re.search(r"\s[0-9]+ real\s", text) and re.search(r"[0-9]\.[0-9]{9}E[-+]", text)
+    if is_rounded:
+        note(
+            "cdd has rounded these numbers to ten digits, and they are read as they stand; its GMP programs are exact."
+        )
 
 
 def _read_size(contents: _Contents, size: list[str]) -> None:
@@ -122,18 +190,8 @@ def _directive(directives: Directives, name: str, words: list[str], space: Space
     return replace(directives, objective=objective, sense="maximize" if name == "maximize" else "minimize")
 
 
-def from_generators(cone: Cone) -> Descriptions:
-    if (cone.rows[:, 0] < 0).any():
-        raise InputError("a row of a V-representation must start with 1 (a point) or 0 (a ray)")
-    if cone.linear[:, 0].any():  # a point with a free multiplier
-        return Descriptions(System.from_cone(dual(cone)), None)
-    if len(cone.rows) + len(cone.linear) and not cone.rows[:, 0].any():
-        cone = Cone(stack(unit_row(cone.width), cone.rows), cone.linear)
-    return Descriptions(None, cone)
-
-
 def read(text: str, default_kind: Literal["h", "v"]) -> Polyhedron:
-    contents = _scan(text)
+    contents = _scan(text := _last_attempt(text))
     width, entries = contents.width, contents.entries
     with at_line(contents.size_line):
         space = claimed_space(width - 1, text)
@@ -142,6 +200,9 @@ def read(text: str, default_kind: Literal["h", "v"]) -> Polyhedron:
             claimed = "rows" if contents.claimed is None else f"{contents.claimed} rows"
             more = f" and {spare} more numbers" if spare else ""
             raise InputError(f"this line announces {claimed} of {width} numbers, but {found} rows{more} follow")
+        _check_output(contents, text, found)
+    if not found and _INFEASIBLE.search(text):
+        return Polyhedron.from_points(variables=list(space.variables))
     rows = [coprime(entries[i : i + width]) for i in range(0, len(entries), width)]
     names = {name for _, name, _ in contents.options}
     kind = contents.kind or ("v" if "hull" in names else default_kind)

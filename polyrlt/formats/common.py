@@ -11,13 +11,19 @@ from polyrlt.algebra.numbers import Rational, rational
 from polyrlt.algebra.parse import as_names, plain
 from polyrlt.algebra.polynomial import Variable
 from polyrlt.base.errors import InputError, LimitError, excerpt
+from polyrlt.base.files import at_line
 from polyrlt.base.pace import paced, spend
 from polyrlt.base.progress import Task
-from polyrlt.engines.matrices import Matrix
+from polyrlt.engines.cones import Cone, dual
+from polyrlt.engines.matrices import Matrix, stack
+from polyrlt.engines.sparse import System
+from polyrlt.polyhedra.descriptions import Descriptions, unit_row
+from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.polyhedra.space import Space
 
 MAX_DIMENSION = 10_000  # of a polyhedron file, whose rows are dense
 _NAMES = re.compile(r"^\*? ?polyrlt variables: (\[.*\])[ \t]*$", re.MULTILINE)
+Lines = list[tuple[int, str]]  # with their numbers
 
 
 def numbered_lines(text: str, comment: str = "") -> Iterator[tuple[int, str]]:
@@ -44,12 +50,12 @@ def count(word: str, what: str) -> int:
     return int(word)
 
 
-def claimed_space(dimension: int, text: str) -> Space:
-    """The space of a polyhedron file: x1, x2, ..., unless a note by `names_note` names its variables."""
+def claimed_space(dimension: int, text: str, named: Space | None = None) -> Space:
+    """The space of a polyhedron file: `named` or x1, x2, ..., unless a note by `names_note` names its variables."""
     if dimension > MAX_DIMENSION:
         raise LimitError(f"the dimension {dimension:,} is beyond the limit of {MAX_DIMENSION:,}")
     if not (note := _NAMES.search(text)):
-        return Space.unnamed(dimension)
+        return named or Space.unnamed(dimension)
     try:
         names = as_names([Variable(name) for name in json.loads(note[1])])
     except (json.JSONDecodeError, RecursionError):
@@ -57,6 +63,40 @@ def claimed_space(dimension: int, text: str) -> Space:
     if len(names) != dimension:
         raise InputError(f"the note `polyrlt variables` does not list {dimension} names")
     return Space(names)
+
+
+def named_space(lines: Lines, dimension: int | None) -> Space:
+    """The space of a section that lists names."""
+    with at_line(lines[0][0]):
+        names = [word for _, content in lines for word in content.split()]
+        for name in (name for name in names if re.fullmatch(r"[-+]?[0-9./]+|[<>=]+", name)):
+            raise InputError(f"{excerpt(name)} cannot be a name; is the heading of a section missing or mistyped?")
+        if dimension not in (None, len(names)):
+            raise InputError(f"DIM is {dimension}, but there are {len(names)} names")
+        return claimed_space(len(names), "", Space(as_names(list(map(Variable, names)))))
+
+
+def check_title(text: str) -> None:
+    """Text before the first section is skipped, unless it is a row."""
+    if re.search(r"[<>]=|=[<>=]", text) or re.fullmatch(r"[-+./\s]*[0-9][-+0-9./\s]*", text):
+        raise InputError(f"{excerpt(text.strip())} stands outside any section")
+
+
+def from_generators(cone: Cone) -> Descriptions:
+    if (cone.rows[:, 0] < 0).any():
+        raise InputError("a row of a V-representation must start with 1 (a point) or 0 (a ray)")
+    if cone.linear[:, 0].any():  # a point with a free multiplier
+        return Descriptions(System.from_cone(dual(cone)), None)
+    if len(cone.rows) + len(cone.linear) and not cone.rows[:, 0].any():
+        cone = Cone(stack(unit_row(cone.width), cone.rows), cone.linear)
+    return Descriptions(None, cone)
+
+
+def agreed(by_points: Polyhedron, by_rows: Polyhedron, has_inequalities: bool) -> Polyhedron:
+    """Of a file with both descriptions. Equations alone need only hold at the points."""
+    if not (answer := by_points.equals(by_rows) if has_inequalities else by_rows.contains(by_points)):
+        raise InputError(f"the file's points and its constraints describe different sets, as {answer.witness} shows")
+    return by_points
 
 
 def names_note(space: Space, prefix: str) -> list[str]:

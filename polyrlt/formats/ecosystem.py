@@ -16,8 +16,7 @@ from polyrlt.engines import cddlib
 from polyrlt.engines.cones import Cone
 from polyrlt.engines.matrices import Matrix, matrix, stack
 from polyrlt.engines.sparse import System
-from polyrlt.formats.cdd import from_generators
-from polyrlt.formats.common import affine
+from polyrlt.formats.common import affine, from_generators
 from polyrlt.models.domain import Domain, Ends
 from polyrlt.models.model import Model, formulation_of, model_like
 from polyrlt.polyhedra.descriptions import Descriptions, unit_row

@@ -6,24 +6,36 @@ import re
 
 from polyrlt.algebra.numbers import Rational
 from polyrlt.algebra.parse import as_constraint
+from polyrlt.algebra.polynomial import Constraint, Variable
 from polyrlt.base.errors import InputError, excerpt, unknown
 from polyrlt.base.files import LineError, at_line
 from polyrlt.engines.matrices import stack
-from polyrlt.formats.common import affine, aligned, claimed_space, count, names_note, number, numbered_lines
+from polyrlt.formats.common import (
+    Lines,
+    affine,
+    aligned,
+    check_title,
+    claimed_space,
+    count,
+    named_space,
+    names_note,
+    number,
+    numbered_lines,
+)
 from polyrlt.polyhedra.core import Directives
 from polyrlt.polyhedra.descriptions import Descriptions
 from polyrlt.polyhedra.polyhedron import Polyhedron, core_of, polyhedron_of
 from polyrlt.polyhedra.space import Space
 
 _VECTORS = ("VALID", "LOWER_BOUNDS", "UPPER_BOUNDS", "ELIMINATION_ORDER")
-_SECTIONS = (*_VECTORS, "INEQUALITIES_SECTION", "CONV_SECTION", "CONE_SECTION", "COMMENT")
+SECTIONS = (*_VECTORS, "INEQUALITIES_SECTION", "CONV_SECTION", "CONE_SECTION", "INDEX", "COMMENT")
 _ROW_NUMBER = re.compile(r"^\s*\(\s*[0-9]+\s*\)")
-Lines = list[tuple[int, str]]
 
 
 def _sections(text: str) -> tuple[Space, dict[str, Lines]]:
     space, sections, current, line = None, {}, None, 1  # type: ignore[var-annotated]
-    for line, content in numbered_lines(text):
+    lines = iter(list(numbered_lines(text)))
+    for line, content in lines:
         head, *rest = content.split(None, 1)
         with at_line(line):
             if size := re.fullmatch(r"\s*DIM\s*=\s*(\S*)", content, re.IGNORECASE):
@@ -31,16 +43,20 @@ def _sections(text: str) -> tuple[Space, dict[str, Lines]]:
                     raise InputError("DIM is given twice")
                 space, current = claimed_space(count(size[1], "DIM"), text), None
             elif head.upper() == "END" and space is not None:
+                for later, heading in (pair for pair in lines if pair[1].strip() in SECTIONS):
+                    raise LineError(later, f"{heading.strip()} comes after END, where PORTA stops reading")
                 return space, sections
-            elif head.upper() in _SECTIONS:
+            elif head.upper() in SECTIONS:
                 current = head.upper()
                 sections.setdefault(current, []).extend((line, part) for part in rest)
             elif re.fullmatch("[A-Z_]{5,}", content.strip()) and space is not None and current != "COMMENT":
-                raise unknown("section", head, _SECTIONS)
+                raise unknown("section", head, SECTIONS)
             elif current is not None:
                 sections[current].append((line, _ROW_NUMBER.sub("", content)))
             elif space is not None:
                 raise InputError(f"{excerpt(content.strip())} stands outside any section")
+            else:
+                check_title(content)
     raise LineError(line, "the file ends without " + ("the line `DIM = n`" if space is None else "the word END"))
 
 
@@ -54,19 +70,32 @@ def _vector(lines: Lines, length: int) -> tuple[Rational, ...]:
     return tuple(entries)
 
 
+def _constraint(text: str, plain: Space, index: Space | None) -> Constraint:
+    """In the names of the INDEX, if there is one; x1, x2, ... go by their places unless they are among those."""
+    if index and (set(index.variables) & set(plain.variables) or not re.search(r"(?i)(?<![a-z_])x\s*[0-9]", text)):
+        constraint = as_constraint(text, index.columns)
+    else:
+        constraint = as_constraint(re.sub(r"x\s+", "x", text.lower()), plain.columns)
+        if index:
+            constraint = constraint.substitute(dict(zip(plain.variables, map(Variable, index.variables))))
+    (index or plain).sparse_row(constraint.body)  # refuses a nonlinear one
+    return constraint
+
+
 def read(text: str) -> Polyhedron:
     space, sections = _sections(text)
-    n = space.width - 1
+    n, plain = space.width - 1, Space.unnamed(space.width - 1)
+    index = named_space(sections["INDEX"], n) if sections.get("INDEX") else None
+    space = index or space
     vectors = {name: _vector(sections[name], n) for name in _VECTORS if sections.get(name)}
     if "INEQUALITIES_SECTION" in sections:
         if "CONV_SECTION" in sections or "CONE_SECTION" in sections:
             raise InputError("the file has both inequalities and points")
-        plain, constraints = Space.unnamed(n), []
+        constraints = []
         for line, content in sections["INEQUALITIES_SECTION"]:
             with at_line(line):
-                constraints.append(as_constraint(re.sub(r"x\s+", "x", content.lower()), plain.columns))
-                plain.sparse_row(constraints[-1].body)
-        polyhedron = polyhedron_of(space, Descriptions(plain.system(constraints), None))
+                constraints.append(_constraint(content, plain, index))
+        polyhedron = polyhedron_of(space, Descriptions((index or plain).system(constraints), None))
     elif "CONV_SECTION" in sections or "CONE_SECTION" in sections:
         points, rays = ([_vector([row], n) for row in sections.get(s, [])] for s in ("CONV_SECTION", "CONE_SECTION"))
         polyhedron = Polyhedron.from_points(points, rays, variables=list(space.variables))
