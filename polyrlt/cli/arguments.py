@@ -17,6 +17,7 @@ from polyrlt.cli.output import Output
 from polyrlt.facets.closures import TITLES
 from polyrlt.optimize import descent
 from polyrlt.optimize.branching import RULES
+from polyrlt.polyhedra.core import OWN_GROUP
 from polyrlt.polyhedra.projection import METHODS
 from polyrlt.polyhedra.rewriting import SIGNS
 from polyrlt.rlt.choices import linearization
@@ -65,7 +66,11 @@ OPTIONS: dict[str, Option] = {
     "--classes": {"action": "store_true", "help": "group the facets by symmetry"},
     "--some": {"type": int, "metavar": "N", "help": "stop at N classes of a model's facets, and list no points"},
     "--vertex-classes": {"action": "store_true", "help": "group the vertices and rays by symmetry"},
-    "--group": {"choices": ["affine", "coordinates", "none"], "default": "affine", "help": "which symmetries"},
+    "--group": {
+        "choices": ["affine", "coordinates", "none", "file"],
+        "default": OWN_GROUP,
+        "help": "which symmetries; by default a PANDA file's maps, or else all affine ones",
+    },
     "--eliminate": {"metavar": "s,x5", "help": "write the facets without these variables, by means of the equations"},
     "--nonnegative": {"action": "store_true", "help": "write the facets as a.x <= b with a >= 0"},
     "--sense": {"choices": list(SIGNS), "help": "of the form that --nonnegative gives"},
@@ -73,7 +78,7 @@ OPTIONS: dict[str, Option] = {
     "--checkpoint": {"metavar": "FILE", "help": "keep the progress of a search for classes here, and resume from it"},
     "--scheduler": {"metavar": "ADDRESS", "help": "search for classes on this Dask cluster"},
     "--certificate": {"metavar": "FILE", "help": "save a proof that `polyrlt verify` checks"},
-    "--format": {"metavar": "KIND", "help": "the input's format, if its suffix does not tell"},
+    "--format": {"metavar": "KIND", "help": "the input's format, if its content and suffix do not tell"},
     "--json": {"action": "store_true", "help": "print one JSON object"},
     "--engine": {"choices": ENGINES, "help": "what enumerates vertices and facets"},
     "--threads": {"type": int, "metavar": "N", "help": "how many cores to use"},

@@ -18,6 +18,7 @@ from polyrlt.polyhedra.rewriting import Rewriting
 from polyrlt.polyhedra.space import Space
 from polyrlt.symmetry.classes import Classes, FacetClass, exception_of, without_forms
 from polyrlt.symmetry.forms import FacetForm, plain_parameters
+from polyrlt.symmetry.group import group_notes
 from polyrlt.symmetry.vertices import VertexClasses
 
 Json = int | float | str | Sequence["Json"] | Mapping[str, "Json"] | None
@@ -53,11 +54,11 @@ def plain_data(value: object) -> Json:
         head = {
             key: getattr(value, key) for key in ("variables", "dimension", "group_order", "facet_count", "complete")
         }
-        return plain_data(head | {"classes": classes})
+        return plain_data(head | {"classes": classes} | _group_data(value))
     if isinstance(value, VertexClasses):
         keys = ("variables", "dimension", "group_order", "vertex_count", "ray_count", "lines", "complete")
         classes = [{"ray" if item.is_ray else "vertex": item.point, "size": item.size} for item in paced(value)]
-        return plain_data({key: getattr(value, key) for key in keys} | {"classes": classes})
+        return plain_data({key: getattr(value, key) for key in keys} | {"classes": classes} | _group_data(value))
     if isinstance(value, Generators):
         return [[str(Fraction(c, t) if t > 1 else c) for c in row] for t, *row in _rows(value.matrix)]
     if isinstance(value, Point | Listing | list | tuple):
@@ -65,6 +66,10 @@ def plain_data(value: object) -> Json:
     if isinstance(value, dict):
         return {key: plain_data(item) for key, item in value.items()}
     return value if value is None or isinstance(value, int | float) else str(value)
+
+
+def _group_data(classes: Classes | VertexClasses) -> dict[str, list[str]]:
+    return {"notes": notes} if (notes := group_notes(classes.symmetry)) else {}
 
 
 def _class_data(item: FacetClass, space: Space) -> dict[str, object]:

@@ -59,6 +59,7 @@ class PolyhedronData(TypedDict):
     sense: Sense
     objective: PolynomialData | None
     box: list[list[NumberData] | None]
+    maps: NotRequired[list[dict[str, PolynomialData]]]  # in version 2
     rows: NotRequired[SystemData]
     generators: NotRequired[ConeData]
     outer: NotRequired[ConeData]
@@ -182,6 +183,8 @@ def polyhedron_data(P: Polyhedron, text: bool) -> PolyhedronData:
         "objective": None if directives.objective is None else records.polynomial_data(directives.objective, text),
         "box": [None if ends is None else [records.number_data(end, text) for end in ends] for ends in directives.box],
     }
+    if directives.maps:
+        saved["maps"] = [{name: records.polynomial_data(g[name], text) for name in g} for g in directives.maps]
     if data.system is not None:
         saved["rows"] = system_data(data.system, text)
     if data.generators is not None:
@@ -206,8 +209,9 @@ def polyhedron_from(saved: PolyhedronData) -> Polyhedron:
     P = polyhedron_of(space, data)
     objective = None if saved["objective"] is None else records.polynomial_from(saved["objective"])
     lower, upper = (None if ends is None else tuple(map(rational, ends)) for ends in saved["box"])
+    maps = tuple({name: records.polynomial_from(g[name]) for name in g} for g in saved.get("maps", ()))
     core_of(P).directives = Directives(
-        None if saved["keep"] is None else tuple(saved["keep"]), objective, saved["sense"], (lower, upper)
+        None if saved["keep"] is None else tuple(saved["keep"]), objective, saved["sense"], (lower, upper), maps
     )
     return P
 

@@ -215,7 +215,7 @@ def save_symmetry(symmetry: Symmetry) -> Fields:
 def action(polyhedron: Polyhedron, kind: GroupKind, group: Automorphisms, facets: Matrix | None = None) -> Action:
     """That of a group which is known already."""
     rows = vertex_rows(core_of(polyhedron).data) if facets is None else facets
-    return Action(polyhedron, kind, rows, facets is not None, group)
+    return Action(polyhedron, "given" if kind == "file" else kind, rows, facets is not None, group)
 
 
 def load_symmetry(

@@ -19,7 +19,12 @@ from polyrlt.symmetry.classes import Classes
 from polyrlt.symmetry.vertices import VertexClasses
 
 Saved = Model | Polyhedron | Relaxation | Classes | VertexClasses | certificate.Certificate | Theorem
-VERSIONS = {"polyrlt-model": (1, 2), "polyrlt-relaxation": (1, 2), "polyrlt-classes": (1, 2, 3)}  # the others have 1
+VERSIONS = {  # the others have 1
+    "polyrlt-model": (1, 2),
+    "polyrlt-polyhedron": (1, 2),
+    "polyrlt-relaxation": (1, 2),
+    "polyrlt-classes": (1, 2, 3),
+}
 LOADERS: dict[str, Callable[..., Saved]] = {
     "polyrlt-model": lambda saved: contents.with_symbols(
         model_of(contents.model_from(saved), saved["name"]), saved.get("data")
@@ -55,7 +60,7 @@ def write(subject: object) -> str:
         raise InputError(
             f"JSON holds a model, a polyhedron, a relaxation, classes, a proof or a certificate, not {excerpt(subject)}"
         )
-    version = 2 if "declared" in content or "data" in content or kind == "classes" else 1
+    version = 2 if {"declared", "data", "maps"} & content.keys() or kind == "classes" else 1
     if isinstance(subject, Classes) and any(item.vertices is None for item in subject):
         version = 3
     return (

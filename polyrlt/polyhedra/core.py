@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple, cast
 
 import numpy as np
 
@@ -27,6 +27,13 @@ Ends = tuple[Rational, ...] | None
 Members = Iterable[tuple[Mapping[str, object], Constraint]]  # of a family, each after its parameters
 
 
+class _Unnamed(str):
+    """A default that can be told from the same word, given."""
+
+
+OWN_GROUP = cast(Literal["affine"], _Unnamed("affine"))  # stands for the file's maps where there are some
+
+
 @dataclass(frozen=True)
 class Directives:
     """What a file asks for beside the set itself."""
@@ -35,6 +42,7 @@ class Directives:
     objective: Polynomial | None = None
     sense: Sense = "minimize"
     box: tuple[Ends, Ends] = (None, None)  # PORTA's bounds for `vint`
+    maps: tuple[Mapping[str, Polynomial], ...] = ()  # PANDA's generators of the group
 
 
 class Leaders(NamedTuple):

@@ -46,7 +46,8 @@ def integer_hull(polyhedron: Polyhedron, variables: Variables | None) -> Polyhed
         if not (points[:, [core.space.columns[name] for name in names]] % points[:, :1]).any():
             return polyhedron  # some multiple of each ray is integral too
     hull = from_polyhedron(polyhedron, binary=(), integer=names).hull(engine=core.data.engine)
-    core_of(hull).directives, core_of(hull).owner = core.directives, core.owner
+    core_of(hull).directives = replace(core.directives, maps=())  # they need not keep the integer points
+    core_of(hull).owner = core.owner
     return hull
 
 

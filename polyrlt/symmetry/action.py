@@ -21,13 +21,14 @@ from polyrlt.engines.linear import echelon, kernel, modulo, pivot_columns, scale
 from polyrlt.engines.matrices import Matrix, lexicographic, magnitude, matrix, narrow, primitive, product, stack, vector
 from polyrlt.polyhedra.descriptions import Descriptions
 from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
+from polyrlt.polyhedra.space import Space
 from polyrlt.symmetry.discovery import Automorphisms, LinearTest, coordinate_automorphisms, linear_automorphisms
 from polyrlt.symmetry.of_facets import ScaledFacets, coordinate_symmetries, has_few_vertices, on_lattice, shrunk
 from polyrlt.symmetry.orbits import Polytope
 from polyrlt.symmetry.permutations import inverse
 from polyrlt.symmetry.vectors import Alike, Opposite, Vectors, keys
 
-GroupName = Literal["affine", "coordinates", "none"]
+GroupName = Literal["affine", "coordinates", "none", "file"]
 GroupKind = GroupName | Literal["given"]
 KINDS = get_args(GroupName)
 Map = Mapping[str, Expression] | Mapping[Variable, Expression] | Mapping[str | Variable, Expression]
@@ -42,6 +43,14 @@ class Substitution(dict[str, Polynomial], Typeset):
 
     def __repr__(self) -> str:
         return ", ".join(f"{name} -> {image}" for name, image in self.items()) or "the identity"
+
+    def as_matrix(self, space: Space) -> Matrix:
+        """Row j is the image of coordinate j, after that of the constant 1; all times one whole number."""
+        images = [Polynomial.of(1), *(self.get(name, Variable(name)) for name in space.variables)]
+        for image in images:
+            space.sparse_row(image)  # refuses a nonlinear one
+        whole = coprime(image.terms.get(monomial, 0) for image in images for monomial in space.monomials)
+        return matrix([whole], len(whole)).reshape(space.width, space.width)
 
     def latex(self) -> str:
         maps = [rf"{latex_name(name)} \mapsto {image.latex()}" for name, image in self.items()]
@@ -172,11 +181,7 @@ def _permutation(plain: Action, generator: object) -> Matrix:
         raise InputError(f"a generator is a mapping such as {{x[1]: x[2], x[2]: x[1]}}, not {excerpt(generator)}")
     space, rows, own = plain.space, plain.rows, plain.alike
     given = Substitution(zip(as_names(list(generator), space.columns), map(space.read_polynomial, generator.values())))
-    images = [Polynomial.of(1), *(given.get(name, Variable(name)) for name in space.variables)]
-    for image in images:
-        space.sparse_row(image)  # refuses a nonlinear one
-    whole = coprime(image.terms.get(monomial, 0) for image in images for monomial in space.monomials)
-    linear = matrix([whole], len(whole)).reshape(space.width, space.width)
+    linear = given.as_matrix(space)
     linear, shown = (linear, space.constraint) if plain.on_facets else (linear.T, space.point)
     targets = []
     for source, key in zip(primitive(rows), keys(own.normal(product(rows, linear)))):

@@ -21,7 +21,7 @@ from polyrlt.polyhedra.polyhedron import core_of
 from polyrlt.polyhedra.rewriting import Rewriting, Side
 from polyrlt.polyhedra.sums import in_sums
 from polyrlt.symmetry.forms import FacetForm, parameter_text
-from polyrlt.symmetry.group import Symmetry
+from polyrlt.symmetry.group import Symmetry, group_notes
 
 SHOWN_FORMS = 5  # beneath one class
 COLUMNS = ("class", "size", "vertices", "family", "covered", "facet", "parameters", "remark")
@@ -239,6 +239,7 @@ class Classes(Drawable, Tabular, Sequence[FacetClass]):
         notes = ["Beneath a class are facets of it that look different, and how many look so."] * any(below)
         if any(row.get("size", 0) is None for row in everything):
             notes.append("Where no number is given the class was sampled, and may have further forms.")
+        notes += group_notes(self.symmetry)
         title = (
             f"{counted(self.facet_count, 'facet')} in {counted(len(self), 'class', 'classes')} "
             f"under a group of order {self.group_order:,} (dimension {self.dimension})"

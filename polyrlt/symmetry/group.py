@@ -13,9 +13,10 @@ from polyrlt.base.errors import InputError
 from polyrlt.base.pace import timed
 from polyrlt.base.progress import Task
 from polyrlt.engines.matrices import Matrix, primitive, stack
+from polyrlt.polyhedra.core import OWN_GROUP
 from polyrlt.polyhedra.lists import Facets, Generators
 from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
-from polyrlt.symmetry.action import Action, GroupName, Maps, Substitution, found_action
+from polyrlt.symmetry.action import Action, GroupKind, GroupName, Maps, Substitution, found_action
 from polyrlt.symmetry.permutations import inverse
 from polyrlt.symmetry.vectors import Vectors
 
@@ -27,7 +28,7 @@ class Symmetry(Typeset):
     `group` is "affine" for all of them, "coordinates" for the permutations of variables, "none", or a list
     of generators, each like {x[1]: 1 - x[1]}. Where there are rays, a map must permute their shortest
     integer vectors too, or if rows give too many rays to list, the facets' shortest integer normals.
-    Lines are factored out.
+    Lines are factored out. "file" means the maps of a PANDA file, which are used unless a group is named.
 
     >>> square = Polyhedron(["0 <= x <= 1", "0 <= y <= 1"])
     >>> square.symmetry().order, square.symmetry("coordinates").order
@@ -36,9 +37,9 @@ class Symmetry(Typeset):
     x -> 1 - x
     """
 
-    def __init__(self, polyhedron: Polyhedron, group: GroupName | Maps = "affine") -> None:
-        self._action = found_action(polyhedron, group)
-        self.polyhedron, self.kind = polyhedron, self._action.kind
+    def __init__(self, polyhedron: Polyhedron, group: GroupName | Maps = OWN_GROUP) -> None:
+        self._action, self.kind = _found(polyhedron, group, None)
+        self.polyhedron = polyhedron
 
     @property
     def order(self) -> int:
@@ -113,9 +114,8 @@ class Symmetry(Typeset):
         return action.facets, action.facets.normal(row)[0]
 
     def _headline(self) -> str:
-        kind = {"affine": "Affine symmetry", "coordinates": "Coordinate permutation", "none": "Trivial"}.get(
-            self.kind, "Given"
-        )
+        kinds = {"affine": "Affine symmetry", "coordinates": "Coordinate permutation", "none": "Trivial"}
+        kind = (kinds | {"file": "The file's"}).get(self.kind, "Given")
         generators = counted(len(self._action.polytope.automorphisms.generators), "generator")
         return f"{kind} group of order {self.order:,} with {generators}"
 
@@ -134,6 +134,25 @@ def action_of(symmetry: Symmetry) -> Action:
     return symmetry._action  # noqa: SLF001
 
 
+def group_notes(symmetry: Symmetry | None) -> list[str]:
+    """For a table of classes, under a group that the call may not have named."""
+    own = "The group is that of the file's maps; the group affine may have more symmetries."
+    return [own] * (symmetry is not None and symmetry.kind == "file")
+
+
+def _found(polyhedron: Polyhedron, group: GroupName | Maps, on_facets: bool | None) -> tuple[Action, GroupKind]:
+    maps = core_of(polyhedron).directives.maps
+    if not (isinstance(group, str) and (group == "file" or (maps and group is OWN_GROUP))):
+        action = found_action(polyhedron, "affine" if group is OWN_GROUP else group, on_facets)
+        return action, action.kind
+    if not maps:
+        raise InputError("the group 'file' needs a polyhedron from a PANDA file with maps")
+    try:
+        return found_action(polyhedron, maps, on_facets), "file"
+    except InputError as error:
+        raise InputError(f"the file's map {error}. Correct it, or name the group affine") from None
+
+
 def symmetry(polyhedron: Polyhedron, group: Group, on_facets: bool | None = None) -> Symmetry:
     """`on_facets` asks, of a polyhedron that is given by rows, which description the group is to permute."""
     if isinstance(group, Symmetry):
@@ -144,6 +163,6 @@ def symmetry(polyhedron: Polyhedron, group: Group, on_facets: bool | None = None
         else:
             group = list(group.generators) if group.kind == "given" else group.kind
     found = object.__new__(Symmetry)
-    action = found_action(polyhedron, group, on_facets)
-    vars(found).update(_action=action, polyhedron=polyhedron, kind=action.kind)
+    action, kind = _found(polyhedron, group, on_facets)
+    vars(found).update(_action=action, polyhedron=polyhedron, kind=kind)
     return found

@@ -20,7 +20,7 @@ from polyrlt.polyhedra.lists import Generators
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.symmetry.action import Action
 from polyrlt.symmetry.enumeration import Enumeration, Plan, own_orbits
-from polyrlt.symmetry.group import Group, Symmetry, action_of, symmetry
+from polyrlt.symmetry.group import Group, Symmetry, action_of, group_notes, symmetry
 from polyrlt.symmetry.of_facets import FEW_VERTICES
 from polyrlt.symmetry.representatives import Chooser, Orbits, by_simplicity
 
@@ -111,6 +111,7 @@ class VertexClasses(Tabular, Sequence[VertexClass]):
             for k, item in enumerate(paced(self.items), 1)
         ]
         notes: list[Prose] = [["Each is modulo the line along ", line] for line in self.lines]
+        notes += group_notes(self.symmetry)
         columns = ["class", "size", *["kind"] * bool(rays), "point"]
         return Table(columns, rows, title if self.complete else f"INCOMPLETE: at least {title}", notes)
 
