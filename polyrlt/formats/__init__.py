@@ -1,4 +1,4 @@
-"""Reading and writing files. The format goes by the file's suffix, or is named."""
+"""Reading and writing files. A format is named, or goes by the content and the suffix."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import Any, Literal, overload
 
 from polyrlt.algebra.listing import Listing
 from polyrlt.algebra.table import Table, Tabular
-from polyrlt.base.errors import InputError, excerpt, unknown
+from polyrlt.base.errors import InputError, excerpt, note, unknown
 from polyrlt.base.files import FilePath, in_file, read_text, write_text
 from polyrlt.base.progress import Task
 from polyrlt.certificates.certificate import Certificate
@@ -22,12 +22,17 @@ from polyrlt.formats import (
     lp_writer,
     mps,
     mps_writer,
+    normaliz,
+    panda,
+    panda_writer,
     points,
+    polymake,
     porta,
     quadratic_instances,
     saved,
     tex,
 )
+from polyrlt.formats.recognition import recognised
 from polyrlt.models.formulation import Formulation
 from polyrlt.models.model import Model, model_of
 from polyrlt.polyhedra.polyhedron import Polyhedron
@@ -35,10 +40,11 @@ from polyrlt.problems import Colouring, QuadraticAssignment, Satisfiability
 from polyrlt.rlt.conversions import as_formulation, as_polyhedron
 from polyrlt.rlt.relaxation import Relaxation
 from polyrlt.symmetry.classes import Classes
+from polyrlt.symmetry.group import Symmetry
 from polyrlt.symmetry.vertices import VertexClasses
 
 Contents = Model | Polyhedron | Relaxation | Classes | VertexClasses | Certificate | Theorem  # what a file may hold
-Writable = Contents | Proof | Table | Tabular | Listing[Any]
+Writable = Contents | Symmetry | Proof | Table | Tabular | Listing[Any]
 
 READERS: dict[str, Callable[[str], Contents | Formulation]] = {
     "lp": partial(lp_reader.read, polynomial=False),
@@ -50,10 +56,12 @@ READERS: dict[str, Callable[[str], Contents | Formulation]] = {
     "poi": porta.read,
     "csv": points.read,
     "tsv": points.read,
-    "txt": lambda text: (
-        quadratic_instances.read_qaplib(text) if quadratic_instances.looks_like_qaplib(text) else points.read(text)
-    ),
-    "dat": lambda text: READERS["txt"](text),
+    "panda": panda.read,
+    "normaliz": normaliz.read,
+    "polymake": polymake.read,
+    "poly": polymake.read,
+    "txt": lambda text: _read(text, "txt"),
+    "dat": lambda text: _read(text, "dat"),
     "points": points.read,
     "qaplib": quadratic_instances.read_qaplib,
     "boxqp": quadratic_instances.read_boxqp,
@@ -70,6 +78,7 @@ WRITERS: dict[str, Callable[[Any], str]] = {
     "ext": lambda subject: cdd.write(as_polyhedron(subject), "v"),
     "ieq": lambda subject: porta.write_inequalities(as_polyhedron(subject)),
     "poi": lambda subject: porta.write_points(as_polyhedron(subject)),
+    "panda": panda_writer.write,
     "csv": lambda subject: points.write(as_polyhedron(subject), ","),
     "json": saved.write,
     "tex": tex.write,
@@ -78,11 +87,29 @@ WRITERS: dict[str, Callable[[Any], str]] = {
 }
 
 
+def _suffix(path: FilePath) -> str:
+    return Path(str(path).lower().removesuffix(".gz")).suffix.lstrip(".")
+
+
 def format_of(path: FilePath, format: str | None, table: Collection[str]) -> str:
-    name = (format or Path(str(path).lower().removesuffix(".gz")).suffix).lower().lstrip(".")
+    name = (format or _suffix(path)).lower().lstrip(".")
     if name not in table:
         raise (unknown("format", name, table) if name else InputError(f"name the format: one of {', '.join(table)}"))
     return name
+
+
+def _read(text: str, suffix: str) -> Contents | Formulation:
+    if (kind := recognised(text, suffix, suffix in READERS)) != "lp or pip":
+        return READERS[kind](text)
+    try:
+        return READERS["lp"](text)
+    except InputError as error:
+        try:
+            found = READERS["pip"](text)
+        except InputError:
+            raise error from None
+    note("The file is read as .pip, in which variables side by side are multiplied.")
+    return found
 
 
 def _checked(path: object) -> None:
@@ -94,6 +121,8 @@ def _checked(path: object) -> None:
 def read(path: FilePath, format: Literal["lp", "pip", "mps", "boxqp", "in"]) -> Model: ...
 @overload
 def read(path: FilePath, format: Literal["ine", "ext", "ieq", "poi", "csv", "tsv", "points"]) -> Polyhedron: ...
+@overload
+def read(path: FilePath, format: Literal["panda", "normaliz", "polymake", "poly"]) -> Polyhedron: ...
 @overload
 def read(path: FilePath, format: Literal["qaplib"]) -> QuadraticAssignment: ...
 @overload
@@ -107,13 +136,13 @@ def read(path: FilePath, format: str | None = None) -> Contents: ...
 def read(path: FilePath, format: str | None = None) -> Contents:
     """The model or polyhedron in a file, which may be gzipped; from JSON, whatever `write` saved.
 
-    format: such as "lp" or "ine"; by default the suffix. docs/formats.md lists them. Naming it also tells a type
-        checker what comes back.
+    format: such as "lp" or "ine"; by default the content tells, or else the suffix. docs/formats.md lists them.
+        Naming it also tells a type checker what comes back.
     """
     _checked(path)
     with in_file(path), Task("reading"):
         text = read_text(path)
-        found = READERS[format_of(path, format, READERS)](text)
+        found = READERS[format_of(path, format, READERS)](text) if format else _read(text, _suffix(path))
     return model_of(found) if isinstance(found, Formulation) else found
 
 
@@ -121,6 +150,7 @@ def write(subject: Writable, path: FilePath, format: str | None = None) -> None:
     """Save a model, relaxation or polyhedron; as JSON, also classes and certificates; as LaTeX, tables and lists.
 
     What `prove` has proved saves as a certificate in JSON, and as a LaTeX document.
+    A PANDA file holds the polyhedron's group too, or a `Symmetry` that is given; of classes, one row of each.
     The file is replaced in one step, or not at all.
 
     format: such as "lp" or "ine"; by default the suffix.

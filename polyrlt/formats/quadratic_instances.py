@@ -38,6 +38,13 @@ def looks_like_qaplib(text: str) -> bool:
     )
 
 
+def looks_like_boxqp(text: str) -> bool:
+    """n alone, then a longer line, and n + n^2 numbers in all."""
+    start = re.search(r"(?m)^[ \t]*[-+.]*[0-9]", text)
+    size = start and re.compile(r"[ \t]*([0-9]{1,9})[ \t]*\n\s*\S+[ \t]+\S").match(text, start.start())
+    return bool(size and len(text[size.start() :].split()) == 1 + (n := int(size[1])) + n * n)
+
+
 def read_qaplib(text: str) -> QuadraticAssignment:
     line, n, extra, entries = _numbers(text)
     entries = entries if len(extra) <= 1 else extra + entries

@@ -15,7 +15,7 @@ from polyrlt.cli import main
 from tests.examples import points
 
 SAMPLES = Path(__file__).parents[1] / "samples"
-TRIANGLES = [f"triangle.{kind}" for kind in ("ine", "ext", "ieq", "poi", "csv")]
+TRIANGLES = [f"triangle.{kind}" for kind in ("ine", "ext", "ieq", "poi", "csv", "panda", "poly", "normaliz")]
 ALL = [*TRIANGLES, "mixed.lp", "mixed.mps", "cubic.pip", "three.qaplib", "two.boxqp", "three.cnf", "pentagon.col"]
 
 
