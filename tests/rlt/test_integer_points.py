@@ -55,6 +55,14 @@ def test_many_points_are_not_listed():
     assert hull.vertices == [(0, 0), (10**6, 0), (0, 10**6)]
 
 
+@settings(max_examples=15)
+@given(ROWS, ROWS.map(lambda rows: rows[:1]), st.tuples(*[st.integers(10**3, 10**12)] * 3))
+def test_a_unimodular_map_moves_the_points_with_the_set(rows, equations, shears):
+    (a, b, c), P = shears, pr.Polyhedron.from_rows(rows, equations, "x, y, z") & [f"-2 <= {v} <= 2" for v in "xyz"]
+    slanted = P.image([[1, 0, 0], [a, 1, 0], [b, c, 1]])
+    assert slanted.integer_points() == [(x, a * x + y, b * x + c * y + z) for x, y, z in P.integer_points()]
+
+
 def test_given_by_points_and_mixed():
     P = pr.Polyhedron.from_points([(0, 0), ("3/2", 0), (0, "3/2")], variables="x, y")
     assert P.integer_hull().vertices == [(0, 0), (1, 0), (0, 1)]
