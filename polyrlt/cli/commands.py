@@ -37,16 +37,16 @@ from polyrlt.symmetry.classes import Classes, rewritten_classes
 def _contents(given: Namespace) -> Contents:
     format: str | None = given.format
     contents = read(given.file, format)
-    return integer_model(_convex_set(contents)) if getattr(given, "integer", False) else contents
+    return integer_model(convex_set(contents)) if getattr(given, "integer", False) else contents
 
 
-def _convex_set(contents: Contents) -> ConvexSet:
+def convex_set(contents: Contents) -> ConvexSet:
     if not isinstance(contents, Model | Polyhedron | Relaxation):
         raise InputError("this file holds a result, not a model or a polyhedron")
     return contents
 
 
-def _relaxed(given: Namespace, subject: ConvexSet, default_level: int | None = None) -> ConvexSet:
+def at_level(given: Namespace, subject: ConvexSet, default_level: int | None = None) -> ConvexSet:
     """A model is relaxed if there is a level. A polyhedron is its own relaxation."""
     level = getattr(given, "level", None)
     if isinstance(subject, Model) and getattr(given, "degree", None) is not None:
@@ -59,12 +59,12 @@ def _relaxed(given: Namespace, subject: ConvexSet, default_level: int | None = N
     return subject
 
 
-def subject_of(given: Namespace, default_level: int | None = None) -> ConvexSet:
-    return _relaxed(given, _convex_set(_contents(given)), default_level)
+def _subject(given: Namespace, default_level: int | None = None) -> ConvexSet:
+    return at_level(given, convex_set(_contents(given)), default_level)
 
 
 def _model(given: Namespace) -> Model:
-    subject = _convex_set(_contents(given))
+    subject = convex_set(_contents(given))
     return subject if isinstance(subject, Model) else model_of(as_formulation(subject))
 
 
@@ -116,7 +116,7 @@ def _vertex_classes(given: Namespace, polyhedron: Polyhedron) -> Output:
 
 def hull(given: Namespace) -> Output:
     """Facets and vertices of a polyhedron, or of the convex hull of a model's feasible set."""
-    if isinstance(polyhedron := hull_or_some_classes(given, subject_of(given)), Output):
+    if isinstance(polyhedron := hull_or_some_classes(given, _subject(given)), Output):
         return polyhedron
     if given.vertex_classes:
         return _vertex_classes(given, polyhedron)
@@ -146,7 +146,7 @@ def hull(given: Namespace) -> Output:
 
 def points(given: Namespace) -> Output:
     """List the integer points of a polyhedron, or a model's feasible points; continuous variables count as integers."""
-    found = integer_points(_convex_set(_contents(given)))
+    found = integer_points(convex_set(_contents(given)))
     head = f"{counted(len(found), 'point')} in ({', '.join(found.space.variables)})"
     data = {"variables": found.space.variables, "count": len(found)}
     if given.output:
@@ -161,7 +161,7 @@ def points(given: Namespace) -> Output:
 
 def project(given: Namespace) -> Output:
     """Project a model's RLT relaxation (level 1 by default), or a polyhedron, on some variables."""
-    subject = subject_of(given, default_level=1)
+    subject = _subject(given, default_level=1)
     if not isinstance(subject, Relaxation):
         subject = as_polyhedron(subject)
         keep = given.keep or core_of(subject).directives.keep
@@ -171,7 +171,7 @@ def project(given: Namespace) -> Output:
 
 def closure(given: Namespace) -> Output:
     """The lift-and-project, Lovász-Schrijver or Chvátal-Gomory closure. A polyhedron's variables count as integers."""
-    subject = _convex_set(_contents(given))
+    subject = convex_set(_contents(given))
     if isinstance(subject, Relaxation):
         raise InputError("this file holds a relaxation; give the model, or a polyhedron")
     model = subject if isinstance(subject, Model) else Model.from_polyhedron(subject, integer=True)
@@ -183,7 +183,7 @@ def check(given: Namespace) -> Output:
     """Tell whether an inequality is a facet, a lower face, an equation, never tight, or invalid."""
     if given.certificate and given.keep is not None:
         raise InputError("a certificate is about the whole set, not a shadow; leave out --keep or --certificate")
-    subject = subject_of(given)
+    subject = _subject(given)
     found = subject.check(given.inequality, keep=given.keep)
     variables = found.kept or Subject(subject).space.variables
     keys = ("verdict", "dimension", "face_dimension", "counterexample")
@@ -210,7 +210,7 @@ def rank(given: Namespace) -> Output:
 
 def separate(given: Namespace) -> Output:
     """Find a facet of the hull that cuts off a point."""
-    space, text = Subject(subject := subject_of(given)).space, given.point.strip()
+    space, text = Subject(subject := _subject(given)).space, given.point.strip()
     values = _fixings(text, space.columns) if "=" in text else text.strip("()[]").replace(",", " ").split()
     point = space.point(space.homogeneous(values))
     if (cut := subject.separate(point)) is None:
@@ -231,12 +231,12 @@ def verify(given: Namespace) -> Output:
 
 def bound(given: Namespace) -> Output:
     """Optimise the objective over an RLT relaxation (level 1 by default)."""
-    subject = _convex_set(_contents(given))
+    subject = convex_set(_contents(given))
     if isinstance(subject, Model) and not given.triangles and not given.sdp:
         subject = for_bound(
             subject, given.level, {"degree": given.degree, "factors": given.factors, "over": given.over}
         )
-    subject = _relaxed(given, subject, default_level=1)
+    subject = at_level(given, subject, default_level=1)
     if not isinstance(subject, Relaxation):
         if core_of(as_polyhedron(subject)).directives.objective is None:
             raise InputError("the file has no objective; `polyrlt convert` makes it an .lp file, where you can add one")
@@ -275,7 +275,7 @@ def _fixings(text: str | None, names: Collection[str]) -> dict[str, Rational]:
 
 def plot(given: Namespace) -> Output:
     """Draw a polyhedron, or a model's nested levels (up to --level) with its feasible points."""
-    contents = _convex_set(_contents(given))
+    contents = convex_set(_contents(given))
     subject: Drawable = contents
     at = _fixings(given.at, contents.variables)
     if isinstance(subject, Model) and (given.level is not None or given.over or given.factors != "bounds"):
@@ -294,7 +294,7 @@ def _target(given: Namespace) -> str:
 def convert(given: Namespace) -> Output:
     """Write a file in another format; with --level, write that relaxation."""
     target, contents = _target(given), _contents(given)
-    write(_relaxed(given, contents) if isinstance(contents, Model) else contents, target)
+    write(at_level(given, contents) if isinstance(contents, Model) else contents, target)
     return message(f"Wrote {target}", output=target)
 
 

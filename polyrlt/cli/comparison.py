@@ -10,14 +10,16 @@ from polyrlt.algebra.notation import name_list
 from polyrlt.algebra.parse import as_names
 from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Constraint
-from polyrlt.base.errors import InputError, LimitError
+from polyrlt.base.errors import InputError
 from polyrlt.base.files import in_file
-from polyrlt.cli.commands import subject_of
+from polyrlt.cli.commands import at_level, convex_set
 from polyrlt.cli.output import Output, message
 from polyrlt.engines.audit import require
+from polyrlt.formats import read
 from polyrlt.polyhedra.polyhedron import Polyhedron, core_of, polyhedron_of
 from polyrlt.polyhedra.space import Space
 from polyrlt.rlt.conversions import ConvexSet, as_polyhedron, source_of
+from polyrlt.rlt.integer_points import integer_model
 from polyrlt.rlt.relaxation import Relaxation
 
 Matching = Literal["name", "position"]
@@ -36,10 +38,7 @@ class Side(NamedTuple):
     file: str
     subject: ConvexSet
     names: tuple[str, ...]
-
-    @property
-    def is_unnamed(self) -> bool:
-        return isinstance(self.subject, Polyhedron) and core_of(self.subject).space.is_unnamed
+    is_unnamed: bool
 
     def polyhedron(self) -> Polyhedron:
         with in_file(self.file):
@@ -77,25 +76,24 @@ def _witness(inner: Polyhedron, outer: Polyhedron) -> Witness | None:
     return Witness(point, cut, "equation" if Constraint(cut.body, "=") in outer.equations else "facet")
 
 
+def _side(given: Namespace, file: str, format: str) -> Side:
+    contents = read(file, format.strip() or None)
+    with in_file(file):
+        subject = convex_set(contents)
+        subject = at_level(given, integer_model(subject) if given.integer else subject)
+    names = source_of(subject).space.variables if isinstance(subject, Relaxation) else subject.variables
+    return Side(file, subject, names, isinstance(contents, Polyhedron) and core_of(contents).space.is_unnamed)
+
+
 def _sides(given: Namespace) -> list[Side]:
-    files, formats = (given.first, given.second), (given.format or "").split(",")
-    if len(formats) > 2:
+    """A relaxation keeps its products if the other set has more variables than the model."""
+    if len(formats := (given.format or "").split(",")) > 2:
         raise InputError("--format names one format, or two")
-    subjects = []
-    for file, format in zip(files, formats * 2):
-        try:
-            subjects.append(subject_of(Namespace(**vars(given) | {"file": file, "format": format.strip() or None})))
-        except (InputError, LimitError) as error:
-            raise error if str(error).startswith(file) else type(error)(f"{file}: {error}") from None
-
-    def names(subject: ConvexSet, other: ConvexSet) -> tuple[str, ...]:
-        if isinstance(subject, Relaxation):
-            own = source_of(subject).space.variables
-            if isinstance(other, Relaxation) or len(other.variables) <= len(own):
-                return own
-        return subject.variables
-
-    return [Side(file, s, names(s, other)) for file, s, other in zip(files, subjects, subjects[::-1])]
+    sides = [_side(given, file, format) for file, format in zip((given.first, given.second), formats * 2)]
+    return [
+        side._replace(names=side.subject.variables) if len(other.names) > len(side.names) else side
+        for side, other in zip(sides, sides[::-1])
+    ]
 
 
 def _matching(first: Side, second: Side, by: Matching | None) -> Matching | None:

@@ -196,6 +196,8 @@ def scene_of(
     base = subject.variables if isinstance(subject, Hierarchy) else base
     if subject is first and isinstance(first, Relaxation) and len(base) == 2 and len(first.variables) == 3:
         base = first.variables
+    if at and not isinstance(at, Mapping):
+        raise InputError(f"expected values such as {{'x1': 0}}, not {excerpt(at)}")
     at = dict(zip(_kept(list(at), items.values()), at.values())) if at else {}
     names = tuple(v for v in base if v not in at) if keep is None else _kept(keep, items.values())
     if not 1 <= len(names) <= 3:

@@ -40,6 +40,7 @@ def compare(capsys, line):
         ("model.lp triangle.poi --level 0", "superset", "position"),
         ("model.lp triangle.poi --level 2", "equal", "position"),
         ("model.lp turned.csv", "subset", "name"),
+        ("tall.ine model.lp --integer", "superset", "position"),
         ("turned.csv tall.ine", "neither", "position"),
         ("tall.ine scrambled.lp", "equal", "name"),
         ("tall.ine scrambled.lp --by position", "neither", "position"),
