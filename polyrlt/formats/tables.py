@@ -147,7 +147,9 @@ def _first_row(lines: list[Line], delimiter: str) -> int:
     start = next((i for i, line in enumerate(lines) if is_data(line.cells)), None)
     if start is None:
         raise InputError("there is no row of numbers")
-    if start + 1 < len(lines) and (below := lines[start + 1].cells)[0]:  # pandas numbers the columns without names
+    has_header = start and len(lines[start - 1].cells) == len(lines[start].cells)
+    if not has_header and start + 1 < len(lines) and (below := lines[start + 1].cells)[0].isalnum():
+        # pandas numbers the columns that have no names
         own, numbers = lines[start], list(map(str, range(len(below) - 1)))
         if own.cells == ["", *numbers] or (own.cells == numbers and own.text[0].isspace()):
             lines[start] = own._replace(cells=["", *(f"x{j}" for j in range(1, len(below)))])

@@ -74,6 +74,11 @@ def test_a_heading_is_no_title(heading):
         read_noting(f"{heading}\n1 0\n3 1\n1 2", "file.txt")
 
 
+def test_an_empty_cell_makes_no_header():
+    with pytest.raises(pr.InputError, match="line 2: '' is not a number"):
+        read_noting("x,y,z\n,0,1\n1,0,1\n0,2,1", "file.csv")
+
+
 def test_notes_reach_the_user(capsys):
     Path("file.csv").write_text("0,1\n0,0\n1,0")
     assert main(["hull", "file.csv", "--json"]) == 0
