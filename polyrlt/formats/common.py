@@ -39,6 +39,8 @@ def numbered_lines(text: str, comment: str = "") -> Iterator[tuple[int, str]]:
 
 
 def number(word: str) -> Rational:
+    if len(word) < 19 and word.isascii() and word.removeprefix("-").isdigit():
+        return int(word)
     if re.fullmatch(r"[-+]?[0-9]+,[0-9]+", word):
         raise InputError(f"{excerpt(word)} has a comma: write a decimal point, or part the numbers by spaces")
     return rational(word)

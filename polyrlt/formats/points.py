@@ -6,13 +6,12 @@ import csv
 import io
 import re
 
-from polyrlt.algebra.numbers import rational
 from polyrlt.algebra.parse import as_names
 from polyrlt.algebra.polynomial import Variable
 from polyrlt.base.errors import InputError, excerpt
 from polyrlt.base.files import LineError, at_line
 from polyrlt.base.pace import paced
-from polyrlt.formats.common import affine, claimed_space
+from polyrlt.formats.common import affine, claimed_space, number
 from polyrlt.formats.tables import INDEX_NAME, NUMERIC, Line, Table, counts, table_of
 from polyrlt.polyhedra.polyhedron import Polyhedron, core_of
 
@@ -63,7 +62,7 @@ def read(text: str) -> Polyhedron:
     points = []
     for row in _with_decimal_points(table.rows):
         with at_line(row.number):
-            points.append(list(map(rational, row.cells)))
+            points.append(list(map(number, row.cells)))
     return Polyhedron.from_points(points, variables=names)
 
 
