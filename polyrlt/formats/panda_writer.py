@@ -5,9 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+import numpy as np
+
 from polyrlt.algebra.numbers import Rational
 from polyrlt.base.errors import InputError, note
 from polyrlt.base.pace import paced
+from polyrlt.engines.linear import echelon, modulo
 from polyrlt.engines.matrices import Matrix, magnitude, matrix, stack
 from polyrlt.formats.common import affine, names_note
 from polyrlt.formats.panda import HEADING
@@ -34,6 +37,12 @@ def _terms(entries: Sequence[Rational], names: Sequence[str], space: str) -> str
 
 def _constraints(rows: Matrix, names: Sequence[str], relation: str) -> list[str]:
     return [f"{_terms([-c for c in a], names, ' ')} {relation} {b}" for b, *a in paced(rows.tolist(), len(names))]
+
+
+def _solved(equations: Matrix) -> Matrix:
+    """Each for its first variable. PANDA expands an inequality only if these are absent, and here have the factor 1."""
+    constant_last = np.roll(equations, -1, axis=1)
+    return np.roll(-echelon(constant_last[:, ::-1])[::-1, ::-1], 1, axis=1)
 
 
 def _has_fractions(g: Substitution) -> bool:
@@ -84,13 +93,16 @@ def write(subject: ConvexSet | Symmetry | Classes | VertexClasses) -> str:
         for lead, name in ((1, "Vertices"), (0, "Rays")):
             sections[reduced + name] = [" ".join(map(str, row[1:])) for row in affine(rows) if row[0] == lead]
     else:
-        if reduced and isinstance(subject, Classes):
+        equations, turned = _solved(data.equations), [0, *range(space.width - 1, 0, -1)]
+        solved = np.roll(equations, -1, axis=1)
+        if reduced and isinstance(subject, Classes) and all(row[row != 0][0] == -1 for row in solved):
             rows = matrix([space.row(item.facet.slack) for item in subject], space.width)
+            rows = modulo(rows[:, turned], equations[:, turned])[:, turned]
         else:
             reduced, rows = "", polyhedron.facets.matrix
-        sections["Equations"] = _constraints(data.equations, names, "=")
+        sections["Equations"] = _constraints(equations, names, "=")
         sections[reduced + "Inequalities"] = _constraints(rows if len(rows) else unit_row(space.width), names, "<=")
-        rows = stack(rows, data.equations)
+        rows = stack(rows, equations)
     if magnitude(rows) >= 2**31:
         note("PANDA reads integers of 32 bits, and this file has longer ones.")
     lines = [] if names == space.variables else names_note(space, "")

@@ -193,6 +193,11 @@ def test_writing_panda():
         assert (P := pr.read("copy.panda")) == cube and P.symmetry().order == order
 
 
+def test_reduced_inequalities_are_written_as_panda_expands_them():
+    pr.write(pr.Polyhedron(["x >= 0", "y >= 0", "z >= 0", "x + y + z = 1"]).classes(), "copy.panda")
+    assert Path("copy.panda").read_text().endswith("Equations:\nx +y +z = 1\nReduced Inequalities:\ny +z <= 1\n")
+
+
 def test_what_panda_cannot_hold():
     P = pr.Polyhedron.from_points(points("0,0 2,0 0,1 2,1"), variables=["New-York", "Maps"])
     with pytest.warns(UserWarning, match="of the 8 symmetries"):
