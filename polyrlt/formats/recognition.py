@@ -11,7 +11,7 @@ from polyrlt.formats.quadratic_instances import looks_like_boxqp, looks_like_qap
 
 GLANCE = 200_000  # characters from either end of a file
 _SUFFIXES = {"poly": "polymake", "pip": "lp", "ext": "ine", "poi": "ieq", "in": "boxqp"}  # that share a signature
-_SENSE = r"^[ \t]*(?:min|max)(?:imi[sz]e|imum)?"
+_SENSE = r"(?:^|\*/)[ \t]*(?:min|max)(?:imi[sz]e|imum)?"
 # A text has a format if it holds all its patterns.
 _SIGNATURES = {
     "json": [r'\A\s*\{\s*"'],
@@ -37,7 +37,7 @@ _UNREAD = {
     "weighted formulas (WCNF)": r"^p\s+wcnf\s",
     "meshes in OFF; give the vertices alone": r"\A\s*OFF\s+[0-9]+\s+[0-9]+\s",
     "QPLIB's own format; that library has each problem as .lp too": (
-        r"\A\s*\S.*\n\s*[LDCQ][CBMIG][NBLDCQ]\b.*\n\s*(?:min|max)imize\b.*\n\s*[0-9]+\s*(?:[#!%].*)?$"
+        r"^[ \t]*[LDCQ][CBMIG][NBLDCQ]\b.*\n\s*(?:min|max)imize\b.*\n\s*[0-9]+\s*(?:[#!%].*)?$"
     ),
 }
 _TABLES = ("csv", "tsv", "txt", "dat", "points")

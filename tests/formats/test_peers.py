@@ -99,7 +99,7 @@ def test_by_content_alone(text, expected):
         (LRS + "*Voronoi Diagram: Voronoi vertices and rays are output\n" + CORNERS, "Voronoi"),
         (ROWS + ROWS, "line 7: a second polyhedron"),
         (ROWS + "maxdepth 2", "`maxdepth`"),
-        ("name\nQBL\nminimize\n2\n1\n", "QPLIB"),
+        ("! a comment\nname\nQBL\nminimize\n2\n1\n", "QPLIB"),
         ("var x >= 0;\nmaximize z: x;\nend;", "MathProg"),
         ("2\n2\n1 0\n1 1\nintegral_closure", "Normaliz 2"),
         ("3 3\n0 1 0\n0 0 1\n4 -1 -2", "LattE"),
