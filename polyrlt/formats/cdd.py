@@ -104,7 +104,7 @@ def _after_block(contents: _Contents, line: int, words: list[str], comment: str)
 def _last_attempt(text: str) -> str:
     """When its numbers overflow, lrs starts again with longer ones, in the middle of its output."""
     end = re.search(r"(?m)^end\b", text) if "*lrs:" in text else None
-    start = text.rfind("\n*lrs:", 0, text.rfind("\nbegin", 0, end.start())) if end else -1
+    start = text.rfind("\n*lrs:", 0, text.rfind("\nbegin", 0, end.start()) + 1) if end else -1
     return "\n" * text.count("\n", 0, start) + text[start:] if start > 0 else text
 
 

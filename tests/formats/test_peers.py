@@ -97,6 +97,7 @@ def test_by_content_alone(text, expected):
         (LRS + CORNERS + "*Tree truncated at depth 1", "line 10: .*not printed the whole"),
         (LRS + CORNERS + "*Totals: vertices=4 rays=0", "counts 4 rows"),
         (LRS + "*Voronoi Diagram: Voronoi vertices and rays are output\n" + CORNERS, "Voronoi"),
+        (LRS + "end\nNo feasible solution\n" + LRS, "no feasible solution"),
         (ROWS + ROWS, "line 7: a second polyhedron"),
         (ROWS + "maxdepth 2", "`maxdepth`"),
         ("! a comment\nname\nQBL\nminimize\n2\n1\n", "QPLIB"),
