@@ -17,11 +17,12 @@ from polyrlt.base.pace import paced
 from polyrlt.base.progress import Task, reserve
 from polyrlt.engines.audit import Allowance, require
 from polyrlt.engines.cones import Cone, dual
-from polyrlt.engines.matrices import SAFE, Matrix, magnitude, narrow, primitive, roomy, stack, vector
+from polyrlt.engines.matrices import SAFE, Matrix, distinct, magnitude, narrow, primitive, roomy, stack, vector
 from polyrlt.models.defined_variables import with_defined, without_defined
 from polyrlt.models.domain import term_range, total
 from polyrlt.models.formulation import Formulation
 from polyrlt.models.multilinear_graphs import Graph
+from polyrlt.models.switches import switched
 from polyrlt.polyhedra.descriptions import Descriptions, unit_row
 from polyrlt.polyhedra.lists import Generators
 from polyrlt.polyhedra.oracle import Generated
@@ -207,11 +208,14 @@ def generators(
 ) -> Generated:
     """Feasible points and rays that generate the closed convex hull."""
     given, space, check = formulation, formulation.space, Allowance(0.03, 0.001)
-    formulation, beyond = boxed(formulation.with_finite_integers)
-    points = [beyond[:0]]
+    is_curved = formulation.continuous_degree(row.slack for row in formulation.rows) > 1
+    wide = switched(formulation) if is_curved else None
+    formulation, beyond = boxed((wide or formulation).with_finite_integers)
+    points = [(beyond := beyond[:, : space.width])[:0]]
     rays: dict[tuple[int, ...], Matrix] = {}
     try:
-        for piece in map(Generated.of, slices(formulation, most or settings.max_points, effort, engine)):
+        for cone in slices(formulation, most or settings.max_points, effort, engine):
+            piece = Generated.of(Cone(*(part[:, : space.width] for part in cone)))
             points.append(piece.points)
             for ray in stack(piece.rays, beyond).tolist():
                 rays.setdefault(tuple(ray), piece.points[0])
@@ -219,7 +223,7 @@ def generators(
         stop.partial.setdefault("feasible points found", Generators(space, stack(*points)))
         raise
     directions = vector(list(rays)).reshape(len(rays), space.width)
-    found = stack(*points)
+    found = distinct(stack(*points)) if wide else stack(*points)
     confirm(given, found, check)
     return Generated(found, directions, stack(beyond[:0], *rays.values()))
 

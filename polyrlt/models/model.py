@@ -9,7 +9,7 @@ from copy import copy
 from functools import cached_property, partial
 from itertools import groupby
 from numbers import Real
-from typing import TYPE_CHECKING, Self, Unpack, overload
+from typing import TYPE_CHECKING, Literal, Self, Unpack, overload
 
 from polyrlt.algebra.formula import factored
 from polyrlt.algebra.indexed import Axis, IndexedVariables, index_set, indexed_among
@@ -25,6 +25,7 @@ from polyrlt.base.options import Engine, checked
 from polyrlt.base.pace import paced, timed
 from polyrlt.models import feasible
 from polyrlt.models.data import Parametric, Samples, declaration
+from polyrlt.models.disjunctions import Condition, OrderedSet, semicontinuous
 from polyrlt.models.domain import BINARY, Domain, Ends, ranges
 from polyrlt.models.formulation import Formulation, Row
 from polyrlt.polyhedra.core import Leaders, Origin
@@ -206,6 +207,30 @@ class Model(Drawable, Typeset):
         return self._declare(name, indices, lambda k, count: domain)
 
     @overload
+    def semicontinuous(self, name: str, *, lower: Ends, upper: Ends = None, integer: bool = False) -> Variable: ...
+    @overload
+    def semicontinuous(
+        self, name: str, first: Axis, /, *indices: Axis, lower: Ends, upper: Ends = None, integer: bool = False
+    ) -> IndexedVariables: ...
+    def semicontinuous(
+        self, name: str, *indices: Axis, lower: Ends, upper: Ends = None, integer: bool = False
+    ) -> Variable | IndexedVariables:
+        """Like `continuous`, or if `integer` like `integer`, but each variable may also be 0. A row says so.
+
+        >>> m = Model()
+        >>> x = m.semicontinuous("x", 2, lower=3, upper=6)
+        >>> m.add(x[1] + x[2] >= 1)
+        >>> m.check(x[1] + x[2] >= 3).is_facet
+        True
+        """
+        active = ranges(lower, upper, integer)
+        made = self._declare(name, indices, lambda k, count: semicontinuous(name, active(k, count))[0])
+        members = list(made) if isinstance(made, IndexedVariables) else [made]
+        for k, member in enumerate(members):
+            self._rows += semicontinuous(member.name, active(k, len(members)))[1]
+        return made
+
+    @overload
     def data(self, name: str, values: Number) -> Variable: ...  # type: ignore[overload-overlap]
     @overload
     def data(self, name: str, values: Samples) -> IndexedVariables: ...
@@ -230,15 +255,44 @@ class Model(Drawable, Typeset):
         self._changed()
         return made
 
-    def add(self, *constraints: Inequalities, name: str | None = None) -> None:
-        """Add constraints: comparisons, text such as "0 <= 2 x1 - x2 <= 1", or lists of these."""
+    def add(self, *constraints: Inequalities, name: str | None = None, when: Expression | None = None) -> None:
+        """Add constraints: comparisons, text such as "0 <= 2 x1 - x2 <= 1", or lists of these.
+
+        when: a binary variable z, or 1 - z. The constraints are then indicator rows, which hold where that is 1.
+
+        >>> m = Model()
+        >>> x, z = m.continuous("x", lower=0, upper=5), m.binary("z")
+        >>> m.add(x <= 2, when=z)
+        >>> m.hull().facets[-1]
+        x + 3 z <= 5
+        """
         symbols = self._parametric.symbols if self._parametric else None
         read = [c for item in constraints for c in self._reader.read_constraints(item, symbols)]
+        if when is not None:
+            condition = Condition.of(self._reader.read_polynomial(when))
+            read = [condition.implies(constraint, self._domains) for constraint in read]
         for k, constraint in enumerate(read, 1):
             if self._parametric:
                 constraint = self._parametric.note(len(self._rows), constraint)
             label = f"c{len(self._rows) + 1}" if name is None else name if len(read) == 1 else f"{name}_{k}"
             self._rows.append(Row(label, constraint))
+        self._changed()
+
+    def add_sos(self, variables: Variables, kind: Literal[1, 2] = 1, *, name: str | None = None) -> None:
+        """Add a special ordered set: at most one of the variables is nonzero, or in kind 2, two neighbours.
+
+        >>> m = Model()
+        >>> x = m.continuous("x", 3, lower=0, upper=[2, 4, 6])
+        >>> m.add_sos(x, 2)
+        >>> m.hull().facets[-1]
+        3 x1 + x3 <= 6
+        """
+        if kind not in (1, 2):
+            raise InputError(f"the kind of a special ordered set is 1 or 2, not {excerpt(kind)}")
+        if isinstance(variables, set | frozenset) and kind == 2:
+            raise InputError("a set of kind 2 needs its variables in order; give a list")
+        members = as_names(variables, self._domains)
+        self._rows += OrderedSet(name or f"sos{len(self._rows) + 1}", int(kind), members).rows()
         self._changed()
 
     def minimize(self, objective: Expression) -> None:

@@ -19,6 +19,7 @@ from polyrlt.base.progress import Task
 from polyrlt.engines.tree import Node, Value
 from polyrlt.models.formulation import Formulation
 from polyrlt.models.model import Model, formulation_of, model_like, model_of
+from polyrlt.models.switches import switched, unbounded, with_bounds
 from polyrlt.optimize import ranges
 from polyrlt.optimize.answers import about, written
 from polyrlt.optimize.branching import RULES, Rule
@@ -95,14 +96,14 @@ def _with_bounded_products(formulation: Formulation) -> Formulation:
     monomials = (m for m in formulation.monomials if len(m) > 1 or any(map(root_of, m)))
     names = dict.fromkeys(root[0] if (root := root_of(v)) else v for m in monomials for v in m)
     loose = [name for name in names if not formulation.domains[name].is_bounded]
-    formulation = formulation.tightened(loose)
+    formulation = with_bounds(formulation, loose)
     slacks = [] if formulation.has_roots else formulation.sides
     formulation = replace(
         formulation, domains=ranges.by_slacks(slacks, formulation.domains, set(loose)) or formulation.domains
     )
     formulation = ranges.by_objective(formulation, loose)
     for name in (name for name in loose if not formulation.domains[name].is_bounded):
-        raise InputError(f"{name} is in a product but is unbounded, and the rows imply no bounds for it; give it some")
+        raise unbounded(formulation, name)
     return formulation
 
 
@@ -171,7 +172,8 @@ def _solved(model: Model, choice: Choice, terms: Terms, most: float) -> Result:
         formulation = _with_bounded_products(formulation)
         if any(domain.is_empty for domain in formulation.domains.values()):
             return Result("infeasible", None, None, None, 0, sense=formulation.sense)
-        (effort := _Effort(model_like(model, formulation), choice, terms, most)).run()
+        wide = None if callable(choice) else switched(formulation)
+        (effort := _Effort(model_like(model, wide or formulation), choice, terms, most)).run()
         stopped: SearchStatus = "node limit" if effort.nodes + 2 > most else "precision limit"
     except Incomplete as stop:
         stopped = "time limit" if "time limit" in str(stop) else "memory limit"
@@ -187,6 +189,8 @@ def _solved(model: Model, choice: Choice, terms: Terms, most: float) -> Result:
         return formulation.sign * value if isinstance(value, Fraction) else None
 
     value, solution = effort.plain.best
+    if solution is not None:  # without the switches
+        solution = Point(solution[: len(formulation.domains)], formulation.space.variables)
     return Result(
         stopped if not effort.is_closed else "infeasible" if solution is None else "optimal",
         signed(value),

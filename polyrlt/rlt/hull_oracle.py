@@ -22,9 +22,10 @@ from polyrlt.models.defined_variables import without_defined
 from polyrlt.models.domain import Domain
 from polyrlt.models.formulation import Formulation, Row, bound_rows
 from polyrlt.models.row_group import RowGroup
+from polyrlt.models.switches import switched
 from polyrlt.polyhedra.descriptions import Descriptions
 from polyrlt.polyhedra.integer_search import IntegerSearch
-from polyrlt.polyhedra.oracle import Generated, Lowest, Oracle
+from polyrlt.polyhedra.oracle import Generated, Lowest, Oracle, projected
 from polyrlt.polyhedra.projection import hull_by_oracle
 from polyrlt.rlt.identities import Identities
 from polyrlt.rlt.node_program import Box, BoxedProgram
@@ -184,12 +185,14 @@ def _permutations(formulation: Formulation) -> list[Matrix]:
 
 def hull(formulation: Formulation, engine: Engine | None = None) -> Descriptions:
     """From the list of points, or if general integers make that long, by Lassez's method on the search."""
-    if not formulation.discrete or (most := _worth_listing(formulation)) == inf:
+    wide = (formulation.discrete and switched(formulation)) or formulation
+    if not formulation.discrete or (most := _worth_listing(wide)) == inf:
         return feasible.hull(formulation, engine)
     try:
         return feasible.hull(formulation, engine, int(most), 100 * most)
     except LimitError:
-        check, oracle = Allowance(0.03, 0.01), Searched(formulation.with_finite_integers, deepest=True)
+        check, search = Allowance(0.03, 0.01), Searched(wide.with_finite_integers, deepest=True)
+    oracle = search if wide is formulation else projected(search, list(range(formulation.space.width)))
     found = hull_by_oracle(oracle, formulation.space, engine, _permutations(formulation), "growing the hull")
     known = Generated.of(found.some_generators())
     feasible.confirm(formulation, known.points, check)
@@ -206,6 +209,8 @@ def oracle_of(formulation: Formulation) -> Oracle:
     if formulation not in _oracles:
         if not formulation.discrete and formulation.is_linear:
             _oracles[formulation] = formulation.linear_part()
+        elif wide := switched(formulation):
+            _oracles[formulation] = projected(oracle_of(wide), list(range(formulation.space.width)))
         elif not is_searchable(formulation):
             _oracles[formulation] = feasible.generators(formulation)
         else:

@@ -10,6 +10,7 @@ from polyrlt.algebra.parse import Inequality
 from polyrlt.algebra.polynomial import Expression, Polynomial
 from polyrlt.base.errors import InputError, unknown
 from polyrlt.models.model import Model, formulation_of, model_of
+from polyrlt.models.switches import switched, with_bounds
 from polyrlt.rlt.choices.compact import Selection, compact
 from polyrlt.rlt.choices.from_arguments import RltOptions
 from polyrlt.rlt.choices.quadratic import termwise
@@ -39,9 +40,10 @@ def linearize(model: Model, method: LinearizationMethod, options: LinearizationO
         raise InputError(f"the {method} linearization has no option {name}")
     formulation = formulation_of(model)
     formulation.require_polynomial()
+    formulation = switched(formulation) or formulation
     products = [monomial for monomial in formulation.monomials if len(monomial) > 1]
     loose = {name for monomial in products for name in monomial if not formulation.domains[name].is_bounded}
-    bounded = model_of(formulation.tightened(loose))
+    bounded = model_of(with_bounds(formulation, loose))
     domains = bounded.domains
     for monomial in products:
         term, rest = Polynomial({monomial: 1}), [name for name in monomial if not domains[name].is_binary]
