@@ -2,43 +2,27 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
+from difflib import get_close_matches
 from fractions import Fraction
 from math import inf
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
-from polyrlt.algebra.numbers import DECIMAL, Rational
-from polyrlt.algebra.polynomial import MAX_DEGREE, Monomial, Polynomial, Relation, Sense, collect
+from polyrlt.algebra.numbers import Rational
+from polyrlt.algebra.polynomial import MAX_DEGREE, Monomial, Polynomial, Relation, collect
 from polyrlt.algebra.roots import root_name
 from polyrlt.base.errors import InputError, LimitError, excerpt
 from polyrlt.base.files import LineError
 from polyrlt.base.progress import pulse
-from polyrlt.formats.common import number, numbered_lines
-from polyrlt.formats.solver_conventions import Column, limit, limited
+from polyrlt.formats.common import number
+from polyrlt.formats.lp_tokens import LISTS, SENSES, Token, tokens
+from polyrlt.formats.solver_conventions import Column, Stated, limit, limited, ordered_set
+from polyrlt.models.disjunctions import Condition
 from polyrlt.models.domain import Extended
-from polyrlt.models.formulation import Formulation, Row
+from polyrlt.models.formulation import Formulation
 
 T = TypeVar("T")
-_SECTIONS = {
-    "minimize": r"min(?:imi[sz]e|imum)?",
-    "maximize": r"max(?:imi[sz]e|imum)?",
-    "rows": r"subject\s+to|such\s+that|s\.t\.|st\.?|lazy\s+constraints",
-    "general_constraints": r"general\s+constraints|genconstrs|pwl(?:obj)?",
-    "user_cuts": r"user\s+cuts",
-    "bounds": r"bounds?",
-    "integers": r"gen(?:erals?)?|integers?",
-    "binaries": r"bin(?:ary|aries)?",
-    "semi_continuous_variables": r"semi(?:-continuous|s)?",
-    "SOS_sets": r"sos[12]?",
-    "end": r"end",
-}
-KEYWORD = re.compile("|".join(f"(?P<{k}>{p})" for k, p in _SECTIONS.items()), re.IGNORECASE)
-_HEADING = re.compile(rf"\s*(?:{KEYWORD.pattern})(?=\s|$|:)", re.IGNORECASE)
-_NAME = r"[^\s\d.+\-*^/<>=:\[\],;](?:[^\s+\-*^<>=:\[\]]|(?<=\w)\[[\w,.]+\])*"
-_TOKEN = re.compile(
-    rf"\s*(?:(?P<number>{DECIMAL}(?:,[0-9]+)?)|(?P<relation><=|=<|>=|=>|==|[<>=])|(?P<name>{_NAME})|(->|\S))"
-)
+_HEADINGS = ("binaries", "generals", "integers", "bounds", "semicontinuous", "continuous")
 _SENSES: dict[str, Relation] = {
     "<": "<=",
     "<=": "<=",
@@ -52,48 +36,11 @@ _SENSES: dict[str, Relation] = {
 _TURNED: dict[Relation, Relation] = {"<=": ">=", ">=": "<=", "=": "="}
 
 
-class Token(NamedTuple):
-    kind: str
-    text: str
-    line: int
-
-
-def _tokens(text: str) -> list[Token]:
-    text = re.sub(r"\\\*(?:[^\\]|\\(?!\*)){0,10000}?\*\\", lambda m: " " + "\n" * m[0].count("\n"), text)
-    tokens: list[Token] = []
-    seen: set[str] = set()
-    line = 1
-    for line, content in numbered_lines(text):
-        content = content.partition("\\")[0].rstrip()
-        if heading := _HEADING.match(content):
-            section, rest = heading.lastgroup or "", content[heading.end() :].strip()
-            opens = section in ("minimize", "maximize")
-            # A keyword followed by an operator is a row's label or a variable.
-            if (opens and not seen) or (not opens and not re.match(r"[<>=*^]|:.|free\b", rest)):
-                if not opens and rest[:1] in ("+", "-") and (section != "rows" or "rows" in seen):
-                    raise LineError(line, f"{heading[0].strip()} is a keyword, and cannot name a variable here")
-                tokens.append(Token("section", section, line))
-                seen.add(section)
-                content = rest.removeprefix(":")
-        if "end" in seen:
-            return tokens
-        if not seen and content.strip() and re.search("[<>=]", content):
-            raise LineError(line, f"expected Minimize or Maximize but found {excerpt(content.strip())}")
-        if seen:  # anything earlier is a title
-            tokens += (Token(m.lastgroup or m[4], m[0].strip(), line) for m in _TOKEN.finditer(content))
-    raise LineError(
-        line,
-        "the file ends without " + ("the word End; is it cut short?" if seen else "a Minimize or Maximize"),
-    )
-
-
 class _Reader:
     def __init__(self, text: str, polynomial: bool) -> None:
-        self.tokens, self.at, self.polynomial = _tokens(text), 0, polynomial
-        self.columns: dict[str, Column] = {}
-        self.rows: list[Row] = []
-        self.objective = Polynomial()
-        self.sense: Sense = "minimize"
+        self.tokens, self.at, self.polynomial = tokens(text), 0, polynomial
+        self.model = Stated()
+        self.columns = self.model.columns
 
     def peek(self, ahead: int = 0) -> Token:
         return self.tokens[min(self.at + ahead, len(self.tokens) - 1)]
@@ -108,8 +55,8 @@ class _Reader:
         if token := self.take(kind):
             return token.text
         found = self.peek()
-        if found.kind == "->":
-            raise LineError(found.line, "indicator constraints (->) are not supported")
+        if found.kind == "<->":
+            raise LineError(found.line, "an equivalence (<->) is not supported: where it fails, the row is strict")
         if found.kind == "section":
             raise InputError(f"expected {what} before the section ends")
         raise LineError(found.line, f"expected {what} but found {excerpt(found.text)}")
@@ -203,13 +150,43 @@ class _Reader:
         return subject, sides
 
     def row(self) -> None:
-        name = self.label() or f"c{len(self.rows) + 1}"
+        name, condition = self.label() or f"c{len(self.model.rows) + 1}", None
         terms, sides = self.sides(self.terms)
+        if self.take("->"):
+            if [(len(m), c) for m, c in terms] != [(1, 1)] or sides not in ([("=", 0)], [("=", 1)]):
+                raise InputError("an indicator row starts with a binary variable and its value, as in z = 1 ->")
+            condition = Condition(terms[0][0][0], int(sides[0][1]))
+            terms, sides = self.sides(self.terms)
         after = self.peek()
         if after.line == self.peek(-1).line and after.kind != "section" and self.peek(1).kind != ":":
             self.need("", "the end of the row (variables belong on the left side)")
-        for sense, side in sides:
-            self.rows += limited(name, Polynomial(collect(terms)), sense, side)
+        rows = [row for sense, side in sides for row in limited(name, Polynomial(collect(terms)), sense, side)]
+        self.model.rows += rows
+        self.model.conditions |= dict.fromkeys(rows, condition) if condition else {}
+
+    def ordered_set(self) -> None:
+        name = (self.label() if self.peek(2).kind != ":" else None) or f"sos{len(self.model.sets) + 1}"
+        kind = self.need("name", "S1:: or S2::").upper()
+        if kind not in ("S1", "S2") or not (self.take(":") and self.take(":")):
+            raise InputError("a set is written as in `name: S1:: x:1 y:2`, and its kind is S1 or S2")
+        entries = []
+        while self.peek(1).kind == ":" and self.peek(2).kind in ("number", "+", "-"):
+            member = self.variable()
+            self.take(":")
+            entries.append((member, self.sign() * number(self.need("number", "a weight"))))
+        self.model.sets.append(ordered_set(name, int(kind[1]), entries))
+
+    def listed(self) -> Column:
+        """A variable of a list. A new name is a new variable, unless it looks like a slip."""
+        token = self.peek()
+        if token.kind == "name" and token.text not in self.columns:
+            word, is_alone = token.text.lower(), self.peek(-1).line < token.line < self.peek(1).line
+            if is_alone and word.isalpha() and (word in ("int", "free") or get_close_matches(word, _HEADINGS, 1, 0.8)):
+                raise LineError(token.line, f"{token.text} is neither a section nor a variable of the model")
+            parts = token.text.replace(";", ",").split(",")
+            if len(parts) > 1 and all(part in self.columns or not part for part in parts):
+                raise LineError(token.line, f"{excerpt(token.text)} is no variable; part the names by spaces")
+        return self.columns[self.variable()]
 
     def bound(self) -> None:
         if self.peek().kind == "name" and self.peek(1).text.lower() == "free":
@@ -229,21 +206,23 @@ class _Reader:
             self.row()
         elif section == "bounds":
             self.bound()
-        elif section in ("integers", "binaries"):
-            column = self.columns[self.variable()]
-            column.integer, column.binary = True, column.binary or section == "binaries"
+        elif section == "sos":
+            self.ordered_set()
+        elif section in LISTS:
+            column = self.listed()
+            column.integer |= section != "semi"
+            column.binary |= section == "binaries"
+            column.semi |= section == "semi"
         else:
-            raise LineError(
-                self.peek().line, f"{section.replace('_', ' ').replace('semi ', 'semi-')} are not supported"
-            )
+            raise LineError(self.peek().line, f"{section.replace('_', ' ')} are not supported")
 
-    def read(self) -> Formulation:
+    def read(self) -> Stated:
         try:
             while (section := self.need("section", "+, - or a section such as Subject To")) != "end":
-                if section in ("minimize", "maximize"):
+                if section in SENSES:
                     self.label()
-                    self.objective = Polynomial(collect(self.terms()))
-                    self.sense = "maximize" if section == "maximize" else "minimize"
+                    self.model.objective = Polynomial(collect(self.terms()))
+                    self.model.sense = "maximize" if section == "maximize" else "minimize"
                     continue
                 while self.peek().kind != "section":
                     self.statement(section)
@@ -252,9 +231,8 @@ class _Reader:
             raise
         except (InputError, LimitError) as error:
             raise LineError(self.peek(-1).line, error) from None
-        domains = {name: column.domain(name) for name, column in self.columns.items()}
-        return Formulation(domains, tuple(self.rows), self.objective, self.sense)
+        return self.model
 
 
 def read(text: str, polynomial: bool) -> Formulation:
-    return _Reader(text, polynomial).read()
+    return _Reader(text, polynomial).read().formulation(text)

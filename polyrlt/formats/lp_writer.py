@@ -10,16 +10,19 @@ from polyrlt.algebra.numbers import Rational, absolute
 from polyrlt.algebra.polynomial import Monomial, Polynomial
 from polyrlt.base.errors import InputError
 from polyrlt.base.pace import spend
-from polyrlt.formats.lp_reader import KEYWORD
-from polyrlt.formats.solver_conventions import decimal, writable
+from polyrlt.formats.lp_tokens import KEYWORD
+from polyrlt.formats.solver_conventions import CONSTANT
+from polyrlt.formats.solver_writing import decimal, writable
 from polyrlt.models.formulation import Formulation
 
 WIDTH = 100
 
 
 def _is_legal(name: str) -> bool:
-    # Solvers read a leading inf or nan as a number, and e1 as an exponent.
-    reserved = KEYWORD.fullmatch(name) or re.match(r"(?i)inf|nan|(free|subject|such|user|lazy)$", name)
+    # Solvers read a leading inf or nan as a number, e1 as an exponent, and S1 as the kind of a set.
+    reserved = KEYWORD.fullmatch(name) or re.match(
+        r"(?i)inf|nan|e[\de]|(e|free|subject|such|user|lazy|int|s[12])$", name
+    )
     return bool(re.fullmatch(r"[A-Za-z_][A-Za-z0-9_.,()]{0,250}", name)) and not reserved
 
 
@@ -54,26 +57,31 @@ def _wrapped(words: Iterable[str]) -> list[str]:
 
 
 def write(formulation: Formulation, polynomial: bool) -> str:
-    formulation, notes = writable(formulation, _is_legal)
-    domains = formulation.domains
+    written = writable(formulation, _is_legal, disjunctions=not polynomial)
+    formulation, domains = written.formulation, written.formulation.domains
     # Naming every variable in the objective fixes their order.
     objective = {(name,): 0 for name in domains} | formulation.objective.terms
-    lines = [*(f"\\ {note}" for note in notes), formulation.sense.capitalize()]
+    lines = [*(f"\\ {note}" for note in written.notes), formulation.sense.capitalize()]
     lines += [*_wrapped(["obj:", *_sum(objective.items(), polynomial, objective=True)]), "Subject To"]
     for row in formulation.rows:
         body = row.constraint.body
         left = [term for term in body.terms.items() if term[0]] or list(dict.fromkeys(objective, 0).items())[:1]
-        lines += _wrapped(
-            [f"{row.name}:", *_sum(left, polynomial), f"{row.constraint.sense} {decimal(-body.constant)}"]
-        )
+        start = [f"{row.name}:", *([f"{z.variable} = {z.value} ->"] if (z := written.conditions.get(row)) else [])]
+        lines += _wrapped([*start, *_sum(left, polynomial), f"{row.constraint.sense} {decimal(-body.constant)}"])
     lines.append("Bounds")
     for name, domain in domains.items():
         lower = "-inf" if domain.lower is None else decimal(domain.lower)
-        if domain.upper is not None and not domain.is_binary:
+        if name == CONSTANT:
+            lines.append(f" {name} = 1")
+        elif domain.upper is not None and not domain.is_binary:
             lines.append(f" {lower} <= {name} <= {decimal(domain.upper)}")
         elif domain.lower != 0:
             lines.append(f" {name} free" if domain.lower is None else f" {name} >= {lower}")
     for title, binary in (("Binaries", True), ("Generals", False)):
         if names := [name for name in formulation.discrete if domains[name].is_binary == binary]:
             lines += [title, *_wrapped(names)]
+    lines += ["Semi-continuous", *_wrapped(written.semi)] if written.semi else []
+    lines += ["SOS"] if written.sets else []
+    for name, width, members in written.sets:
+        lines += _wrapped([f"{name}: S{width}::", *(f"{member}:{k}" for k, member in enumerate(members, 1))])
     return "\n".join([*lines, "End"]) + "\n"

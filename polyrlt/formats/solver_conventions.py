@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
+import json
 import re
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
-from math import inf, lcm
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from math import inf
 
 from polyrlt.algebra.numbers import Rational, absolute
-from polyrlt.algebra.polynomial import Constraint, Polynomial, Relation, Variable
+from polyrlt.algebra.polynomial import Constraint, Polynomial, Relation, Sense, Variable
 from polyrlt.base.errors import InputError
-from polyrlt.base.pace import paced, spend
 from polyrlt.formats.common import number
+from polyrlt.models.disjunctions import Condition, OrderedSet, semicontinuous
 from polyrlt.models.domain import Domain, Extended
-from polyrlt.models.formulation import Formulation, Row, bound_rows
+from polyrlt.models.formulation import Formulation, Row
+
+CONSTANT = "Constant"  # Gurobi's name for a variable that is 1, and carries the objective's constant
+NO_ROWS = "no_rows"  # the empty row of a model that has none
+CARRIER = "The variable {} carries an objective that no decimals write exactly."
+SEVERAL_OBJECTIVES = "the file has several objectives (multi-objectives), which is not supported; keep one"
 
 
 @dataclass
@@ -24,6 +31,7 @@ class Column:
     upper: Extended = inf
     integer: bool = False
     binary: bool = False
+    semi: bool = False
 
     def domain(self, name: str) -> Domain:
         if self.lower == inf or self.upper == -inf:
@@ -49,77 +57,73 @@ def limited(name: str, body: Polynomial, sense: Relation, side: Extended) -> lis
     return []
 
 
-def _places(value: Rational) -> int | None:
-    """How many decimal places write the value exactly, if any number does."""
-    spend(2)
-    return next((k for k in range(value.denominator.bit_length()) if 10**k % value.denominator == 0), None)
+def ordered_set(name: str, width: int, entries: list[tuple[str, Rational]]) -> OrderedSet:
+    """The weights give the order."""
+    if len(dict(entries)) < len(entries):
+        raise InputError(f"the set {name} lists a variable twice")
+    if width == 2 and len({weight for _, weight in entries}) < len(entries):
+        raise InputError(f"the set {name} has two equal weights, so its order is open")
+    return OrderedSet(name, width, tuple(member for member, _ in sorted(entries, key=lambda entry: entry[1])))
 
 
-def decimal(value: Rational) -> str:
-    """
-    >>> from fractions import Fraction
-    >>> decimal(Fraction(-1, 40))
-    '-0.025'
-    """
-    if not (places := _places(value)):
-        return str(value)
-    digits = str(absolute(value) * 10**places).rjust(places + 1, "0")
-    return f"{'-' if value < 0 else ''}{digits[:-places]}.{digits[-places:]}"
+def renamed(polynomial: Polynomial, new: Mapping[str, str]) -> Polynomial:
+    terms = polynomial.terms.items()
+    return Polynomial({tuple(sorted(new.get(v, v) for v in m)): c for m, c in terms}) if new else polynomial
 
 
-def _is_decimal(polynomial: Polynomial) -> bool:
-    return all(_places(c) is not None for c in polynomial.terms.values())
+def _without_carriers(model: Formulation, text: str) -> Formulation:
+    """Without the variables and the row that only serve the file."""
+    domains, objective = dict(model.domains), model.objective
+    rows = [row for row in model.rows if row.name != NO_ROWS or row.constraint.body.terms]
+    if domains.get(CONSTANT) == Domain(1, 1) and not any(CONSTANT in row.slack.variables for row in rows):
+        objective = objective.substitute({CONSTANT: 1})
+        del domains[CONSTANT]
+    for name in objective.variables[:1]:
+        if CARRIER.format(name) in text and objective.terms == {(name,): 1} and domains[name] == Domain():
+            own = [row for row in rows if name in row.slack.variables]
+            slope = own[0].slack.coefficient(name) if len(own) == 1 else 0
+            if slope and (own[0].is_equation or slope * model.sign > 0):
+                value = objective - own[0].slack / slope
+                if name not in value.variables:
+                    objective = value
+                    rows.remove(own[0])
+                    del domains[name]
+    return replace(model, domains=domains, rows=tuple(rows), objective=objective)
 
 
-def _scaled(row: Row) -> Row:
-    body = row.constraint.body
-    if _is_decimal(body):
-        return row
-    return Row(row.name, Constraint(body * lcm(*(c.denominator for c in body.terms.values())), row.constraint.sense))
+def _with_first_names(model: Formulation, text: str) -> Formulation:
+    """With the names that the comments say were replaced."""
+    new = {}
+    for legal, quoted in re.findall(r'^[\\*] (\S+) stands for (".*") *$', text, re.MULTILINE):
+        with suppress(ValueError):
+            new[legal] = Variable(json.loads(quoted)).name
+    domains = {new.get(name, name): domain for name, domain in model.domains.items()}
+    if not new or len(domains) < len(model.domains) or model.has_roots:
+        return model
+    rows = tuple(Row(r.name, Constraint(renamed(r.constraint.body, new), r.constraint.sense)) for r in model.rows)
+    return replace(model, domains=domains, rows=rows, objective=renamed(model.objective, new))
 
 
-def _legal_names(names: Iterable[str], is_legal: Callable[[str], bool]) -> list[str]:
-    wanted = list(names)
-    taken, given, result = set(filter(is_legal, paced(wanted))), set(), []
-    for k, name in enumerate(paced(wanted), 1):
-        if not is_legal(name) or name in given:
-            name = re.sub(r"[^A-Za-z0-9_]", "_", name)[:200]
-            while name in taken or not is_legal(name):
-                name = f"n{k}_{name}"
-        taken.add(name)
-        given.add(name)
-        result.append(name)
-    return result
+@dataclass
+class Stated:
+    """A model as a file states it. A row that has a condition holds only under it."""
 
+    columns: dict[str, Column] = field(default_factory=dict)
+    rows: list[Row] = field(default_factory=list)
+    conditions: dict[Row, Condition] = field(default_factory=dict)
+    sets: list[OrderedSet] = field(default_factory=list)
+    objective: Polynomial = field(default_factory=Polynomial)
+    sense: Sense = "minimize"
 
-def writable(formulation: Formulation, is_legal: Callable[[str], bool]) -> tuple[Formulation, list[str]]:
-    """The same model with legal names and nothing but decimals in it, and notes on what that took."""
-    formulation.require_polynomial()
-    domains, rows, objective, notes = (
-        dict(formulation.domains),
-        list(formulation.rows),
-        formulation.objective,
-        [],
-    )
-    for name, domain in formulation.domains.items():
-        if domain.listed is not None:
-            raise InputError(f"this format cannot say that {name} is {domain}; write model.binary_form() instead")
-        if any(end is not None and _places(end) is None for end in (domain.lower, domain.upper)):
-            domains[name] = Domain()
-            rows += bound_rows(name, domain)
-    if not _is_decimal(objective):
-        name = "objective" + "_" * max((len(v) for v in domains if v.startswith("objective")), default=0)
-        domains[name] = Domain()
-        rows.append(Row(name, Constraint(Polynomial(objective.terms) - Variable(name), "=")))
-        objective = Variable(name)
-        notes.append(f"The variable {name} carries an objective that no decimals write exactly.")
-    new = dict(zip(domains, _legal_names(domains, is_legal)))
-    notes += [f"{name} stands for {old!a}" for old, name in new.items() if old != name]
-
-    def renamed(p: Polynomial) -> Polynomial:
-        return Polynomial({tuple(sorted(new[v] for v in m)): c for m, c in p.terms.items()}) if notes else p
-
-    labels = _legal_names(["obj", *(row.name for row in rows)], is_legal)[1:]
-    rows = [_scaled(Row(n, Constraint(renamed(r.constraint.body), r.constraint.sense))) for n, r in zip(labels, rows)]
-    domains = {new[name]: domain for name, domain in domains.items()}
-    return replace(formulation, domains=domains, rows=tuple(rows), objective=renamed(objective)), notes
+    def formulation(self, text: str) -> Formulation:
+        """text: the file, whose comments may say how a model of ours was changed to be written."""
+        domains, rows = {name: column.domain(name) for name, column in self.columns.items()}, []
+        for name in (name for name, column in self.columns.items() if column.semi):
+            domains[name], gap = semicontinuous(name, domains[name])
+            rows += gap
+        for row in self.rows:
+            condition = self.conditions.get(row)
+            rows.append(Row(row.name, condition.implies(row.constraint, domains)) if condition else row)
+        rows += (row for chosen in self.sets for row in chosen.rows())
+        model = Formulation(domains, tuple(rows), self.objective, self.sense)
+        return _with_first_names(_without_carriers(model, text), text)

@@ -26,6 +26,7 @@ def round_trip(subject, kind):
 
 
 @given(systems(), st.sampled_from(["ine", "ext", "ieq", "poi", "ine.gz", "json"]), st.booleans())
+@pytest.mark.filterwarnings("ignore:the number")
 def test_polyhedra_come_back_equal(system, kind, odd):
     rows, equations, names = system
     P = pr.Polyhedron.from_rows(rows, equations, ODD[: len(names)] if odd else names)
@@ -36,6 +37,7 @@ def test_polyhedra_come_back_equal(system, kind, odd):
 
 
 @given(models(continuous=2, products=True), st.sampled_from(["lp", "pip", "mps", "mps.gz", "json"]))
+@pytest.mark.filterwarnings("ignore:the number")
 def test_models_come_back_equal(model, kind):
     assert round_trip(model, kind) == model == pickle.loads(pickle.dumps(model))
 
