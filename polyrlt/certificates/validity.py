@@ -9,7 +9,7 @@ from math import inf
 from typing import NamedTuple
 
 from polyrlt.algebra.polynomial import MAX_DEGREE, Polynomial
-from polyrlt.base.errors import LimitError, PolyrltError
+from polyrlt.base.errors import InputError, LimitError, PolyrltError
 from polyrlt.base.progress import Task
 from polyrlt.certificates.derivation import (
     Derivation,
@@ -23,6 +23,7 @@ from polyrlt.certificates.derivation import (
 )
 from polyrlt.certificates.splitting import by_cases
 from polyrlt.models.formulation import Formulation, bound_rows
+from polyrlt.models.switches import switched
 from polyrlt.polyhedra.oracle import Shadow
 from polyrlt.rlt.choices.from_arguments import rlt
 from polyrlt.rlt.relaxation import Relaxation, products_of
@@ -35,6 +36,7 @@ class Effort(NamedTuple):
 
 FULL = Effort(products=20_000, programs=10_000)
 LEVEL_COLUMNS = 1_200
+DISJUNCTIVE_LEVELS = 4  # on continuous disjunctions the levels may only tend to the hull
 
 
 def has_general_integers(formulation: Formulation) -> bool:
@@ -63,9 +65,14 @@ def with_derived_bounds(formulation: Formulation, proof: Derivation) -> Derivati
     return replace(proof, lemmas=[*derived_bounds(formulation, premises(proof)), *proof.lemmas])
 
 
+def _has_continuous_cases(formulation: Formulation) -> bool:
+    return formulation.continuous_degree(row.slack for row in formulation.rows) > 1 and bool(switched(formulation))
+
+
 def _affordable_levels(formulation: Formulation, products: int) -> Iterator[Relaxation]:
     domains = formulation.with_finite_integers.domains
-    for level in range(1) if any(MAX_DEGREE < domain.count < inf for domain in domains.values()) else count():
+    levels = range(DISJUNCTIVE_LEVELS) if _has_continuous_cases(formulation) else count()
+    for level in range(1) if any(MAX_DEGREE < domain.count < inf for domain in domains.values()) else levels:
         try:
             relaxation = rlt(formulation, level, sparse=False, max_rows=products)
             if relaxation.level != level or (
@@ -119,7 +126,15 @@ def _proof(formulation: Formulation, slack: Polynomial, effort: Effort, insist: 
     if found is None and levels:
         found = _from_levels(levels, slack)
     if found is None and insist:
-        found = with_derived_bounds(bounded, by_branching(bounded, slack))
+        try:
+            found = with_derived_bounds(bounded, by_branching(bounded, slack))
+        except InputError as error:
+            if not _has_continuous_cases(formulation):
+                raise
+            raise InputError(
+                f"{error}: a certificate has no cases for SOS sets or semi-continuous variables. Certify it on "
+                "the equivalent 0-1 model (model.linearize(), or `polyrlt linearize`)"
+            ) from None
     return found and replace(found, level=levels[-1].level if levels else None)
 
 

@@ -113,6 +113,14 @@ def test_complementarity_is_exact():
     assert m.hull() == pr.Polyhedron.from_points([(0, 0), (0, 3), (2, 0)], variables="x y")
 
 
+def test_a_certificate_needs_the_switches():
+    m = pr.Model()
+    m.add(m.semicontinuous("a", lower=3, upper=6) + m.continuous("b", lower=0, upper=5) >= 2)
+    with pytest.raises(pr.InputError, match="linearize"):
+        m.certify("2 a + 3 b >= 6")
+    assert m.linearize().certify("2 a + 3 b >= 6").level == 1
+
+
 def test_unbounded_variables_are_refused():
     m = pr.Model()
     x, z = m.continuous("x", 2, lower=0), m.binary("z")
