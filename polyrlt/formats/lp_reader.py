@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from difflib import get_close_matches
 from fractions import Fraction
 from math import inf
 from typing import TypeVar
 
-from polyrlt.algebra.numbers import Rational
+from polyrlt.algebra.numbers import DECIMAL, Rational
 from polyrlt.algebra.polynomial import MAX_DEGREE, Monomial, Polynomial, Relation, collect
 from polyrlt.algebra.roots import root_name
-from polyrlt.base.errors import InputError, LimitError, excerpt
+from polyrlt.base.errors import InputError, LimitError, excerpt, note
 from polyrlt.base.files import LineError
 from polyrlt.base.progress import pulse
 from polyrlt.formats.common import number
@@ -235,4 +236,8 @@ class _Reader:
 
 
 def read(text: str, polynomial: bool) -> Formulation:
-    return _Reader(text, polynomial).read().formulation(text)
+    model = _Reader(text, polynomial).read()
+    if said := re.search(rf"(?m)^\\\* constant term = (-?{DECIMAL}) \*\\", text):
+        note(f"the objective has the constant {said[1]}, which GLPK left in a comment; solvers overlook it")
+        model.objective += number(said[1])
+    return model.formulation(text)

@@ -34,9 +34,7 @@ _HEADING = re.compile(rf"\s*(?:{KEYWORD.pattern})(?=\s|$|:)", re.IGNORECASE)
 _OPENS_ROWS = re.compile(r"subject\s+to|such\s+that|s\.t\.", re.IGNORECASE)
 _INDEX = r"(?<=[\w\])])\[(?:[^\s\[\]<>=:]|\[[^\s\[\]<>=:]*\])+\]"
 _NAME = rf"[^\s\d.+\-*^/<>=:\[\],;](?:[^\s+\-*^<>=:\[\]]|{_INDEX})*"
-_TOKEN = re.compile(
-    rf"\s*(?:(?P<number>{DECIMAL}(?:,[0-9]+)?)|(<->|->)|(?P<relation><=|=<|>=|=>|==|[<>=])|(?P<name>{_NAME})|\S)"
-)
+_TOKEN = re.compile(rf"(?P<number>{DECIMAL}(?:,[0-9]+)?)|<?->|(?P<relation><=|=<|>=|=>|==|[<>=])|(?P<name>{_NAME})|\S")
 _LABEL = re.compile(r"\s*([^\s:<>=]+)\s*:(?!:)")
 _WORD = re.compile(r"[^\s:]+|:")
 _BARE = re.compile(r"(?<![^\s+\-*\[])[A-Za-z.]{2,10}(?![^\s+\-*^<>=\]])(?!\s*:)")  # a name that could be a keyword
@@ -83,6 +81,7 @@ class _Outline:
         self.lines: list[_Line] = []
         self.headings: dict[str, str] = {}  # as spelt, by section
         self.used: set[str] = set()
+        self.has_flat_lines = False  # which are indented no more than the headings
 
     def _is_heading(self, k: int, section: str, word: str, rest: str) -> bool:
         line, content = self.source[k]
@@ -104,7 +103,7 @@ class _Outline:
             return False
         if self.section in LISTS:
             stands_out = word.islower() and not any(map(str.islower, self.headings.values()))
-            is_flat = not before or _indent(before) <= self.depth
+            is_flat = _indent(before) <= self.depth if before else self.has_flat_lines
             if known and is_flat and stands_out:
                 return False
             if (known and is_flat) or (deeper and stands_out):
@@ -139,6 +138,7 @@ class _Outline:
                 raise LineError(line, f"expected Minimize or Maximize but found {excerpt(content.strip())}")
             if self.section and content.strip():
                 self.lines.append(_Line(line, self.section, content))
+                self.has_flat_lines |= _indent(content) <= self.depth
                 self.used.update(_BARE.findall(content))
         missing = "the word End; is it cut short?" if self.section else "a Minimize or Maximize"
         raise LineError(line, f"the file ends without {missing}")
@@ -150,18 +150,18 @@ def _unlabelled(text: str) -> str:
 
 def _whole_words(lines: list[_Line], by_gurobi: bool) -> set[str]:
     """The names that look like arithmetic, as New-York does. Gurobi sets every operator apart, so any word is one."""
-    words: Counter[str] = Counter()
+    if not by_gurobi and not any(re.search(r"\S-\S", line.text) for line in paced(lines)):
+        return set()
     first: dict[str, _Line] = {}
     whole = set()
     for line in paced(lines, 8):
         for word in _WORD.findall(line.text if line.section == "sos" else _unlabelled(line.text)):
-            words[word] += 1
             first.setdefault(word, line)
             if line.section in LISTS and by_gurobi:
                 whole.add(word)
             elif "-" in word and line.section in (*LISTS, "bounds", "sos") and _HYPHENATED.fullmatch(word):
                 whole.add(word)  # no difference can stand here
-    parts = {word: list(_TOKEN.finditer(word)) for word in paced(words)}
+    parts = {word: list(_TOKEN.finditer(word)) for word in paced(first)}
     pieces = {word: [m["name"] for m in found if m["name"]] for word, found in parts.items()}
     uses = Counter(name for names in pieces.values() for name in set(names))
     for word, names in pieces.items():
@@ -171,7 +171,7 @@ def _whole_words(lines: list[_Line], by_gurobi: bool) -> set[str]:
             is_spaced = re.search(r"\S\s[-+]\s", first[word].text)
             if is_spaced and _HYPHENATED.fullmatch(word) and all(uses[name] == 1 for name in names):
                 note(f"line {first[word].number}: {word} is read as a difference, but Gurobi takes it for one name")
-        elif any(name not in words for name in names) or re.fullmatch(r"[\d.]+(-\d+)+", word):
+        elif any(name not in first for name in names) or re.fullmatch(r"[\d.]+(-\d+)+", word):
             whole.add(word)
         elif re.search(r"\w[-+]\w", word) and names:
             raise LineError(
@@ -192,7 +192,7 @@ def _line_tokens(line: _Line, whole: set[str]) -> Iterator[Token]:
         if word in whole:
             yield Token("name", word, line.number)
         else:
-            yield from (Token(m.lastgroup or m[0].strip(), m[0].strip(), line.number) for m in _TOKEN.finditer(word))
+            yield from [Token(m.lastgroup or m[0], m[0], line.number) for m in _TOKEN.finditer(word)]
 
 
 def _is_lp_solve(source: list[tuple[int, str]]) -> bool:

@@ -25,6 +25,8 @@ LONGEST = 550  # characters of a comment; solvers read the rest of a long line a
 def _places(value: Rational) -> int | None:
     """How many decimal places write the value exactly, if any number does."""
     spend(2)
+    if value.denominator == 1:
+        return 0
     return next((k for k in range(value.denominator.bit_length()) if 10**k % value.denominator == 0), None)
 
 
@@ -49,7 +51,7 @@ def _scaled(constraint: Constraint) -> Constraint:
     if not _is_decimal(body):
         body *= lcm(*(c.denominator for c in body.terms.values()))
     sizes = [absolute(c) for monomial, c in body.terms.items() if monomial]
-    if sizes and (max(sizes) >= LARGE or max(sizes) < Fraction(1, 10**4) or min(sizes) <= SMALL):
+    if sizes and (max(sizes) >= LARGE or max(sizes) * 10**4 < 1 or min(sizes) <= SMALL):
         bits = sum(c.numerator.bit_length() - c.denominator.bit_length() for c in (min(sizes), max(sizes)))
         body *= Fraction(10) ** -(bits * 3 // 20)
     return Constraint(body, constraint.sense)
@@ -155,9 +157,10 @@ class Written:
 
     def warn_of_sizes(self) -> None:
         model = self.formulation
-        coefficients = [c for p in paced(model.polynomials) for monomial, c in p.terms.items() if monomial]
+        bodies = [model.objective, *(row.constraint.body for row in model.rows)]
+        coefficients = {c for p in paced(bodies) for monomial, c in p.terms.items() if monomial}
         ends = [end for domain in model.domains.values() for end in (domain.lower, domain.upper) if end]
-        numbers = (*coefficients, *ends, *(p.constant for p in model.polynomials))
+        numbers = {*coefficients, *ends, *(-p.constant for p in bodies)}
         extreme = [c for c in numbers if absolute(c) >= LARGE or len(decimal(c).replace(".", "").strip("-0")) > 17]
         extreme += [c for c in coefficients if absolute(c) <= SMALL]
         if extreme:
@@ -173,7 +176,7 @@ def writable(formulation: Formulation, is_legal: Callable[[str], bool], disjunct
     """The same model as a file can state it, with notes on what that took. Our readers undo it by those notes."""
     formulation.require_polynomial()
     written = Written(_with_decimal_bounds(formulation), {}, [], [], [])
-    if disjunctions:
+    if disjunctions and formulation.degree > 1:
         written.name_disjunctions()
     if not _is_decimal(formulation.objective):
         written.formulation, name = _with_carrier(written.formulation)

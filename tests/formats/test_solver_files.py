@@ -48,6 +48,7 @@ def mps(*changes):
         "Maximize\n  K + u\nSubject To\n K: 2 K + 2 u <= 7\nBounds\n K <= 9\nGenerals\n K u\nEnd",
         "Maximize\n  K\n + u\nSubject To\n K + u <= 3.5\nGenerals\n u\n K\nEnd",
         "Maximize\nOBJ: K + u\nSubject To\n_C1: u +\nK\n <= 3.5\nBounds\n 0 <= K\nGenerals\nK\nu\nEnd",
+        "max\n obj: +1 K +1 u\nst\n r: +1 K +1 u <= +3.5\nbounds\nbin\ngen\n K\n u\nsemi\nend",
         "max\nK:\n+1 K\n+1 u\ns.t.\nc:\n+1 K\n+1 u\n<= 3.5\nbounds\n   0 <= K <= +inf\ngeneral\n  K\n  u\nend",
     ],
 )
@@ -128,6 +129,11 @@ def test_lp_refusals(text, cause):
 def test_lp_notes(text, said):
     with pytest.warns(Note, match=said):
         read(text)
+
+
+def test_the_constant_that_glpk_leaves_in_a_comment():
+    with pytest.warns(Note, match="GLPK"):
+        assert read("Minimize\n obj: + x\n\\* constant term = -2.5 *\\\n\nEnd").solve().value == -2.5
 
 
 @pytest.mark.parametrize(
