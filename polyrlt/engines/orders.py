@@ -63,10 +63,10 @@ def _of_inequalities(rows: Matrix, width: int) -> Iterator[Matrix | None]:
     yield lexicographic(rows[:, ::-1])
 
 
-def orders(given: Matrix, width: int) -> Iterator[Matrix | None]:
+def orders(given: Matrix, width: int, are_points: bool = False) -> Iterator[Matrix | None]:
     """Some orders for a cone of dimension `width`, the likeliest first. None stands for `most_useful` at each step."""
     rows = approximate(given)
-    if (rows[:, 0] >= 0).all() and (rows[:, 0] > 0).mean() > 0.8:
+    if are_points or ((rows[:, 0] >= 0).all() and (rows[:, 0] > 0).mean() > 0.8):
         yield from _of_points(rows, width)
         yield None
     else:

@@ -134,7 +134,7 @@ def _entrants(rows: Matrix, given: Matrix, columns: list[int] | None, task: Task
     if columns is None or len(rows) < MANY * width or (whole := monotone.dominant(given)) is None:
         return plain(rows, given)
     dominant = whole.on(columns)
-    runs = [plain(rows, given), (_Run(dominant.rows, order, dominant) for order in orders(whole.rows, width))]
+    runs = [plain(rows, given), (_Run(dominant.rows, order, dominant) for order in orders(whole.rows, width, True))]
     if FEWER * len(dominant.rows) <= len(rows):
         runs.reverse()
     return (run for entrants in islice(cycle(runs), 16) for run in islice(entrants, 1))
