@@ -5,13 +5,13 @@ import polyrlt as pr
 
 from . import __doc__ as usage
 from .builds import builds
-from .classes import classes
+from .classes import classes, cores, startup
 from .hulls import facets, threads
 from .projection import projection
 from .suite import suite
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (suite, facets, threads, classes, projection, builds)}
+    parts = {part.__name__: part for part in (suite, facets, threads, classes, cores, startup, projection, builds)}
     parser = argparse.ArgumentParser(description=usage, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument("--only", nargs="+", help="these instances alone")
