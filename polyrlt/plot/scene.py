@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -14,9 +15,10 @@ from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Constraint, Values, Variable
 from polyrlt.base.errors import InputError, LimitError, excerpt
 from polyrlt.engines.cones import Cone
-from polyrlt.models.feasible import slices
+from polyrlt.models.feasible import hull, slices
 from polyrlt.models.formulation import Formulation
 from polyrlt.models.model import Model
+from polyrlt.models.switches import switched
 from polyrlt.plot.geometry import Piece, Shape, Window, shape_of, window_around
 from polyrlt.polyhedra.descriptions import Descriptions
 from polyrlt.polyhedra.drawable import Drawable
@@ -75,6 +77,14 @@ def _kept(keep: Variables, sets: Iterable[Polyhedron | Relaxation]) -> tuple[str
     return products_of(last).names(keep) if isinstance(last, Relaxation) else as_names(keep, last.variables)
 
 
+def _with_switches(formulation: Formulation) -> Formulation | None:
+    """If continuous variables meet in disjunctions, no level need be the hull, but switches give it."""
+    with suppress(InputError):  # a variable lacks bounds
+        if formulation.continuous_degree(row.slack for row in formulation.rows) > 1:
+            return switched(formulation)
+    return None
+
+
 def _named_sets(
     subject: Pictured, keep: Variables | None
 ) -> tuple[dict[str, Polyhedron | Relaxation], Formulation | None]:
@@ -82,7 +92,8 @@ def _named_sets(
         formulation = source_of(subject)
         if formulation.is_linear and not formulation.discrete:
             return {"": subject.hull()}, None
-        subject = subject.hierarchy() if len(formulation.discrete) <= 4 else subject.hierarchy(1)
+        is_small = len(formulation.discrete) <= 4 and not _with_switches(formulation)
+        subject = subject.hierarchy() if is_small else subject.hierarchy(1)
     if isinstance(subject, Hierarchy):
         whole = keep is not None and not set(_kept(keep, subject.relaxations.values())) <= set(subject.variables)
         fresh = whole or len(subject.variables) > 3
@@ -120,7 +131,8 @@ def _viewed(item: Polyhedron | Relaxation, names: Sequence[str], at: Values) -> 
 
 
 def _feasible_sets(formulation: Formulation, names: Sequence[str], at: Values) -> list[Polyhedron]:
-    formulation, space = formulation.with_finite_integers, formulation.space
+    formulation = (_with_switches(formulation) or formulation).with_finite_integers
+    space = formulation.space
     if not formulation.discrete or not all(formulation.domains[v].is_bounded for v in formulation.discrete):
         return []
     if formulation.continuous_degree(row.slack for row in formulation.rows) > 1:  # the slices are curved
@@ -205,8 +217,11 @@ def scene_of(
             f"a picture has 1 to 3 coordinates, not the {len(names)} of {name_list(names)}: choose a projection "
             f'with keep="{",".join(base[:3])}" (--keep), or a slice with at={{"{base[-1] if base else "x"}": 0}} (--at)'
         )
-    sets = _merged({label: _viewed(item, names, at) for label, item in items.items()})
     lifted = formulation is not None and not {*names, *at} <= set(formulation.domains)
+    if isinstance(subject, Model) and not lifted and _with_switches(source_of(subject)):
+        with suppress(LimitError):
+            items["hull"] = polyhedron_of(source_of(subject).space, hull(source_of(subject), most=MOST_MARKS))
+    sets = _merged({label: _viewed(item, names, at) for label, item in items.items()})
     marks = _feasible_sets(formulation, names, at) if formulation is not None and points and not lifted else []
     frame = _window(window, [*sets.values()], len(names))
     for low, high in frame:

@@ -139,3 +139,13 @@ def test_levels_side_by_side_share_one_frame():
     pr.save_picture(example_2_1(), "levels.tex", side_by_side=True, labels=False)
     with open("levels.tex") as picture:
         assert picture.read().count(r"\begin{tikzpicture}") == 2
+
+
+def test_a_disjunction_shows_its_hull_and_its_cases():
+    m = pr.Model()
+    m.add(m.semicontinuous("a", lower=3, upper=6) + m.continuous("b", lower=0, upper=5) >= 2)
+    scene = scene_of(m)
+    assert [layer.label for layer in scene.layers] == ["level 0", "level 1", "hull"]
+    assert scene.layers[-1].shape.polyhedron.vertices == points("0,2 0,5 3,0 6,0 6,5")
+    cases = sorted((shape.polyhedron for shape in scene.feasible), key=lambda P: P.dimension)
+    assert [P.vertices for P in cases] == [points("0,2 0,5"), points("3,0 3,5 6,0 6,5")]
