@@ -8,7 +8,7 @@ import re
 
 from polyrlt.algebra.parse import as_names
 from polyrlt.algebra.polynomial import Variable
-from polyrlt.base.errors import InputError, excerpt
+from polyrlt.base.errors import InputError, excerpt, note
 from polyrlt.base.files import LineError, at_line
 from polyrlt.base.pace import paced
 from polyrlt.formats.common import affine, claimed_space, number
@@ -27,6 +27,7 @@ _HEADING = re.compile(
     rf"(?:{_OTHER_ROWS}|(?<=reduced.)(?:vertices|points)|cone|lines|generators|maps|begin|(?<=affine.)hull"
     r"|(?<=conical.)hull|cone_section)(?:[ _](?:space|section))?(?: [0-9]+)? ?:?"
 )
+_COUNTED = re.compile(r"(?i)\b(?:with|has|having) [0-9]+ (?:\w+ and [0-9]+ )?facets\b")
 _OF_POINTS = re.compile(r"(?i)(?:the |all )?(?:\w+ )?(?:points|vertices) (?:of|on|in|for|from|with|that) ")
 
 
@@ -34,7 +35,10 @@ def _refuse_headings(table: Table) -> None:
     above = table.titles + ([table.header] if table.header and table.delimiter == " " else [])
     for line in above:
         text = " ".join(line.text.split()).strip('",;|')
-        if _HEADING.fullmatch(text) or (line in table.titles and _MENTION.search(text) and not _OF_POINTS.match(text)):
+        mentions = line in table.titles and _MENTION.search(text) and not _OF_POINTS.match(text)
+        if mentions and not _MENTION.search(_COUNTED.sub("", text)):
+            note(f"{excerpt(text)} is taken for a title, and the rows for points.")
+        elif mentions or _HEADING.fullmatch(text):
             raise LineError(
                 line.number,
                 f"{excerpt(text)} suggests that the rows are not plain points. Name the file's format, such as panda "

@@ -76,6 +76,9 @@ def _under_points(heading: str, rows: list[str]) -> str | None:
     has_zero = any(not row.strip("0 \t") for row in rows)
     if has_zero or leads <= {"0"} or any(lead[0] == "-" for lead in leads):
         return None
+    if len(leads) > 1 and not leads <= {"0", "1"}:
+        note(f"{heading} is taken for a title. If the first column holds denominators, name the format polymake.")
+        return None
     if not leads <= {"0", "1"}:
         raise InputError(
             f"under {heading} polymake has homogeneous rows, but these do not all start with 1 or 0. "

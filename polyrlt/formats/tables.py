@@ -19,6 +19,8 @@ _SKIPPED = re.compile(rf'(?!{_FAILED})#|"?sep=."?$|[\s|:+]*[-=]{{2}}[-=\s|:+]*$|
 INDEX_NAME = re.compile(r"(?i)index|idx|id|level_0|row[ ._]?(?:names?|id|number)?")
 _UNNAMED = re.compile(r"|Unnamed: [0-9.]+|\.\.\.[0-9]+")  # the last two after pandas or readr has read the first
 
+_LETTERS = {"X": "Y", "i": "j"}  # usual names of an index, X being R's, unless the next letter is a name too
+
 
 class Line(NamedTuple):
     number: int
@@ -103,7 +105,7 @@ def _lacks_an_index(above: Line, rows: list[Line]) -> bool:
     if are_names and not is_single:
         width = len(rows[0].cells)
         raise LineError(rows[0].number, f"this row has {width} numbers, but the header has {width - 1} names")
-    if counts(first) or (may_be_index and not is_single):
+    if not is_single and (counts(first) or may_be_index):
         note(f"{excerpt(above.text)} is taken for a title, and not for a header that lacks the name of a row index.")
     return False
 
@@ -113,7 +115,8 @@ def _is_index(header: list[str], rows: list[Line], j: int) -> bool:
     if _UNNAMED.fullmatch(header[j]):
         return True
     column = [row.cells[j] if j < len(row.cells) else "" for row in rows]
-    is_odd = len(header[j].rstrip("0123456789_")) > 1 or (header[j] == "X" and "Y" not in header)  # R's name for it
+    is_alone = header[j] in _LETTERS and _LETTERS[header[j]] not in header
+    is_odd = len(header) > j + 2 and (is_alone or len(header[j].rstrip("0123456789_")) > 1)
     if _are_words(column) or (counts(column) and INDEX_NAME.fullmatch(header[j])):
         note(f"The column {excerpt(header[j])} labels the rows, and is not taken for a coordinate.")
         return True
@@ -122,16 +125,26 @@ def _is_index(header: list[str], rows: list[Line], j: int) -> bool:
     return False
 
 
+def _may_be_header(first: list[str], others: list[list[str]]) -> bool:
+    """pandas's header 0, 1, ... is a point for certain if it comes again, or if all rows are permutations of it."""
+    if not counts(first, (0,)) or first in others:
+        return False
+    return len(others) < 2 or any(sorted(row) != sorted(first) for row in paced(others))
+
+
 def _without_header(rows: list[Line]) -> int:
     """The number of columns that label the rows; what else may be no coordinate gets a note."""
     first = [row.cells[0] for row in rows]
     skip = int(not any(first) or _is_quoted_apart(rows))
-    if counts(rows[0].cells[skip:], (0,)):
+    if not skip and len(rows[0].cells) > 1 and _are_words(first):
+        note("The first column labels the rows, and is not taken for a coordinate.")
+        skip = 1
+    if _may_be_header(rows[0].cells[skip:], [row.cells[skip:] for row in rows[1:]]):
         note(
             f"The first row, {excerpt(rows[0].text.strip())}, is taken for a point. "
             "Delete it if it is the header that pandas gives to columns without names."
         )
-    elif not skip and len(rows) > 2 and len(rows[0].cells) > 1 and counts(first):
+    elif not skip and len(rows) > 2 and len(rows[0].cells) > 2 and counts(first):
         note("The first column counts the rows, but is taken for a coordinate; delete it if it is a row index.")
     if rows[0].cells == [str(len(rows) - 1), str(len(rows[-1].cells))]:
         note(f"The first row, {excerpt(rows[0].text.strip())}, is taken for a point, and not for the table's size.")

@@ -85,7 +85,7 @@ def test_by_content_alone(text, expected):
         ("Names:\nx y\nVertexes:\n0 0\nRays:\n1 0", "line 2: '0' cannot be a name"),
         ("Vertices:\n0\n1\nInequalities:\n-1 0", "different sets"),
         ("Equations:\nx <= 1", "among the equations"),
-        ("POINTS\n2 1\n3 4", "points or polymake"),
+        ("POINTS\n2 1\n2 4", "points or polymake"),
         ("POINTS\n1 0\n\nINEQUALITES\n0 1", "line 4: unknown section"),
         ("_application fan\nRAYS\n1 0", "application 'fan'"),
         ("amb_space 2\ncone 1\n1 0\n1 1", "line 4: .*more rows than it says"),

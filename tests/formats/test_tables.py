@@ -31,6 +31,7 @@ CORNERS = points("0,0 3,1 1,2")
         (" x y\n0 0 0\n1 3 1\n0 1 2", "x y", "row index"),  # to_csv
         (",0,1\n0,0,0\n1,3,1\n2,1,2", "x1 x2", ""),
         (",Unnamed: 0,x,y\n0,5,0,0\n1,6,3,1\n2,8,1,2", "x y", ""),
+        ("a,0,0\nb,3,1\nc,1,2", "x1 x2", "labels the rows"),
         ("index,x,y\n0,0,0\n1,3,1\n2,1,2", "x y", "labels the rows"),
         ("city,x,y\nNew York,0,0\nRome,3,1\nOslo,1,2", "x y", "labels the rows"),
         ("|    |  x |  y |\n|---:|---:|---:|\n|  0 |  0 |  0 |\n|  1 |  3 |  1 |\n|  2 |  1 |  2 |", "x y", ""),
@@ -56,7 +57,14 @@ def test_a_row_index_is_no_coordinate(text, names, noted):
         ("my points\n0 0 1\n3 1 1\n1 2 1", 3, "taken for a title"),
         ("run,x,y\n1,0,0\n2,3,1\n3,1,2", 3, "'run' is taken for a coordinate"),
         ("3 2\n0 0\n3 1\n1 2", 2, "table's size"),
+        ("i,x,y\n0,0,0\n1,3,1\n2,1,2", 3, "'i' is taken for a coordinate"),
+        ("VERTICES\n2 0\n0 3\n1 1", 2, "taken for a title"),
+        ("Triangle with 3 facets\n0 0\n3 1\n1 2", 2, "taken for a title"),
         ("x,y\n0,0\n1,1\n2,4", 2, ""),
+        ("time,cost\n0,0\n1,1\n2,4", 2, ""),
+        ("Parabola\n0 0\n1 1\n2 4", 2, ""),
+        ("0 1 2\n0 2 1\n2 1 0", 3, ""),
+        ("0,1\n1,1\n0,1\n1,0", 2, ""),
         ("My polytope\n0 0 1\n3 1 1\n0 2 1", 3, ""),
     ],
 )
