@@ -39,6 +39,7 @@ _LABEL = re.compile(r"\s*([^\s:<>=]+)\s*:(?!:)")
 _WORD = re.compile(r"[^\s:]+|:")
 _BARE = re.compile(r"(?<![^\s+\-*\[])[A-Za-z.]{2,10}(?![^\s+\-*^<>=\]])(?!\s*:)")  # a name that could be a keyword
 _HYPHENATED = re.compile(rf"{_NAME}(?:-[^\s+\-*^<>=:\[\]]+)+")
+_PROSE = re.compile(r"\s*(?:[A-Za-z]{2,}:?\s+){3}")
 _GUROBI = re.compile(r"^\\ LP format - for model browsing", re.MULTILINE)
 _COMMENT = re.compile(r"(\\\*[^\\]{0,10000}\*\\)(?=(.*))|\\.*")
 
@@ -115,7 +116,7 @@ class _Outline:
             if (heading := _HEADING.match(content)) and heading.lastgroup == "end":
                 raise LineError(line, "this is a second End; a file holds one model")
         for line, content in rest:
-            if _HEADING.match(content) or re.search("[<>=]", content):
+            if _HEADING.match(content) or (re.search("[<>=]", content) and not _PROSE.match(content)):
                 note(f"line {line}, {excerpt(content.strip())}, comes after End and is not read")
                 break
 
