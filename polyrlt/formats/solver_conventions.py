@@ -19,6 +19,7 @@ from polyrlt.models.formulation import Formulation, Row
 
 CONSTANT = "Constant"  # Gurobi's name for a variable that is 1, and carries the objective's constant
 NO_ROWS = "no_rows"  # the empty row of a model that has none
+MARK = "Written by polyrlt, version 1 of its comments: its reader undoes the changes below."
 CARRIER = "The variable {} carries an objective that no decimals write exactly."
 SEVERAL_OBJECTIVES = "the file has several objectives (multi-objectives), which is not supported; keep one"
 
@@ -116,7 +117,7 @@ class Stated:
     sense: Sense = "minimize"
 
     def formulation(self, text: str) -> Formulation:
-        """text: the file, whose comments may say how a model of ours was changed to be written."""
+        """text: the file, whose comments say how the model was changed to be written, if it bears our mark."""
         domains, rows = {name: column.domain(name) for name, column in self.columns.items()}, []
         for name in (name for name, column in self.columns.items() if column.semi):
             domains[name], gap = semicontinuous(name, domains[name])
@@ -126,4 +127,5 @@ class Stated:
             rows.append(Row(row.name, condition.implies(row.constraint, domains)) if condition else row)
         rows += (row for chosen in self.sets for row in chosen.rows())
         model = Formulation(domains, tuple(rows), self.objective, self.sense)
-        return _with_first_names(_without_carriers(model, text), text)
+        is_ours = re.search(rf"(?m)^[\\*] {re.escape(MARK)}", text)
+        return _with_first_names(_without_carriers(model, text), text) if is_ours else model

@@ -13,7 +13,7 @@ from polyrlt.algebra.numbers import Rational, absolute
 from polyrlt.algebra.polynomial import Constraint, Polynomial, Variable
 from polyrlt.base.errors import InputError, excerpt, note
 from polyrlt.base.pace import paced, spend
-from polyrlt.formats.solver_conventions import CARRIER, CONSTANT, NO_ROWS, renamed
+from polyrlt.formats.solver_conventions import CARRIER, CONSTANT, MARK, NO_ROWS, renamed
 from polyrlt.models.disjunctions import Condition, OrderedSet, as_indicator, as_pair, as_semicontinuous, ordered_sets
 from polyrlt.models.domain import Domain
 from polyrlt.models.formulation import Formulation, Row, bound_rows
@@ -183,5 +183,7 @@ def writable(formulation: Formulation, is_legal: Callable[[str], bool], disjunct
         written.notes.append(CARRIER.format(name))
     written.legalize(lambda name: is_legal(name) and name not in (CONSTANT, NO_ROWS))
     written.fill()
+    if written.notes or written.formulation.rows[0].name == NO_ROWS:
+        written.notes.insert(0, MARK)
     written.warn_of_sizes()
     return written

@@ -225,3 +225,18 @@ def test_what_solvers_would_misread_is_not_written():
     with pytest.warns(Note, match="take it for infinite"):
         pr.write(m, "copy.mps")
     assert pr.read("copy.mps") == m
+
+
+def test_prose_after_the_end_gets_no_note():
+    Path("file.lp").write_text("Max\n x\nBounds\n x <= 1\nEnd\nThe optimum is x = 1")
+    assert pr.read("file.lp").variables == ("x",)
+
+
+def test_only_a_file_with_our_mark_is_changed_back():
+    marked = (Path(__file__).parents[1] / "samples" / "comments-1.lp").read_text()
+    Path("ours.lp").write_text(marked)
+    assert pr.read("ours.lp").variables == ("e1",) and str(pr.read("ours.lp").objective) == "1/3 e1"
+    Path("other.lp").write_text(marked.partition("\n")[2])
+    assert pr.read("other.lp").variables == ("n1_e1", "objective")
+    Path("own.lp").write_text("Minimize\n x + 5 Constant\nSubject To\n no_rows: 0 x >= 0\nBounds\n Constant = 1\nEnd")
+    assert (m := pr.read("own.lp")).variables == ("x", "Constant") and len(m.constraints) == 1
