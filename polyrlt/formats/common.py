@@ -7,8 +7,9 @@ import re
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
+from polyrlt.algebra.lexer import plain
 from polyrlt.algebra.numbers import Rational, rational
-from polyrlt.algebra.parse import as_names, plain
+from polyrlt.algebra.parse import as_names
 from polyrlt.algebra.polynomial import Variable
 from polyrlt.base.errors import InputError, LimitError, excerpt
 from polyrlt.base.files import at_line
