@@ -1,11 +1,11 @@
-"""Polyhedra, models, relaxations and classes as the plain data that saved files and pickles hold.
+"""Polyhedra, models and relaxations as the plain data that saved files and pickles hold.
 
 `text` is that of `models.records`; without it a matrix stays an array too.
 """
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NotRequired, TypedDict
 
@@ -14,7 +14,6 @@ from flint import fmpz
 
 from polyrlt.algebra.numbers import rational
 from polyrlt.algebra.parse import as_names
-from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Sense, Variable
 from polyrlt.base.pace import spend
 from polyrlt.engines.cones import Cone
@@ -23,19 +22,15 @@ from polyrlt.engines.sparse import System
 from polyrlt.models import records
 from polyrlt.models.formulation import Formulation
 from polyrlt.models.model import Model, formulation_of, parametric_of, with_data
-from polyrlt.models.records import ConstraintData, FormulationData, NumberData, ParametricData, PolynomialData, RowData
+from polyrlt.models.records import FormulationData, NumberData, ParametricData, PolynomialData, RowData
 from polyrlt.polyhedra.core import Directives
 from polyrlt.polyhedra.descriptions import Descriptions
 from polyrlt.polyhedra.polyhedron import Polyhedron, core_of, polyhedron_of
-from polyrlt.polyhedra.rewriting import Rewriting, Side
 from polyrlt.polyhedra.space import Space
 from polyrlt.rlt.factors import Listed
 from polyrlt.rlt.identities import Identities, Packing
 from polyrlt.rlt.products import Block
 from polyrlt.rlt.relaxation import Relaxation, products_of
-from polyrlt.symmetry.classes import Classes, FacetClass, rewriting_of, simplest_of
-from polyrlt.symmetry.forms import FacetForm, plain_parameters
-from polyrlt.symmetry.vertices import VertexClass, VertexClasses
 
 Integers = Sequence[str | int]
 ConeData = list[list[Integers] | Matrix]  # the rows, and the linear part
@@ -91,72 +86,27 @@ class RelaxationData(TypedDict):
     vanishing: Vanishing
 
 
-class FormData(TypedDict):
-    facet: ConstraintData
-    size: str | int | None
-    families: Sequence[str]
-    family: str | None
-    parameters: Mapping[str, object]
-
-
-class ClassData(TypedDict):
-    facet: ConstraintData
-    size: str | int
-    vertices: int | None
-    families: Sequence[str]
-    # From version 2 on:
-    covered: NotRequired[int | None]
-    family: NotRequired[str | None]
-    parameters: NotRequired[Mapping[str, object]]
-    simplest: NotRequired[ConstraintData]
-    forms: NotRequired[list[FormData]]
-
-
-class RewritingData(TypedDict):
-    equations: list[Integers]
-    eliminated: Sequence[str] | None
-    sense: Side | None
-
-
-class ClassesData(TypedDict):
-    variables: Sequence[str]
-    dimension: int
-    group_order: str | int
-    complete: bool
-    classes: list[ClassData]
-    rewriting: NotRequired[RewritingData]
-
-
-class VertexClassesData(TypedDict):
-    """A class is its size and a row (t, t x), or (0, r) for a ray."""
-
-    variables: Sequence[str]
-    dimension: int
-    group_order: str | int
-    complete: bool
-    classes: list[tuple[str | int, Integers]]
-    lines: list[Integers]
-
-
-def _integers(entries: Sequence[int], text: bool) -> Integers:
+def integers_data(entries: Sequence[int], text: bool) -> Integers:
     spend(len(entries))
     return [str(entry) if abs(entry) < 10**100 else fmpz(entry).str() for entry in entries] if text else list(entries)
 
 
-def _whole(entries: Integers) -> list[int]:
+def integers_from(entries: Integers) -> list[int]:
     spend(len(entries))
     return [int(entry) if type(entry) is int or len(str(entry)) < 100 else int(fmpz(entry)) for entry in entries]
 
 
 def _cone_data(cone: Cone, text: bool) -> ConeData:
-    return [[_integers(row, text) for row in part.tolist()] if text else part for part in cone]
+    return [[integers_data(row, text) for row in part.tolist()] if text else part for part in cone]
 
 
 def _cone(data: ConeData, width: int) -> Cone:
-    return Cone(*(part if isinstance(part, np.ndarray) else matrix(list(map(_whole, part)), width) for part in data))
+    return Cone(
+        *(part if isinstance(part, np.ndarray) else matrix(list(map(integers_from, part)), width) for part in data)
+    )
 
 
-def _names(data: Sequence[str]) -> tuple[str, ...]:
+def names_from(data: Sequence[str]) -> tuple[str, ...]:
     return as_names(list(map(Variable, data)))
 
 
@@ -165,13 +115,13 @@ def system_data(system: System, text: bool) -> SystemData:
         starts, columns = system.starts, system.columns
         return {"starts": starts, "columns": columns, "entries": system.entries, "is_equation": system.is_equation}
     rows = map(system.row, range(len(system)))
-    return [(flag, list(js), _integers(cs, text)) for flag, (js, cs) in zip(system.is_equation.tolist(), rows)]
+    return [(flag, list(js), integers_data(cs, text)) for flag, (js, cs) in zip(system.is_equation.tolist(), rows)]
 
 
 def system_from(rows: SystemData, width: int) -> System:
     if not isinstance(rows, list):
         return System(rows["starts"], rows["columns"], rows["entries"], rows["is_equation"], width)
-    return System.from_rows([(js, _whole(cs)) for _, js, cs in rows], (row[0] for row in rows), width)
+    return System.from_rows([(js, integers_from(cs)) for _, js, cs in rows], (row[0] for row in rows), width)
 
 
 def polyhedron_data(P: Polyhedron, text: bool) -> PolyhedronData:
@@ -197,7 +147,7 @@ def polyhedron_data(P: Polyhedron, text: bool) -> PolyhedronData:
 
 
 def polyhedron_from(saved: PolyhedronData) -> Polyhedron:
-    space = Space(_names(saved["variables"]))
+    space = Space(names_from(saved["variables"]))
     system = None if (rows := saved.get("rows")) is None else system_from(rows, space.width)
     data = Descriptions(
         system, _cone(saved["generators"], space.width) if system is None or "generators" in saved else None
@@ -276,94 +226,3 @@ def relaxation_from(saved: RelaxationData) -> Relaxation:
         max_rows=10**9,
         rounded=saved["rounded"],
     )
-
-
-def _form_data(form: FacetForm, text: bool) -> FormData:
-    return {
-        "facet": records.constraint_data(form.facet, text),
-        "size": None if form.size is None else _integers([form.size], text)[0],
-        "families": form.families,
-        "family": form.family,
-        "parameters": plain_parameters(form.parameters),
-    }
-
-
-def _form_from(saved: FormData) -> FacetForm:
-    facet, size = records.constraint_from(saved["facet"]), None if saved["size"] is None else _whole([saved["size"]])[0]
-    return FacetForm(facet, size, tuple(saved["families"]), saved["family"], plain_parameters(saved["parameters"]))
-
-
-def _class_data(item: FacetClass, text: bool) -> ClassData:
-    return {
-        "facet": records.constraint_data(item.facet, text),
-        "size": _integers([item.size], text)[0],
-        "vertices": item.vertices,
-        "families": item.families,
-        "covered": item.covered,
-        "family": item.family,
-        "parameters": plain_parameters(item.parameters),
-        "simplest": records.constraint_data(simplest_of(item), text),
-        "forms": [_form_data(form, text) for form in item.forms],
-    }
-
-
-def _class_from(saved: ClassData, how: Rewriting | None) -> FacetClass:
-    return FacetClass(
-        records.constraint_from(saved["facet"]),
-        _whole([saved["size"]])[0],
-        saved["vertices"],
-        tuple(saved["families"]),
-        covered=saved.get("covered"),
-        family=saved.get("family"),
-        parameters=plain_parameters(saved.get("parameters", {})),
-        _simplest=records.constraint_from(saved["simplest"]) if "simplest" in saved else None,
-        _forms=tuple(map(_form_from, saved.get("forms", ()))),
-        _rewriting=how,
-    )
-
-
-def classes_data(classes: Classes, text: bool) -> ClassesData:
-    data: ClassesData = {
-        "variables": classes.variables,
-        "dimension": classes.dimension,
-        "group_order": _integers([classes.group_order], text)[0],
-        "complete": classes.complete,
-        "classes": [_class_data(item, text) for item in classes],
-    }
-    if classes and (how := rewriting_of(classes[0])):
-        equations = [_integers(row, text) for row in how.equations.tolist()]
-        data["rewriting"] = {"equations": equations, "eliminated": how.eliminated, "sense": how.sense}
-    return data
-
-
-def classes_from(saved: ClassesData) -> Classes:
-    space, how = Space(_names(saved["variables"])), None
-    if chosen := saved.get("rewriting"):
-        eliminated = None if chosen["eliminated"] is None else tuple(chosen["eliminated"])
-        how = Rewriting(space, matrix(list(map(_whole, chosen["equations"])), space.width), eliminated, chosen["sense"])
-    items = tuple(_class_from(item, how) for item in saved["classes"])
-    return Classes(space.variables, saved["dimension"], _whole([saved["group_order"]])[0], items, saved["complete"])
-
-
-def vertex_classes_data(classes: VertexClasses) -> VertexClassesData:
-    space = Space(classes.variables)
-
-    def row(point: Point, is_direction: bool) -> Integers:
-        return _integers(space.homogeneous(point, int(not is_direction)).tolist(), text=True)
-
-    return {
-        "variables": classes.variables,
-        "dimension": classes.dimension,
-        "group_order": _integers([classes.group_order], text=True)[0],
-        "complete": classes.complete,
-        "classes": [(_integers([item.size], text=True)[0], row(item.point, item.is_ray)) for item in classes],
-        "lines": [row(line, is_direction=True) for line in classes.lines],
-    }
-
-
-def vertex_classes_from(saved: VertexClassesData) -> VertexClasses:
-    names, (order,) = _names(saved["variables"]), _whole([saved["group_order"]])
-    whole = (_whole([size, *row]) for size, row in saved["classes"])
-    items = tuple(VertexClass(Point.from_homogeneous(row, names), size, not row[0]) for size, *row in whole)
-    lines = tuple(Point.from_homogeneous(_whole(line), names) for line in saved["lines"])
-    return VertexClasses(names, saved["dimension"], order, items, lines, saved["complete"])

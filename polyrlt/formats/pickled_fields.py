@@ -14,7 +14,7 @@ from polyrlt.algebra.polynomial import Polynomial
 from polyrlt.base.options import Engine
 from polyrlt.base.stored import Fields
 from polyrlt.engines.matrices import Matrix
-from polyrlt.formats import contents
+from polyrlt.formats import class_contents, contents
 from polyrlt.models.domain import Domain
 from polyrlt.models.formulation import Formulation
 from polyrlt.models.model import Model, formulation_of, model_of
@@ -242,10 +242,10 @@ def load_class(item: FacetClass, parameters: Mapping[str, object] = {}, forms: t
 
 
 def save_classes(classes: Classes) -> Fields:
-    return {"content": contents.classes_data(classes, text=False)}
+    return {"content": class_contents.classes_data(classes, text=False)}
 
 
-def load_classes(classes: Classes, content: contents.ClassesData) -> None:
-    plain = contents.classes_from(content)
+def load_classes(classes: Classes, content: class_contents.ClassesData) -> None:
+    plain = class_contents.classes_from(content)
     items = tuple(replace(item, _symmetry=classes.symmetry) for item in plain)
     vars(classes).update(vars(plain), items=items, symmetry=classes.symmetry)

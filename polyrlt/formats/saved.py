@@ -11,7 +11,7 @@ from polyrlt.base.files import parsed_json
 from polyrlt.certificates import certificate, theorem_checker
 from polyrlt.conjectures.paper.theorem import Theorem
 from polyrlt.conjectures.proof import Proof
-from polyrlt.formats import contents
+from polyrlt.formats import class_contents, contents
 from polyrlt.models.model import Model, formulation_of, model_of
 from polyrlt.polyhedra.polyhedron import Polyhedron
 from polyrlt.rlt.relaxation import Relaxation
@@ -31,8 +31,8 @@ LOADERS: dict[str, Callable[..., Saved]] = {
     ),
     "polyrlt-polyhedron": contents.polyhedron_from,
     "polyrlt-relaxation": contents.relaxation_from,
-    "polyrlt-classes": contents.classes_from,
-    "polyrlt-vertex-classes": contents.vertex_classes_from,
+    "polyrlt-classes": class_contents.classes_from,
+    "polyrlt-vertex-classes": class_contents.vertex_classes_from,
 }
 
 
@@ -53,9 +53,9 @@ def write(subject: object) -> str:
     elif isinstance(subject, Relaxation):
         kind, content = "relaxation", contents.relaxation_data(subject, text=True)
     elif isinstance(subject, Classes):
-        kind, content = "classes", contents.classes_data(subject, text=True)
+        kind, content = "classes", class_contents.classes_data(subject, text=True)
     elif isinstance(subject, VertexClasses):
-        kind, content = "vertex-classes", contents.vertex_classes_data(subject)
+        kind, content = "vertex-classes", class_contents.vertex_classes_data(subject)
     else:
         raise InputError(
             f"JSON holds a model, a polyhedron, a relaxation, classes, a proof or a certificate, not {excerpt(subject)}"
