@@ -10,7 +10,7 @@ from typing import Any, NoReturn, TypedDict
 
 from polyrlt.base import VERSION
 from polyrlt.base.options import ENGINES
-from polyrlt.cli import commands
+from polyrlt.cli import commands, describing
 from polyrlt.cli.comparison import compare
 from polyrlt.cli.demo import demo
 from polyrlt.cli.output import Output
@@ -133,10 +133,10 @@ def parser() -> Parser:
         return sub
 
     command(demo, file=False).add_argument("-o", "--output", default="polyrlt-demo.png", metavar="PICTURE")
-    command(commands.hull, "--integer", *WRITTEN, "--volume", "--latex", *CLASSES)
-    command(commands.points).add_argument("-o", "--output", help="write them to a file, such as a .poi or a .csv")
-    command(commands.project, *RELAXATION, "--keep", "--method", "--volume")
-    closure = command(commands.closure, "--volume")
+    command(describing.hull, "--integer", *WRITTEN, "--volume", "--latex", *CLASSES)
+    command(describing.points).add_argument("-o", "--output", help="write them to a file, such as a .poi or a .csv")
+    command(describing.project, *RELAXATION, "--keep", "--method", "--volume")
+    closure = command(describing.closure, "--volume")
     closure.add_argument("--kind", choices=list(TITLES), required=True, help="which closure")
     closure.add_argument("--rounds", type=int, default=1, metavar="N", help="how often to take it")
     command(commands.check, "--integer", *RELAXATION, "--keep", "--certificate").add_argument(

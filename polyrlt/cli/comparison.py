@@ -12,7 +12,7 @@ from polyrlt.algebra.point import Point
 from polyrlt.algebra.polynomial import Constraint
 from polyrlt.base.errors import InputError
 from polyrlt.base.files import in_file
-from polyrlt.cli.commands import at_level, convex_set
+from polyrlt.cli.inputs import at_level, convex_set
 from polyrlt.cli.output import Output, message
 from polyrlt.engines.audit import require
 from polyrlt.formats import read
