@@ -46,6 +46,16 @@ def _refuse_headings(table: Table) -> None:
             )
 
 
+def _note_headings(table: Table, text: str) -> None:
+    """Those that are skipped, though they may say what the rows mean. NumPy writes its header as a comment."""
+    for comment in paced(re.findall(r"(?m)^[ \t]*[#%]+(.*)", text)):
+        if _HEADING.fullmatch(comment.strip()):
+            note(f"The comment {excerpt(comment.strip())} is skipped, and all rows are taken for points.")
+    for line in table.titles:
+        if re.fullmatch("[A-Z]+(?:_[A-Z]+)+", line.text.strip()) and all(row.cells[0] == "1" for row in table.rows):
+            note(f"{excerpt(line.text.strip())} is taken for a title, and the leading 1 of each row for a coordinate.")
+
+
 def _with_decimal_points(rows: list[Line]) -> list[Line]:
     commas = [(row.number, cell) for row in rows for cell in row.cells if "," in cell]
     if not commas:
@@ -59,6 +69,7 @@ def _with_decimal_points(rows: list[Line]) -> list[Line]:
 def read(text: str) -> Polyhedron:
     table = table_of(text)
     _refuse_headings(table)
+    _note_headings(table, text)
     names = claimed_space(len(table.rows[0].cells), "").variables
     if table.header:
         with at_line(table.header.number):
