@@ -59,8 +59,8 @@ def common_divisor(u: Matrix, v: Matrix, n: int, scratch: Matrix) -> int:
     while True:
         first, second = length(u, 1, n + 1), length(v, 1, n + 1)
         n = max(first, second)
-        if n <= 2:
-            u[0], u[1], v[0], v[1] = gcd(u[0] + (u[1] << BITS), v[0] + (v[1] << BITS)), 0, 0, 0
+        if n <= 2:  # the negative gcd, since HALF has a digit more than -HALF, and could not divide it
+            u[0], u[1], v[0], v[1] = -gcd(u[0] + (u[1] << BITS), v[0] + (v[1] << BITS)), 0, 0, 0
             carry(u, 1, 0, 2)
             return length(u, 1, 3)
         x, y = leading(u, 1, 0, n - 1), leading(v, 1, 0, n - 1)

@@ -9,7 +9,7 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import polyrlt as pr
@@ -144,6 +144,8 @@ awkward = st.builds(
 )
 
 
+@example([[0, 0, -1], [0, -1, 0], [0, 2**27, -(2**27)]], 1, True)  # the gcd has a digit more than each entry
+@example([[0, 0, -1], [0, -1, 0], [0, 2**55, -(2**55)]], 1, True)
 @given(matrices(3, 3, awkward, least=3), awkward, st.booleans())
 def test_digits_agree_with_python_integers(vectors, factor, interpreted):
     """Two rays, whose common factor must go again, and a row."""
