@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from contextlib import closing
 from dataclasses import replace
 from fractions import Fraction
-from math import inf, lcm
+from itertools import accumulate
+from math import inf, lcm, prod
 
 import numpy as np
 
@@ -29,6 +31,7 @@ from polyrlt.polyhedra.oracle import Generated
 from polyrlt.polyhedra.space import Space
 
 FRONTIER = 1_000_000  # numbers held for the partial points that are extended together
+UNCOUNTED = 5_000_000  # numbers in a list that may yet turn out too long
 Term = tuple[int, list[int], int]  # coefficient, the columns of its variables, and its greatest value
 
 
@@ -70,7 +73,7 @@ class _Grid:
         return numbers[0], [(c, term[1], top) for c, top, term in zip(numbers[1::2], numbers[2::2], terms)]
 
 
-def _assignments(grid: _Grid, effort: float) -> Iterator[Matrix]:
+def _assignments(grid: _Grid, effort: float) -> Generator[Matrix, None, None]:
     """Blocks of values for the discrete variables. A branch ends once some row can no longer hold."""
     domains = grid.formulation.domains
     usable = [row for row in map(grid.pruning_row, grid.formulation.sides) if row is not None]
@@ -82,33 +85,62 @@ def _assignments(grid: _Grid, effort: float) -> Iterator[Matrix]:
             completed[max(term[1])].append((r, term))
     sizes = [c + sum(abs(a) * grid.reach ** len(js) + abs(top) for a, js, top in terms) for c, terms in usable]
     kind = np.int64 if max([grid.reach, *sizes]) < SAFE else object
+    short = np.min_scalar_type(-grid.reach) if kind is np.int64 else object  # for keeping the values
     start = np.array([[ceiling] for ceiling, _ in usable], dtype=kind).reshape(-1, 1)
     batch = max(16, FRONTIER // (len(usable) + len(grid.names) + 1))
 
-    pending = [(np.zeros((0, 1), dtype=kind), start, 0)]  # values and ceilings by column; the next value to try
+    pending = [(np.zeros((0, 1), dtype=short), start, 0)]  # values and ceilings by column; the next value to try
     with Task("listing feasible points") as task:
         while pending:
             values, ceilings, first = pending.pop()
             depth, count = values.shape
             if depth == len(grid.names):
-                yield values.T
+                yield values.T.astype(kind)
                 task.step(count)
                 continue
             domain = domains[grid.names[depth]]
             chosen = domain.values[first : first + max(1, batch // count)]
             if first + len(chosen) < domain.count:
                 pending.append((values, ceilings, first + len(chosen)))
-            new = np.tile(np.array([int(v * grid.scale) for v in chosen], dtype=kind), count)
-            values = np.vstack([np.repeat(values, len(chosen), axis=1), new])
-            ceilings = np.repeat(ceilings, len(chosen), axis=1)
+            new = np.array([int(v * grid.scale) for v in chosen], dtype=kind)
+            lowered: dict[int, Matrix] = {}  # some rows' ceilings, for each partial point and each new value
             for r, (coefficient, columns, top) in completed[depth]:
-                ceilings[r] += coefficient * values[columns].prod(axis=0) - top
-            alive = (ceilings[sorted({r for r, _ in completed[depth]})] >= 0).all(axis=0)
+                factors = coefficient * values[[j for j in columns if j < depth]].prod(axis=0, dtype=kind)
+                change = factors[:, None] * new ** columns.count(depth) - top
+                lowered[r] = lowered.get(r, ceilings[r, :, None]) + change
+            alive = np.ones((count, len(new)), dtype=bool)
+            for ceiling in lowered.values():
+                alive &= ceiling >= 0
             if alive.any():
-                pending.append((values[:, alive], ceilings[:, alive], 0))
-            if (effort := effort - len(new)) < 0:
+                parents, which = np.nonzero(alive)
+                ceilings = ceilings.take(parents, axis=1)
+                for r, ceiling in lowered.items():
+                    ceilings[r] = ceiling[alive]
+                pending.append((np.vstack([values.take(parents, axis=1), new.astype(short)[which]]), ceilings, 0))
+            if (effort := effort - alive.size) < 0:
                 raise LimitError("listing the feasible points takes more steps than were allowed")
             task.step(0)
+
+
+def _limited(grid: _Grid, most: int, effort: float) -> Iterator[Matrix]:
+    """At most so many assignments. A long list is counted before it fills the memory."""
+    formulation, count = grid.formulation, 0
+    held = {name for row in formulation.rows for name in row.slack.variables}
+    least = prod(formulation.domains[name].count for name in grid.names if name not in held)  # if there is one
+    width, is_counted = formulation.space.width, prod(formulation.domains[name].count for name in grid.names) <= most
+    for values in _assignments(grid, effort):
+        count += len(values)
+        if max(count, least) <= most and count * width > UNCOUNTED and not is_counted:
+            with closing(_assignments(grid, effort)) as again:
+                least, is_counted = next((total for total in accumulate(map(len, again)) if total > most), least), True
+        if max(count, least) > most:
+            raise LimitError(
+                f"the model has more than {most:,} feasible points. Checking an inequality, bounding and some "
+                "classes of facets (some_classes, --classes --some N) need no list of them; or raise the limit "
+                "(options(max_points=...), --max-points)"
+            )
+        reserve(24 * count * width, "the list of feasible points")
+        yield values
 
 
 def _slice_systems(grid: _Grid, values: Matrix) -> tuple[Matrix, Matrix]:
@@ -147,15 +179,7 @@ def _slices(formulation: Formulation, most: int, effort: float, engine: Engine |
         return narrow(result) if grid.scale == 1 else primitive(result)
 
     known: dict[tuple[int, ...], Cone] = {}
-    count = 0
-    for values in _assignments(grid, effort):
-        if (count := count + len(values)) > most:
-            raise LimitError(
-                f"the model has more than {most:,} feasible points. Checking an inequality, bounding and some "
-                "classes of facets (some_classes, --classes --some N) need no list of them; or raise the limit "
-                "(options(max_points=...), --max-points)"
-            )
-        reserve(24 * count * space.width, "the list of feasible points")
+    for values in _limited(grid, most, effort):
         if len(continuous) == 1:
             points = placed(values, unit_row(1))
             yield Cone(points, points[:0])

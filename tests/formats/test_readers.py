@@ -232,11 +232,17 @@ def test_limits_refuse_under_a_memory_cap():
     Path("wide.poi").write_text("DIM = 999999999999\nCONV_SECTION\nEND")
     Path("long.ine").write_text("begin\n999999999999 9000 real\n1e999999999\nend")
     Path("high.pip").write_text("Min\n x^9999999999\nEnd")
+    binaries = " ".join(f"x{j}" for j in range(60))
+    Path("free.lp").write_text(f"Min\n x0\nSubject To\nBinary\n {binaries}\nEnd")
+    Path("loose.lp").write_text(
+        f"Min\n x0\nSubject To\n {binaries.replace(' ', ' + ')} <= 50\nBinary\n {binaries}\nEnd"
+    )
     code = "import resource, sys; from polyrlt.cli import main; "
     code += (
         "resource.setrlimit(resource.RLIMIT_DATA, (10**9,) * 2); print([main(['hull', name]) for name in sys.argv[1:]])"
     )
     names = sorted(map(str, Path().iterdir()))
     result = subprocess.run([sys.executable, "-c", code, *names], capture_output=True, text=True)
-    assert result.stdout.strip() == str([2] * 5) and len(lines := result.stderr.splitlines()) == 5
+    assert result.stdout.strip() == str([2] * 7) and len(lines := result.stderr.splitlines()) == 7
+    assert sum("more than 2,000,000 feasible points" in line for line in lines) == 2
     assert all(re.search("limit|too deep", line) for line in lines), lines

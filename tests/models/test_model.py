@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 
 import polyrlt as pr
+from polyrlt.models import feasible
 from tests import brute
 from tests.examples import binary_model, models
 
@@ -64,6 +65,17 @@ def test_points_are_found_with_pruning():
 def test_too_many_points_are_refused():
     with pr.options(max_points=1000), pytest.raises(pr.LimitError, match="more than 1,000 feasible points"):
         binary_model(50).hull()
+
+
+def test_a_long_list_is_counted_first(monkeypatch):
+    monkeypatch.setattr(feasible, "UNCOUNTED", 0)
+    monkeypatch.setattr(feasible, "FRONTIER", 0)
+    model = binary_model(9)
+    model.add(sum(model["x"]) <= 4)
+    with pr.options(max_points=255), pytest.raises(pr.LimitError, match="more than 255 feasible points"):
+        model.points()
+    with pr.options(max_points=256):
+        assert list(model.points()) == brute.feasible_points(model)
 
 
 def test_results_do_not_follow_later_changes():
