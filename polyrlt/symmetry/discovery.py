@@ -124,6 +124,30 @@ class LinearTest:
         return bool((product(self.coordinates, moved[self.basis]) == scaled).all())
 
 
+def _from_rarest(rows: Matrix, kinds: Matrix, diagonal: Matrix) -> Automorphisms | None:
+    """The group of a few colour classes that span, if its maps keep all rows. Q is then never read.
+
+    It contains the group of all rows. The class of a row that some map loses is added, which makes it smaller.
+    """
+    colours = np.unique(np.column_stack([kinds, diagonal]), axis=0, return_inverse=True)[1].ravel()
+    order = np.lexsort((colours, np.bincount(colours)[colours]))
+    taken = colours[order[independent_rows(rows[order])]].tolist()
+    while 4 * len(few := np.flatnonzero(np.isin(colours, taken))) <= len(rows):
+        found, frame, generators = linear_automorphisms(rows[few], colours[few]), LinearTest(rows[few]), []
+        coordinates = product(rows, frame.inverse)
+        places = {tuple(row): i for i, row in enumerate(product(coordinates, rows[few[frame.basis]]).tolist())}
+        for g in found.generators:
+            images = product(coordinates, rows[few[g[frame.basis]]]).tolist()
+            generators.append(moved := np.array([places.get(tuple(row), -1) for row in images]))
+            pulse()
+            if (lost := (moved < 0) | (colours[moved] != colours)).any():
+                taken.append(colours[order[lost[order].argmax()]])
+                break
+        else:
+            return Automorphisms(generators, found.order, np.arange(len(rows)))
+    return None
+
+
 def linear_automorphisms(rows: Matrix, kinds: Matrix | None = None, label: bool = False) -> Automorphisms:
     """The linear maps that permute distinct spanning rows and keep their `kinds`."""
     kinds = np.zeros(len(rows), dtype=int) if kinds is None else kinds
@@ -133,6 +157,8 @@ def linear_automorphisms(rows: Matrix, kinds: Matrix | None = None, label: bool 
             invariant = _Invariant(rows, prime)
         except ZeroDivisionError:
             continue
+        if len(rows) > HELD and not label and (found := _from_rarest(rows, kinds, invariant.diagonal)):
+            return found
         for colours, edges in _graphs(rows, invariant, kinds):
             found = graph_automorphisms(colours, edges, len(rows), label)
             if all(map(is_linear, found.generators)):

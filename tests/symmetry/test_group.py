@@ -11,6 +11,7 @@ import polyrlt as pr
 from polyrlt import Polyhedron
 from polyrlt.polyhedra.polyhedron import core_of
 from polyrlt.problems import BooleanQuadric, LinearOrdering, TravellingSalesman
+from polyrlt.symmetry import discovery
 from polyrlt.symmetry.discovery import linear_automorphisms
 from polyrlt.symmetry.permutations import PermutationGroup, packed
 from tests import brute
@@ -77,6 +78,27 @@ def test_isomorphic_point_sets_get_matching_labels(order):
     other = rows[[i for i in order if i < len(rows)]] @ np.triu(np.ones((11, 11), dtype=int))
     first, second = (r[linear_automorphisms(r, label=True).labelling] for r in (rows, other))
     assert brute.rank(np.hstack([first, second]).tolist()) == 11
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_few_rows_give_the_group_of_all(seed, monkeypatch):
+    """The rare rows are a cross-polytope's, and have more symmetries than the rest."""
+    random = np.random.default_rng(seed)
+    images = [closure([random.permutation(3)], 3), list(permutations(range(3)))][seed % 2]
+    cloud = {tuple(s * x[list(p)]) for x in random.integers(-9, 10, (40, 3)) for p in images for s in (1, -1)}
+    cloud |= {tuple(s * x) for x in 30 * np.eye(3, dtype=int) for s in (1, -1)}
+    rows = np.array([[1, *x] for x in sorted(cloud)])
+    kinds = (rows[:, 1] > 0) * (seed % 3 == 0)
+    expected = linear_automorphisms(rows, kinds)
+    monkeypatch.setattr(discovery, "HELD", len(rows) - 1)
+    monkeypatch.setattr(discovery._Invariant, "parts", only_when_held(discovery._Invariant.parts))
+    found = linear_automorphisms(rows, kinds)
+    assert found.order == expected.order
+    assert set(closure(found.generators, len(rows))) == set(closure(expected.generators, len(rows)))
+
+
+def only_when_held(parts):
+    return lambda self, upper=False: parts(self, upper) if self.whole is not None else pytest.fail("all of Q is read")
 
 
 @pytest.mark.parametrize("model", [BooleanQuadric(4), TravellingSalesman(6)], ids=["full", "flat"])
