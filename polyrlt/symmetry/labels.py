@@ -23,6 +23,8 @@ from polyrlt.symmetry.permutations import components
 from polyrlt.symmetry.representatives import by_simplicity
 from polyrlt.symmetry.vectors import Key, Vectors, keys
 
+FEW_IMAGES = 5000  # so many facets are listed, which spares compiling the search for keys
+
 
 @runtime_checkable
 class Family(Protocol):
@@ -171,6 +173,9 @@ def _places(facets: Vectors, given: Matrix, rows: Matrix) -> list[int | None]:
     """
     if not len(given):
         return []
+    if facets.polytope.automorphisms.order * len(rows) <= FEW_IMAGES:
+        members, owners = facets.orbits(facets.normal(rows))
+        return list(map(dict(zip(keys(members), owners.tolist())).get, keys(given)))
     position = {key: i for i, key in enumerate(keys(given))}
     maps = []
     for g in facets.generators:

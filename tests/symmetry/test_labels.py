@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import polyrlt as pr
 from polyrlt.cli import main
 from polyrlt.problems import BooleanQuadric, StableSet, TravellingSalesman, tsp
-from polyrlt.symmetry import forms, representatives
+from polyrlt.symmetry import forms, labels, representatives
 from tests.promises.specimens import CUT, covering
 
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -37,7 +37,8 @@ def test_what_is_covered_agrees_with_the_list_of_members(m, group, is_large):
 
     most = 0 if is_large else 1000
     with patch.multiple(representatives, WHOLE_ORBIT=most, WHOLE_GROUP=most), patch.object(forms, "LISTED", most):
-        found = hull.classes(group)
+        with patch.object(labels, "FEW_IMAGES", most):
+            found = hull.classes(group)
         for item in found:
             members = item.members()
             assert item.covered == sum(map(is_own, members))
