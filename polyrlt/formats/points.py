@@ -54,6 +54,8 @@ def _note_headings(table: Table, text: str) -> None:
     for line in table.titles:
         if re.fullmatch("[A-Z]+(?:_[A-Z]+)+", line.text.strip()) and all(row.cells[0] == "1" for row in table.rows):
             note(f"{excerpt(line.text.strip())} is taken for a title, and the leading 1 of each row for a coordinate.")
+        if re.fullmatch(r"vertices +[0-9]+", line.text.strip()):
+            note(f"{excerpt(line.text.strip())} is taken for a title. In Normaliz's input, amb_space comes first.")
 
 
 def _with_decimal_points(rows: list[Line]) -> list[Line]:

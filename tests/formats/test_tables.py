@@ -62,6 +62,7 @@ def test_a_row_index_is_no_coordinate(text, names, noted):
         ("Triangle with 3 facets\n0 0\n3 1\n1 2", 2, "taken for a title"),
         ("0 0\n1 0\n# rays\n1 1", 2, "comment 'rays' is skipped"),
         ("LATTICE_POINTS\n1 0 0\n1 1 0\n1 0 1", 3, "leading 1"),
+        ("vertices 3\n0 0 1\n1 0 1\n0 1 2", 3, "amb_space comes first"),
         ("# Facets of this set are wanted\n0 0\n3 1", 2, ""),
         ("x,y\n0,0\n1,1\n2,4", 2, ""),
         ("time,cost\n0,0\n1,1\n2,4", 2, ""),
