@@ -104,7 +104,7 @@ def _job(
             above.searching += seconds
         then(result, seconds)
 
-    return Job(agenda.polytope, work, finish)
+    return Job(agenda.polytope, work, finish, is_long=None in keys)
 
 
 def _start(polytope: Polytope) -> Matrix:

@@ -52,6 +52,7 @@ class Job(NamedTuple, Generic[T]):
     polytope: Polytope
     work: Callable[[Polytope], T]
     then: Callable[[T, float], None]
+    is_long: bool = False  # so that no other should queue behind it
 
 
 AnyJob = Job[Any]  # the jobs of one run have results of several types
@@ -77,9 +78,9 @@ def _warm_up() -> None:
 
 
 class _Stoppable(Task):
-    """The outermost task of a thread, which another thread can end."""
+    """The outermost task of a thread, which another thread can end, and lend the cores that are idle."""
 
-    is_stopped = False
+    is_stopped, cores = False, 1
 
     def run(self, job: Job[T], memory: float | None) -> tuple[T, float]:
         with overridden(threads=1, progress=False, memory_limit=memory), self:
@@ -88,6 +89,7 @@ class _Stoppable(Task):
     def watch_clock(self, grace: float) -> None:
         if self.is_stopped:
             raise Incomplete("stopped")
+        settings.threads = self.cores  # in this thread alone, until the job ends
 
 
 class Workers(ExitStack):
@@ -129,9 +131,12 @@ class Workers(ExitStack):
                 places, pool = self._places(), self._executor
                 if pool is not None and not self.are_foreign and here not in running and (job := next_job()):
                     running[here := self._thread.submit(self._task.run, job, settings.memory_limit)] = job
-                while pool is not None and len(running) - (here in running) < places and (job := next_job()):
+                taken = sum(1 + job.is_long for future, job in running.items() if future is not here)
+                while pool is not None and taken < places and (job := next_job()):
+                    taken += 1 + job.is_long
                     assert job.polytope.name  # worked out once, and sent along
                     running[pool.submit(_work, job.work, job.polytope, settings.memory_limit)] = job
+                self._task.cores = 1 + max(0, places // 2 - len(running) + 1)
                 if pool is None and (job := next_job()):
                     job.then(*_timed(job.work, job.polytope))
                 elif not running:
