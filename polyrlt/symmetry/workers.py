@@ -41,7 +41,7 @@ class DaskClient(Protocol):
 
 Pool = Executor | DaskClient | str  # or a Dask scheduler's address
 
-SERIAL_SECONDS = 0.5  # shorter work is not worth a process
+SERIAL_SECONDS = 0.3  # shorter work is not worth a process
 KEPT = 16
 _kept: dict[str, Polytope] = {}  # in a worker: the last polytopes, with their stabiliser chains
 
@@ -118,6 +118,9 @@ class Workers(ExitStack):
         if self.are_foreign:
             return 2 * self.count
         if self._executor is None and self.count > 1 and monotonic() - self._started >= SERIAL_SECONDS:
+            from threadpoolctl import threadpool_limits
+
+            self.enter_context(threadpool_limits(1, "blas"))  # its idle threads spin, on the workers' cores
             self._executor = self.enter_context(processes(self.count - 1))
             self._warming = [self._executor.submit(_warm_up) for _ in range(self.count - 1)]
         return 2 * sum(future.done() or not SERIAL_SECONDS for future in self._warming)
