@@ -46,11 +46,13 @@ def _of_points(rows: Matrix, width: int) -> Iterator[Matrix | None]:
     on = on[:, (on.sum(axis=0) >= width - 1) & ~on.all(axis=0)]  # the bounds that may be facets
     backwards = lexicographic(x[:, ::-1])
     few = FEW if (lowest | highest).all() else 0  # with inner points, those would come before the vertices
+    if is_sparse := on.size and few and len(finite) == len(rows) <= 12 * width:  # as cuts and products are
+        yield face_by_face(on, lexicographic(x), 0)
     if on.size:
         order = face_by_face(on[:, ::-1], backwards, few)
         yield order[np.argsort(rows[order, 0] > 0, kind="stable")]  # rays first
     yield backwards
-    if on.size:
+    if on.size and not is_sparse:
         yield face_by_face(on, lexicographic(x), FEW - few)
     low, high = lowest.sum(axis=0), highest.sum(axis=0)
     yield lexicographic(np.where(low >= high, -x, x)[:, np.argsort(-np.maximum(low, high), kind="stable")])

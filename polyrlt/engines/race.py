@@ -26,7 +26,7 @@ from polyrlt.engines.orders import most_useful, orders
 HANDICAP = 16  # another order runs while it looks this many times cheaper than the leader
 ENTRY = 15_000_000  # what an order is taken to cost before it has started
 MANY = 4  # points to a dimension, for a dominant to be sought, and
-FEWER = 4  # times fewer points, for a dominant to lead
+FEWER = 7  # times fewer points, for a dominant to lead
 CHOICE = 300_000  # of choosing one row
 
 
