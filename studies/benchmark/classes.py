@@ -16,6 +16,7 @@ from polyrlt.problems import (
     BellScenario,
     BooleanQuadric,
     CliquePartitioning,
+    Cut,
     LinearOrdering,
     Matching,
     TravellingSalesman,
@@ -34,7 +35,11 @@ CLASSES = {
     "Bell 3522": (lambda: BellScenario([3, 5]), 71_340, 7),
     "lop7": (lambda: LinearOrdering(7), 87_472, 6),
 }
-LONG = {"bqp7": CLASSES["bqp7"], "Bell 4422": (lambda: BellScenario([4, 4]), 36_391_264, 175)}
+LONG = {
+    "bqp7": CLASSES["bqp7"],
+    "Bell 4422": (lambda: BellScenario([4, 4]), 36_391_264, 175),
+    "cuts of K(5,5)": (lambda: Cut([(i, j) for i in range(1, 6) for j in range(6, 11)]), 16_482_678_610, 1282),
+}
 SMALL = {
     "Bell 3322": CLASSES["Bell 3322"],
     "bqp5": (lambda: BooleanQuadric(5), 368, 3),
