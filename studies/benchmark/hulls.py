@@ -19,7 +19,6 @@ LARGE = {
     "k6 level 1 vertices": lambda: K6.rlt(1).project().vertices,
 }
 WARM_UP = homogeneous(moment_curve(26, 8))  # words, then digits
-SMALL = homogeneous(BooleanQuadric(4).points())
 
 
 def facets(chosen, quick):

@@ -1,12 +1,10 @@
-"""The same conversion by polyrlt and by Normaliz, as jobs for `timing`."""
+"""polyrlt's conversion as a job for `timing`, and which peers are there."""
 
 import importlib.util
 from fractions import Fraction
 from math import lcm
 
 import polyrlt as pr
-
-from . import converters
 
 
 def homogeneous(points):
@@ -18,17 +16,11 @@ def affine(rows):
     return [row[1:] if row[0] == 1 else [Fraction(c, row[0]) for c in row[1:]] for row in rows]
 
 
-# Each of these returns a function that fetches the rows [b, a...] afterwards, outside the timed part.
-
-
 def ours(rows, threads=1):
+    """Returns a function that fetches the rows [b, a...] afterwards, outside the timed part."""
     pr.options(threads=threads)
     facets = pr.Polyhedron.from_points(affine(rows), engine="native").facets
     return lambda: facets.matrix.tolist()
-
-
-def normaliz(rows):
-    return converters.normaliz()(rows, [], are_points=True)
 
 
 def installed(*peers):
